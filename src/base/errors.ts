@@ -1,0 +1,76 @@
+export type ErrorCode =
+  | "Failure"
+  | "InvalidArgument"
+  | "Disabled"
+  | "InvalidState"
+  | "Timeout"
+  | "LinkDown"
+  | "Busy"
+  | "Already"
+  | "Canceled"
+  | "NotSupported"
+  | "NotFound"
+  | "NeedsKey"
+  | "NoPeer"
+  | "WrongKey"
+  | "NcpCrashed"
+  | "NcpFatal"
+  | "NcpInvalidArgument"
+  | "NcpReset"
+  | "NcpRefused"
+  | "InterfaceNotFound"
+  | "JoinerSecurity"
+  | "JoinerNoPeers"
+  | "JoinerTimeout"
+  | "JoinerFailed"
+  | "AccessDenied";
+
+/** The one error class. Its message says what happened and, where there is one, the remedy. */
+export class WpanError extends Error {
+  override readonly name = "WpanError";
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    /** The NCP's own LAST_STATUS, when it is the NCP that refused. */
+    readonly spinelStatus?: number,
+  ) {
+    super(message);
+  }
+}
+
+export function invalid(message: string): WpanError {
+  return new WpanError("InvalidArgument", message);
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function toWpanError(error: unknown): WpanError {
+  return error instanceof WpanError ? error : new WpanError("Failure", messageOf(error));
+}
+
+export function hasCode(error: unknown, ...codes: ErrorCode[]): boolean {
+  return error instanceof WpanError && codes.includes(error.code);
+}
+
+/** Whether the NCP answered with a refusal, as opposed to not answering. */
+export function isRefusal(error: unknown): error is WpanError {
+  return error instanceof WpanError && (error.spinelStatus !== undefined || error.code === "NotSupported");
+}
+
+/** The name of a system call's error, such as ENOENT. */
+export function errnoOf(error: unknown): string | undefined {
+  return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
+}
+
+/** Runs a parser and puts the name of what it was reading in front of its complaint. */
+export function naming<T>(subject: string, parse: () => T): T {
+  try {
+    return parse();
+  } catch (error) {
+    const { code, message } = toWpanError(error);
+    throw new WpanError(code, `${subject}: ${message}`);
+  }
+}
