@@ -1,0 +1,144 @@
+import type { Cancel, Clock } from "../base/clock.js";
+import type { BytePipe } from "../base/pipe.js";
+import { HdlcEncoder } from "../hdlc/encoder.js";
+import type { Counters } from "./counters.js";
+import { Command, HEADER_FLAG, MAX_REQUEST_LENGTH } from "./frame.js";
+import { P } from "./properties.js";
+import { Status } from "./status.js";
+
+/** Packets use TIDs 1 to 8. */
+export const PACKET_TIDS = 8;
+/** Header, command, property and length. */
+export const PACKET_OFFSET = 5;
+/**
+ * Just over one full packet, so two are in flight: one on the line and the next ready. That keeps the line busy, and
+ * bounds what a control frame can find ahead of it.
+ */
+const WINDOW_BYTES = 1400;
+const ACK_TIMEOUT_MS = 3000;
+/** An NCP is out of buffers for as long as its radio takes to send some. A full packet needs about 70 ms. */
+const RETRY_MS = 25;
+const MAX_RETRIES = 20;
+
+interface Slot {
+  readonly frame: HdlcEncoder;
+  /** 0 while the slot is free. */
+  packetLength: number;
+  sentAt: number;
+  retries: number;
+  cancelRetry?: Cancel;
+}
+
+/** Sends IPv6 packets, each acknowledged by a status. It allocates nothing and sets no timer for a packet. */
+export class PacketWindow {
+  /** Called when a full window has room again. */
+  onRoom: () => void = () => undefined;
+
+  readonly #slots: Slot[] = Array.from({ length: PACKET_TIDS }, () => ({
+    frame: new HdlcEncoder(MAX_REQUEST_LENGTH),
+    packetLength: 0,
+    sentAt: 0,
+    retries: 0,
+  }));
+  readonly #header = Buffer.of(0, Command.set, 0, 0, 0);
+  #turn = 0;
+  #count = 0;
+  #bytes = 0;
+  #cancelSweep: Cancel | undefined;
+
+  constructor(
+    private readonly pipe: BytePipe,
+    private readonly clock: Clock,
+    private readonly counters: Counters,
+    private readonly onRefusal: (status: number) => void,
+  ) {}
+
+  get hasRoom(): boolean {
+    return this.#count < PACKET_TIDS && this.#bytes < WINDOW_BYTES;
+  }
+
+  /** Only while `hasRoom`. */
+  send(packet: Buffer, length: number, secure: boolean): void {
+    const slot = this.#freeSlot();
+    if (!slot) return;
+    const header = this.#header;
+    header[0] = HEADER_FLAG | (this.#turn + 1);
+    header[2] = secure ? P.packets.id : P.insecurePackets.id;
+    header[3] = length & 0xff;
+    header[4] = length >> 8;
+    slot.frame.begin();
+    slot.frame.append(header, PACKET_OFFSET);
+    slot.frame.append(packet, length);
+    slot.frame.end();
+    slot.packetLength = length;
+    slot.retries = 0;
+    this.#count++;
+    this.#bytes += length;
+    this.counters.packetsSent++;
+    this.#transmit(slot);
+  }
+
+  acknowledge(tid: number, status: number): void {
+    const slot = this.#slots[tid - 1];
+    if (!slot || slot.packetLength === 0 || slot.cancelRetry) {
+      this.counters.unexpectedReplies++;
+    } else if (status === Status.noMemory && slot.retries++ < MAX_RETRIES) {
+      this.#retry(slot);
+    } else {
+      if (status !== Status.ok) {
+        this.counters.packetsRefused++;
+        this.onRefusal(status);
+      }
+      this.#release(slot);
+    }
+  }
+
+  clear(): void {
+    this.#cancelSweep?.();
+    this.#cancelSweep = undefined;
+    for (const slot of this.#slots) if (slot.packetLength > 0) this.#release(slot);
+  }
+
+  #freeSlot(): Slot | undefined {
+    for (let tried = 0; tried < PACKET_TIDS; tried++) {
+      this.#turn = (this.#turn + 1) % PACKET_TIDS;
+      const slot = this.#slots[this.#turn];
+      if (slot?.packetLength === 0) return slot;
+    }
+    return undefined;
+  }
+
+  #transmit(slot: Slot): void {
+    this.pipe.write(slot.frame.bytes, slot.frame.length);
+    slot.sentAt = this.clock.now();
+    this.#cancelSweep ??= this.clock.after(ACK_TIMEOUT_MS, this.#sweep);
+  }
+
+  #retry(slot: Slot): void {
+    this.counters.packetsRetried++;
+    slot.cancelRetry = this.clock.after(RETRY_MS, () => {
+      slot.cancelRetry = undefined;
+      this.#transmit(slot);
+    });
+  }
+
+  #release(slot: Slot): void {
+    const hadRoom = this.hasRoom;
+    slot.cancelRetry?.();
+    slot.cancelRetry = undefined;
+    this.#count--;
+    this.#bytes -= slot.packetLength;
+    slot.packetLength = 0;
+    if (hadRoom !== this.hasRoom) this.onRoom();
+  }
+
+  /** Frees the slots whose packet or status was lost on the line. */
+  readonly #sweep = (): void => {
+    for (const slot of this.#slots) {
+      if (slot.packetLength === 0 || this.clock.now() - slot.sentAt < ACK_TIMEOUT_MS) continue;
+      this.counters.packetTimeouts++;
+      this.#release(slot);
+    }
+    this.#cancelSweep = this.#count > 0 ? this.clock.after(ACK_TIMEOUT_MS / 4, this.#sweep) : undefined;
+  };
+}

@@ -1,0 +1,90 @@
+// Addresses travel as RFC 5952 text, so that equal addresses are equal strings.
+import { invalid } from "../base/errors.js";
+import { parseInteger } from "../base/parse.js";
+import { quoted } from "../base/text.js";
+
+export interface Prefix {
+  readonly address: string;
+  readonly length: number;
+}
+
+export const ADDRESS_LENGTH = 16;
+export const IPV6_MTU = 1280;
+
+/** Missing bytes at the end count as zero. */
+export function formatAddress(bytes: Uint8Array): string {
+  const groups = Array.from({ length: 8 }, (_, at) =>
+    (((bytes[2 * at] ?? 0) << 8) | (bytes[2 * at + 1] ?? 0)).toString(16),
+  );
+  const text = `:${groups.join(":")}:`;
+  const longest = (text.match(/(:0){2,}:/g) ?? []).reduce((best, run) => (run.length > best.length ? run : best), "");
+  return (longest ? text.replace(longest, "::") : text).replace(/^:(?!:)|(?<!:):$/g, "");
+}
+
+export function addressBytes(text: string): Buffer {
+  const halves = text.trim().split("::");
+  const [head = [], tail = []] = halves.map((half) => (half === "" ? [] : half.split(":")));
+  const missing = 8 - head.length - tail.length;
+  const wellFormed = [...head, ...tail].every((group) => /^[\da-f]{1,4}$/i.test(group));
+  if (!wellFormed || halves.length > 2 || (halves.length === 2 ? missing < 1 : missing !== 0)) {
+    throw invalid(`${quoted(text)} is not an IPv6 address, such as fd00:1234::1`);
+  }
+  const groups = [...head, ...Array<string>(missing).fill("0"), ...tail];
+  return Buffer.from(groups.map((group) => group.padStart(4, "0")).join(""), "hex");
+}
+
+export function parseAddress(text: string): string {
+  return formatAddress(addressBytes(text));
+}
+
+/** The prefix of the given length that holds `address`. */
+export function prefixOf(address: string, length: number): Prefix {
+  if (length > 128) throw invalid(`a prefix has at most 128 bits, not ${length}`);
+  const masked = addressBytes(address).map((byte, at) => byte & (0xff00 >> Math.min(8, Math.max(0, length - 8 * at))));
+  return { address: formatAddress(masked), length };
+}
+
+export function parsePrefix(text: string, defaultLength: number = 64): Prefix {
+  const [address = "", length, extra] = text.split("/");
+  if (extra !== undefined) throw invalid(`${quoted(text)} is not an IPv6 prefix, such as fd00:1234::/64`);
+  return prefixOf(address, length === undefined ? defaultLength : parseInteger(length, 0, 128));
+}
+
+export function formatPrefix({ address, length }: Prefix): string {
+  return `${address}/${length}`;
+}
+
+export function inPrefix(address: string, prefix: Prefix): boolean {
+  return prefixOf(address, prefix.length).address === prefix.address;
+}
+
+export function compareAddresses(left: string, right: string): number {
+  return addressBytes(left).compare(addressBytes(right));
+}
+
+export function isLinkLocal(address: string): boolean {
+  return /^fe[89ab].:/.test(address);
+}
+
+export function isMulticast(address: string): boolean {
+  return /^ff..:/.test(address);
+}
+
+/** RFC 4291 section 2.7: 1 is interface-local, 2 link-local, 3 realm-local. */
+export function multicastScope(address: string): number {
+  return parseInt(address.charAt(3), 16);
+}
+
+/** RFC 4291 appendix A. */
+export function addressFromEui64(prefix: string, eui64: Uint8Array): string {
+  const bytes = addressBytes(prefix);
+  bytes.set(eui64, 8);
+  bytes[8] = (eui64[0] ?? 0) ^ 0x02;
+  return formatAddress(bytes);
+}
+
+/** The last 16 bits of a Thread routing or anycast locator (`…:0:ff:fe00:xxxx`); undefined for other addresses. */
+export function locatorOf(address: string): number | undefined {
+  const bytes = addressBytes(address);
+  return bytes.toString("hex", 8, 14) === "000000fffe00" ? bytes.readUInt16BE(14) : undefined;
+}
