@@ -1,0 +1,62 @@
+import { closeSync } from "node:fs";
+import { isatty } from "node:tty";
+import { errnoOf, messageOf, WpanError } from "../base/errors.js";
+import { lockDescriptor, openDevice } from "../linux/descriptor.js";
+import { descriptorConnection, type Transport } from "./connection.js";
+import type { SerialEndpoint } from "./endpoint.js";
+
+function explain(error: unknown): string {
+  switch (errnoOf(error)) {
+    case "ENOENT":
+      return "no such device; check that the radio is plugged in, and look in /dev/serial/by-id";
+    case "EACCES":
+      return "permission denied; run as root, or join the group that owns the device (often dialout)";
+    case "EAGAIN":
+    case "EBUSY":
+      return 'another program is using it; stop that program ("fuser -v" names it)';
+    default:
+      return messageOf(error);
+  }
+}
+
+/**
+ * serialport changes and flushes a line before it asks for the lock, which would disturb the port's owner. So it only
+ * configures a port that we hold already. Its public entry point would also leak a poller at each replug.
+ */
+async function configure({ path, baud, crtscts, ixon, ixoff, ixany }: SerialEndpoint): Promise<void> {
+  const { asyncOpen } = await import("@serialport/bindings-cpp/dist/load-bindings.js");
+  const line = {
+    baudRate: baud,
+    dataBits: 8,
+    stopBits: 1,
+    parity: "none",
+    vmin: 1,
+    vtime: 0,
+    hupcl: true,
+    lock: false,
+  };
+  const open = asyncOpen as (path: string, options: object) => Promise<number>;
+  closeSync(await open(path, { ...line, rtscts: crtscts, xon: ixon, xoff: ixoff, xany: ixany }));
+}
+
+export function serialTransport(endpoint: SerialEndpoint): Transport {
+  const { path, baud, crtscts, ixon, ixoff } = endpoint;
+  const flowControl = crtscts ? "hardware" : ixon || ixoff ? "software" : "no";
+  return {
+    description: `${path} at ${baud} baud with ${flowControl} flow control`,
+    advice: `try another baud rate, or crtscts=${crtscts ? 0 : 1}`,
+    async connect(receiver) {
+      let fd: number | undefined;
+      try {
+        fd = openDevice(path);
+        if (!isatty(fd)) throw new Error("it is not a serial port; name a device such as /dev/ttyACM0");
+        lockDescriptor(fd);
+        await configure(endpoint);
+        return descriptorConnection(fd, receiver);
+      } catch (error) {
+        if (fd !== undefined) closeSync(fd);
+        throw new WpanError("LinkDown", `cannot open ${path}: ${explain(error)}`);
+      }
+    },
+  };
+}

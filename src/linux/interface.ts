@@ -1,0 +1,149 @@
+// One network interface, through rtnetlink(7).
+import type { Cancel } from "../base/clock.js";
+import { errnoOf } from "../base/errors.js";
+import { addressBytes, formatAddress, type Prefix } from "../thread/ipv6.js";
+import { AF_INET6 } from "./libc.js";
+import { attribute, decodeAttributes, type NetlinkMessage, words } from "./netlink-format.js";
+import { type Netlink, watchNetlink } from "./netlink.js";
+
+const Rtm = {
+  newLink: 16,
+  getLink: 18,
+  newAddress: 20,
+  deleteAddress: 21,
+  getAddress: 22,
+  newRoute: 24,
+  deleteRoute: 25,
+};
+const Flag = { replace: 0x100, dump: 0x300, create: 0x400 };
+const Group = { link: 0x1, address: 0x100, route: 0x400 };
+const LinkAttribute = { name: 3, mtu: 4, familySpecific: 26, addressGeneration: 8 };
+const AddressAttribute = { address: 1, local: 2, lifetimes: 6 };
+const AddressFlag = { noDad: 0x02, deprecated: 0x20 };
+const RouteAttribute = { destination: 1, outputInterface: 4, metric: 6 };
+const IFF_UP = 0x1;
+const GENERATE_NO_ADDRESS = 1;
+const MAIN_TABLE = 254;
+const STATIC_PROTOCOL = 4;
+const UNICAST_ROUTE = 1;
+const FOREVER = 0xffffffff;
+const ADDRESS_HEADER_LENGTH = 8;
+const ROUTE_HEADER_LENGTH = 12;
+
+export interface InterfaceAddress extends Prefix {
+  readonly deprecated: boolean;
+}
+
+export interface InterfaceRoute extends Prefix {
+  readonly metric: number;
+}
+
+function ignoring(codes: string[], action: () => void): void {
+  try {
+    action();
+  } catch (error) {
+    if (!codes.includes(errnoOf(error) ?? "")) throw error;
+  }
+}
+
+function interfaceOf({ type, body }: NetlinkMessage): number | undefined {
+  if (type < Rtm.newRoute) return body.readUInt32LE(4);
+  return decodeAttributes(body.subarray(ROUTE_HEADER_LENGTH)).get(RouteAttribute.outputInterface)?.readUInt32LE();
+}
+
+export class NetworkInterface {
+  readonly index: number;
+
+  constructor(
+    private readonly netlink: Netlink,
+    readonly name: string,
+  ) {
+    const byName = attribute(LinkAttribute.name, Buffer.from(`${name}\0`));
+    const [link] = netlink.request(`looking up ${name}`, Rtm.getLink, 0, words(0, 0, 0, 0), byName);
+    this.index = link?.readUInt32LE(4) ?? 0;
+  }
+
+  /** Sets the MTU, and stops the kernel from making a link-local address that the mesh would not know. */
+  configure(mtu: number): void {
+    const generation = attribute(LinkAttribute.addressGeneration, Buffer.of(GENERATE_NO_ADDRESS));
+    this.netlink.request(
+      `configuring IPv6 on ${this.name}`,
+      Rtm.newLink,
+      0,
+      words(0, this.index, 0, 0),
+      attribute(LinkAttribute.mtu, words(mtu)),
+      attribute(LinkAttribute.familySpecific, attribute(AF_INET6, generation)),
+    );
+  }
+
+  get isUp(): boolean {
+    const [link] = this.netlink.request(`reading ${this.name}`, Rtm.getLink, 0, words(0, this.index, 0, 0));
+    return ((link?.readUInt32LE(8) ?? 0) & IFF_UP) !== 0;
+  }
+
+  bringUp(): void {
+    this.netlink.request(`bringing ${this.name} up`, Rtm.newLink, 0, words(0, this.index, IFF_UP, IFF_UP));
+  }
+
+  addresses(): InterfaceAddress[] {
+    return this.netlink
+      .request("listing addresses", Rtm.getAddress, Flag.dump, words(AF_INET6, 0))
+      .filter((body) => body.readUInt32LE(4) === this.index)
+      .flatMap((body) => {
+        const attributes = decodeAttributes(body.subarray(ADDRESS_HEADER_LENGTH));
+        const bytes = attributes.get(AddressAttribute.local) ?? attributes.get(AddressAttribute.address);
+        const deprecated = (body.readUInt8(2) & AddressFlag.deprecated) !== 0;
+        return bytes ? [{ address: formatAddress(bytes), length: body.readUInt8(1), deprecated }] : [];
+      });
+  }
+
+  /** Adds the address, or updates it. */
+  addAddress(entry: InterfaceAddress): void {
+    const lifetimes = attribute(AddressAttribute.lifetimes, words(entry.deprecated ? 0 : FOREVER, FOREVER, 0, 0));
+    this.#editAddress("adding", Rtm.newAddress, Flag.create | Flag.replace, entry, lifetimes);
+  }
+
+  removeAddress(entry: Prefix): void {
+    ignoring(["EADDRNOTAVAIL"], () => this.#editAddress("removing", Rtm.deleteAddress, 0, entry));
+  }
+
+  addRoute(route: InterfaceRoute): void {
+    ignoring(["EEXIST"], () => this.#editRoute("adding", Rtm.newRoute, Flag.create, route));
+  }
+
+  removeRoute(route: InterfaceRoute): void {
+    ignoring(["ESRCH"], () => this.#editRoute("removing", Rtm.deleteRoute, 0, route));
+  }
+
+  /** Calls back when the link, an address or a route of this interface may have changed. */
+  watch(onChange: () => void): Cancel {
+    return watchNetlink(Group.link | Group.address | Group.route, (message) => {
+      if (interfaceOf(message) === this.index) onChange();
+    });
+  }
+
+  #editAddress(verb: string, type: number, flags: number, { address, length }: Prefix, ...more: Buffer[]): void {
+    this.netlink.request(
+      `${verb} ${address} on ${this.name}`,
+      type,
+      flags,
+      Buffer.of(AF_INET6, length, AddressFlag.noDad, 0),
+      words(this.index),
+      attribute(AddressAttribute.local, addressBytes(address)),
+      ...more,
+    );
+  }
+
+  #editRoute(verb: string, type: number, flags: number, { address, length, metric }: InterfaceRoute): void {
+    this.netlink.request(
+      `${verb} the route to ${address}/${length} on ${this.name}`,
+      type,
+      flags,
+      Buffer.of(AF_INET6, length, 0, 0, MAIN_TABLE, STATIC_PROTOCOL, 0, UNICAST_ROUTE),
+      words(0),
+      attribute(RouteAttribute.destination, addressBytes(address)),
+      attribute(RouteAttribute.outputInterface, words(this.index)),
+      attribute(RouteAttribute.metric, words(metric)),
+    );
+  }
+}

@@ -1,0 +1,47 @@
+import { getSystemErrorName } from "node:util";
+import koffi from "koffi";
+
+type Argument = number | Buffer | Int32Array;
+
+const self = koffi.load(null);
+
+/** Binds a function that returns -1 on failure. It then throws an error with a `code`, as node:fs does. */
+function bind(name: string, parameters: string): (...args: Argument[]) => number {
+  const call = self.func(`int ${name}(${parameters})`) as (...args: Argument[]) => number;
+  return (...args) => {
+    const result = call(...args);
+    if (result === -1) throw systemError(name, koffi.errno());
+    return result;
+  };
+}
+
+export function systemError(action: string, errno: number): Error {
+  const code = getSystemErrorName(-errno);
+  return Object.assign(new Error(`${action}: ${code}`), { code });
+}
+
+export const libc = {
+  bind: bind("bind", "int, void *, unsigned int"),
+  capset: bind("capset", "void *, void *"),
+  chroot: bind("chroot", "void *"),
+  prctl: bind("prctl", "int, unsigned long, unsigned long, unsigned long, unsigned long"),
+  dup3: bind("dup3", "int, int, int"),
+  fcntl: bind("fcntl", "int, int, int"),
+  flock: bind("flock", "int, int"),
+  ioctl: bind("ioctl", "int, unsigned long, void *"),
+  setsockopt: bind("setsockopt", "int, int, int, void *, unsigned int"),
+  socket: bind("socket", "int, int, int"),
+  socketpair: bind("socketpair", "int, int, int, void *"),
+  tcgetattr: bind("tcgetattr", "int, void *"),
+  tcsetattr: bind("tcsetattr", "int, int, void *"),
+  cfmakeraw: self.func("void cfmakeraw(void *)") as (termios: Buffer) => void,
+};
+
+// The same on x86, Arm and RISC-V, 32 and 64 bits alike.
+export const AF_UNIX = 1;
+export const AF_INET6 = 10;
+export const AF_NETLINK = 16;
+export const SOCK_STREAM = 1;
+export const SOCK_DGRAM = 2;
+export const NONBLOCK = 0o4000;
+export const CLOEXEC = 0o2000000;

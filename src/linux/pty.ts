@@ -1,0 +1,36 @@
+import { closeSync, constants, openSync } from "node:fs";
+import { openDevice } from "./descriptor.js";
+import { libc } from "./libc.js";
+
+const TIOCGPTN = 0x80045430;
+const TIOCSPTLCK = 0x40045431;
+const TCSANOW = 0;
+/** More than any C library's struct termios, which is only passed along here. */
+const TERMIOS_ROOM = 256;
+
+export interface Pty {
+  /** Non-blocking. */
+  master: number;
+  /** Blocking, as a child process expects of its standard streams. */
+  slave: number;
+  path: string;
+}
+
+/** Opens a pseudo-terminal in raw mode. */
+export function openPty(): Pty {
+  const master = openDevice("/dev/ptmx");
+  try {
+    const number = new Int32Array(1);
+    libc.ioctl(master, TIOCSPTLCK, number);
+    libc.ioctl(master, TIOCGPTN, number);
+    const termios = Buffer.alloc(TERMIOS_ROOM);
+    libc.tcgetattr(master, termios);
+    libc.cfmakeraw(termios);
+    libc.tcsetattr(master, TCSANOW, termios);
+    const path = `/dev/pts/${number[0] ?? 0}`;
+    return { master, slave: openSync(path, constants.O_RDWR | constants.O_NOCTTY), path };
+  } catch (error) {
+    closeSync(master);
+    throw error;
+  }
+}
