@@ -1,0 +1,15 @@
+import type { Clock } from "../base/clock.js";
+import type { Logger } from "../base/log.js";
+import type { BytePipe } from "../base/pipe.js";
+import { SpinelClient } from "../spinel/client.js";
+import { followDataset } from "./dataset.js";
+import { Ncp } from "./ncp.js";
+import { recover } from "./recovery.js";
+import type { Store } from "./store.js";
+
+/** It stays silent until `supervisor.start()`. */
+export function createNcp(pipe: BytePipe, store: Store, clock: Clock, log: Logger): Ncp {
+  const ncp: Ncp = new Ncp(new SpinelClient(pipe, clock, log), store, clock, log, (session) => recover(ncp, session));
+  followDataset(ncp);
+  return ncp;
+}

@@ -1,0 +1,59 @@
+// Starting and stopping Thread: attach, stop, leave and reset.
+import { WpanError } from "../base/errors.js";
+import { P } from "../spinel/properties.js";
+import type { Session } from "../spinel/session.js";
+import { readDataset, seenOnRadio } from "./dataset.js";
+import type { Ncp } from "./ncp.js";
+import { storeAndApply } from "./settings.js";
+import { afterLeave } from "./wanted.js";
+
+/** Long enough for a chip with native USB to come back. */
+const RETURN_WAIT_MS = 25_000;
+
+export async function startThread(session: Session): Promise<void> {
+  // Thread will not start on a radio that a capture has left promiscuous.
+  await session.set(P.promiscuous, 0);
+  await session.set(P.interfaceUp, true);
+  await session.set(P.stackUp, true);
+}
+
+export async function stopThread(session: Session): Promise<void> {
+  await session.set(P.stackUp, false);
+  await session.set(P.interfaceUp, false);
+}
+
+/** Starts Thread on the stored network, and does not wait for a peer. */
+export function attach(ncp: Ncp): Promise<void> {
+  return ncp.run(async (session) => {
+    const dataset = await readDataset(ncp, session);
+    if (!ncp.facts.commissioned)
+      throw new WpanError("InvalidState", "there is no stored network; form or join one first");
+    ncp.update({ joining: "no" });
+    await storeAndApply(ncp, { ...seenOnRadio(ncp, dataset), overwrite: false, down: false }, async () => {
+      if (!ncp.isRunning) await startThread(session);
+    });
+  });
+}
+
+/** Stops Thread and keeps the network. */
+export function stop(ncp: Ncp): Promise<void> {
+  return ncp.run(async (session) => {
+    await storeAndApply(ncp, { down: true }, () => stopThread(session));
+    ncp.update({ joining: "no" });
+  });
+}
+
+/** Does not wait for its turn: it ends the operation that is running. Once stored, it completes whatever happens. */
+export async function leave(ncp: Ncp): Promise<void> {
+  ncp.requireEnabled();
+  await ncp.ready();
+  ncp.store.update(afterLeave(ncp.store.wanted));
+  ncp.supervisor.recover(new WpanError("Canceled", "the interface was told to leave its network"));
+  await ncp.ready(RETURN_WAIT_MS);
+}
+
+export async function reset(ncp: Ncp): Promise<void> {
+  ncp.wake();
+  ncp.supervisor.reset(new WpanError("Canceled", "the NCP was told to reset"));
+  await ncp.ready(RETURN_WAIT_MS);
+}

@@ -1,0 +1,68 @@
+// Network fields that are set one at a time, ahead of a form or a join.
+import { invalid, WpanError } from "../base/errors.js";
+import { toEntries } from "../spinel/dataset-entries.js";
+import { Command } from "../spinel/frame.js";
+import { P } from "../spinel/properties.js";
+import type { Session } from "../spinel/session.js";
+import { formatChannels } from "../thread/channels.js";
+import { BROADCAST_PAN_ID, checkNetworkName, type Dataset, decodeDataset, encodeDataset } from "../thread/dataset.js";
+import { isLinkLocal, isMulticast } from "../thread/ipv6.js";
+import { readDataset, seenOnRadio, writeDataset } from "./dataset.js";
+import type { Ncp } from "./ncp.js";
+
+export function presetFields(ncp: Ncp): Dataset {
+  return { ...ncp.configuredFields, ...decodeDataset(ncp.store.wanted.presets) };
+}
+
+export function supportedChannels(ncp: Ncp): number[] {
+  return ncp.client.latest(P.supportedChannels) ?? [];
+}
+
+/** The asked-for channels that the radio has, or all that it has. */
+export function usableChannels(ncp: Ncp, asked?: readonly number[]): number[] {
+  const supported = supportedChannels(ncp);
+  const usable = supported.filter((channel) => asked?.includes(channel) ?? true);
+  if (usable.length === 0) {
+    throw invalid(`this radio has no channel ${formatChannels(asked ?? [])}; it has ${formatChannels(supported)}`);
+  }
+  return usable;
+}
+
+export function checkFields(fields: Dataset): Dataset {
+  const { networkName, panId, meshLocalPrefix } = fields;
+  if (networkName !== undefined) checkNetworkName(networkName);
+  if (panId === BROADCAST_PAN_ID) throw invalid("0xFFFF is the broadcast PAN ID; choose one up to 0xFFFE");
+  if (meshLocalPrefix && (isMulticast(meshLocalPrefix) || isLinkLocal(meshLocalPrefix))) {
+    throw invalid(`${meshLocalPrefix} cannot be a mesh-local prefix; choose one in fd00::/8`);
+  }
+  return decodeDataset(encodeDataset(fields));
+}
+
+/** Only for an NCP with no dataset: each of these setters erases the active and pending ones. */
+export async function writeSingleFields(session: Session, fields: Dataset): Promise<void> {
+  for (const { id, value } of toEntries(fields)) await session.request({ command: Command.set, property: id, value });
+}
+
+/** Sets fields for the next form or join. A stored network keeps its other fields. */
+export function setFields(ncp: Ncp, fields: Dataset): Promise<void> {
+  checkFields(fields);
+  return ncp.run(async (session) => {
+    if (ncp.isRunning) {
+      throw new WpanError("InvalidState", "this cannot change while Thread runs; leave, or set Interface:Up to false");
+    }
+    if (fields.channel !== undefined) usableChannels(ncp, [fields.channel]);
+    const { wanted } = ncp.store;
+    const current = await readDataset(ncp, session);
+    const dataset = current.length > 0 ? encodeDataset(fields, current) : undefined;
+    ncp.store.update({
+      presets: encodeDataset(fields, wanted.presets),
+      ...(dataset && !wanted.overwrite && seenOnRadio(ncp, dataset)),
+    });
+    try {
+      await (dataset ? writeDataset(ncp, session, dataset) : writeSingleFields(session, fields));
+    } catch (error) {
+      ncp.store.update({ presets: wanted.presets, dataset: wanted.dataset });
+      throw error;
+    }
+  });
+}

@@ -1,0 +1,94 @@
+// What form, join and the joiner share.
+import { toWpanError, WpanError } from "../base/errors.js";
+import { Mode } from "../spinel/constants.js";
+import { Command } from "../spinel/frame.js";
+import { P } from "../spinel/properties.js";
+import type { Session } from "../spinel/session.js";
+import { type Dataset, encodeDataset } from "../thread/dataset.js";
+import type { JoinType, NetworkOptions } from "../thread/network.js";
+import { readDataset, seenOnRadio, writeDataset } from "./dataset.js";
+import { stopThread } from "./lifecycle.js";
+import type { Ncp } from "./ncp.js";
+import { checkFields, presetFields, usableChannels } from "./presets.js";
+import { applySetting, settingOf } from "./settings.js";
+import { isAssociated, isAttached } from "./state.js";
+import { type Setting, withSetting } from "./wanted.js";
+
+/** The options, over the fields that were set beforehand. A preset channel outside a given list gives way. */
+export function requestedFields(ncp: Ncp, options: NetworkOptions): Dataset {
+  const { networkName, channel, panId, extendedPanId, networkKey, meshLocalPrefix, channels } = options;
+  const presets = presetFields(ncp);
+  if (presets.channel !== undefined && channels?.includes(presets.channel) === false) delete presets.channel;
+  if (channel !== undefined) usableChannels(ncp, [channel]);
+  return { ...presets, ...checkFields({ networkName, channel, panId, extendedPanId, networkKey, meshLocalPrefix }) };
+}
+
+export function nodeTypeSettings(ncp: Ncp, type: JoinType): Setting[] {
+  const canRoute = ncp.client.has("ROLE_ROUTER");
+  if (type === "nl-lurker" || (type === "router" && !canRoute)) {
+    throw new WpanError("NotSupported", `this firmware cannot be a ${type}`);
+  }
+  const { mode } = ncp.facts;
+  const modes = {
+    router: mode | Mode.rxOnWhenIdle | Mode.fullDevice | Mode.fullNetworkData,
+    "end-device": mode | Mode.rxOnWhenIdle,
+    "sleepy-end-device": mode & ~(Mode.rxOnWhenIdle | Mode.fullDevice),
+  };
+  const eligibility = canRoute ? [settingOf(P.routerEligible, type === "router", "network")] : [];
+  return [settingOf(P.mode, modes[type], "network"), ...eligibility];
+}
+
+export function requireUnassociated(ncp: Ncp): void {
+  if (isAssociated(ncp.state)) throw new WpanError("Already", "the interface is on a network already; leave it first");
+}
+
+/**
+ * Lets `attempt` replace the NCP's network. Until `acceptNetwork`, the stored state tells the recovery to put the
+ * earlier network back, so a failure, a reset and a kill all change nothing.
+ */
+export async function replacingNetwork<T>(ncp: Ncp, session: Session, attempt: () => Promise<T>): Promise<T> {
+  ncp.store.update({ overwrite: true });
+  ncp.update({ joining: "under-way" });
+  try {
+    await stopThread(session);
+    await session.command(Command.netClear);
+    return await attempt();
+  } catch (error) {
+    if (!session.signal.aborted) {
+      ncp.supervisor.recover(toWpanError(error));
+      await ncp.ready().catch(() => undefined);
+    }
+    throw error;
+  }
+}
+
+export async function provision(
+  ncp: Ncp,
+  session: Session,
+  fields: Dataset,
+  settings: Setting[],
+  keyIndex?: number,
+): Promise<void> {
+  for (const setting of settings) await applySetting(session, setting);
+  await writeDataset(ncp, session, encodeDataset(fields));
+  // A new key puts the index back to 0, so this comes after the dataset.
+  if (keyIndex !== undefined) await session.set(P.keyIndex, keyIndex);
+}
+
+export function untilAttached(ncp: Ncp, session: Session, ms: number): Promise<void> {
+  const error = (): WpanError => new WpanError("Timeout", `the NCP did not attach within ${ms / 1000} s`);
+  return ncp.until(() => isAttached(ncp.facts.role), session, ms, error);
+}
+
+export async function acceptNetwork(ncp: Ncp, session: Session, settings: Setting[]): Promise<void> {
+  await session.get(P.macAddress);
+  const dataset = await readDataset(ncp, session);
+  ncp.store.update({
+    ...seenOnRadio(ncp, dataset),
+    overwrite: false,
+    down: false,
+    presets: Buffer.alloc(0),
+    settings: settings.reduce(withSetting, ncp.store.wanted.settings),
+  });
+  ncp.update({ joining: "no" });
+}

@@ -1,0 +1,74 @@
+// The one function that makes the NCP match the wanted state.
+import { messageOf, WpanError } from "../base/errors.js";
+import { printable } from "../base/text.js";
+import { PROTOCOL_MAJOR, THREAD_INTERFACE } from "../spinel/constants.js";
+import { Command } from "../spinel/frame.js";
+import { P } from "../spinel/properties.js";
+import type { Session } from "../spinel/session.js";
+import { readDataset, seenOnRadio, writeDataset } from "./dataset.js";
+import { startThread, stopThread } from "./lifecycle.js";
+import type { Ncp } from "./ncp.js";
+import { presetFields, writeSingleFields } from "./presets.js";
+import { restoreSettings } from "./settings.js";
+
+const HELLO_TIMEOUT_MS = 2000;
+
+async function identify(session: Session): Promise<void> {
+  const { major, minor } = await session.get(P.protocolVersion, HELLO_TIMEOUT_MS);
+  const version = printable(await session.get(P.firmwareVersion));
+  const unfit = (what: string): WpanError =>
+    new WpanError(
+      "NcpFatal",
+      `${session.client.pipe.description} runs ${what}; flash an NCP build such as ot-ncp-ftd (found: ${version})`,
+    );
+  if (major !== PROTOCOL_MAJOR) throw unfit(`Spinel ${major}.${minor}, not ${PROTOCOL_MAJOR}`);
+  await session.get(P.capabilities);
+  if (session.client.has("CONFIG_RADIO")) throw unfit("RCP firmware");
+  if ((await session.get(P.interfaceType)) !== THREAD_INTERFACE) throw unfit("firmware that is not for Thread");
+  await session.get(P.hardwareAddress);
+}
+
+async function eraseNetwork(session: Session): Promise<void> {
+  await stopThread(session);
+  await session.command(Command.netClear);
+}
+
+/** The radio's dataset wins, since the network may have moved while we were away. Another radio's does not. */
+async function reconcileDataset(ncp: Ncp, session: Session): Promise<void> {
+  const { wanted } = ncp.store;
+  let tlvs = await readDataset(ncp, session);
+  const isSameRadio = seenOnRadio(ncp, tlvs).radio.equals(wanted.radio);
+  if (wanted.dataset.length > 0 && (tlvs.length === 0 || (!isSameRadio && !tlvs.equals(wanted.dataset)))) {
+    ncp.log.notice("the radio does not hold the stored network; restoring it");
+    await eraseNetwork(session);
+    await ncp.tolerate("restore the network", writeDataset(ncp, session, wanted.dataset));
+    tlvs = await readDataset(ncp, session);
+  }
+  if (tlvs.length === 0)
+    return ncp.tolerate("restore the preset fields", writeSingleFields(session, presetFields(ncp)));
+  try {
+    ncp.store.update(seenOnRadio(ncp, tlvs));
+  } catch (error) {
+    // A full disk is no reason to stay off the mesh.
+    ncp.log.warn(messageOf(error));
+  }
+}
+
+export async function recover(ncp: Ncp, session: Session): Promise<"ready" | "reset"> {
+  await identify(session);
+  if (ncp.store.wanted.overwrite) {
+    await eraseNetwork(session);
+    ncp.store.update({ overwrite: false });
+    // Only a reset drops the old key from the NCP's RAM.
+    return "reset";
+  }
+  await session.get(P.stackUp);
+  await reconcileDataset(ncp, session);
+  const mayRun = ncp.options.enabled && !ncp.store.wanted.down;
+  if (ncp.isRunning && !mayRun) await stopThread(session);
+  await restoreSettings(ncp, session);
+  for (const restore of ncp.restorers) await restore(session);
+  if (mayRun && !ncp.isRunning && ncp.facts.commissioned && ncp.options.autoAssociate) await startThread(session);
+  await Promise.all([...ncp.followed].map((property) => session.getIfSupported(property)));
+  return "ready";
+}

@@ -1,0 +1,92 @@
+import { awaitedLater, waitFor } from "../base/async.js";
+import type { Cancel } from "../base/clock.js";
+import { WpanError } from "../base/errors.js";
+import { ScanState } from "../spinel/constants.js";
+import { P } from "../spinel/properties.js";
+import type { Session } from "../spinel/session.js";
+import { BROADCAST_PAN_ID } from "../thread/dataset.js";
+import type { Beacon, DiscoverOptions, EnergyReading } from "../thread/network.js";
+import type { Ncp } from "./ncp.js";
+import { usableChannels } from "./presets.js";
+
+const PERIOD_MS = 200;
+/** Discovery listens for 300 ms a channel, whatever the period. */
+const LONGEST_CHANNEL_MS = 1000;
+const GRACE_MS = 4000;
+
+async function runScan(
+  ncp: Ncp,
+  session: Session,
+  kind: number,
+  asked: number[] | undefined,
+  stopListening: Cancel,
+): Promise<void> {
+  const done = new AbortController();
+  try {
+    const channels = usableChannels(ncp, asked);
+    await session.set(P.scanChannels, channels);
+    await session.set(P.scanPeriod, PERIOD_MS);
+    const error = (): WpanError => new WpanError("Timeout", "the NCP never reported the end of the scan");
+    const end = waitFor<null>(
+      (resolve) => ncp.client.observe(P.scanState, (state) => state === ScanState.idle && resolve(null)),
+      AbortSignal.any([session.signal, done.signal]),
+      { clock: ncp.clock, ms: channels.length * LONGEST_CHANNEL_MS + GRACE_MS, error },
+    );
+    await Promise.all([awaitedLater(end), session.set(P.scanState, kind)]);
+  } finally {
+    done.abort();
+    stopListening();
+  }
+}
+
+function listenForBeacons(ncp: Ncp, onBeacon: (beacon: Beacon) => void): Cancel {
+  return ncp.client.observeInserted(P.scanBeacon, ({ channel, rssi, mac, network }) => {
+    const { networkName, extendedPanId } = network;
+    onBeacon({ networkName, extendedPanId, panId: mac.panId, channel, extendedAddress: mac.extendedAddress, rssi });
+  });
+}
+
+export function beaconScan(
+  ncp: Ncp,
+  session: Session,
+  channels: number[] | undefined,
+  onBeacon: (beacon: Beacon) => void,
+): Promise<void> {
+  return runScan(ncp, session, ScanState.beacon, channels, listenForBeacons(ncp, onBeacon));
+}
+
+export function energyScan(
+  ncp: Ncp,
+  session: Session,
+  channels: number[] | undefined,
+  onReading: (reading: EnergyReading) => void,
+): Promise<void> {
+  return runScan(ncp, session, ScanState.energy, channels, ncp.client.observeInserted(P.scanEnergy, onReading));
+}
+
+/** Unlike beacons, the answers carry network names. It needs the NCP's IPv6 interface up. */
+export async function discoverScan(
+  ncp: Ncp,
+  session: Session,
+  channels: number[] | undefined,
+  onBeacon: (beacon: Beacon) => void,
+  { joinersOnly = false, filterBySteering = false, panId = BROADCAST_PAN_ID }: DiscoverOptions = {},
+): Promise<void> {
+  await session.set(P.discoverJoiners, joinersOnly);
+  await session.set(P.discoverFiltering, filterBySteering);
+  await session.set(P.discoverPanId, panId);
+  const wasUp = await session.get(P.interfaceUp);
+  if (!wasUp) await session.set(P.interfaceUp, true);
+  try {
+    await runScan(ncp, session, ScanState.discover, channels, listenForBeacons(ncp, onBeacon));
+  } finally {
+    if (!wasUp) await session.set(P.interfaceUp, false);
+  }
+}
+
+/** Whether a router of this PAN answers on this channel. */
+export async function hearsPan(ncp: Ncp, session: Session, channel: number, panId: number): Promise<boolean> {
+  const heard = new Set<number>();
+  await beaconScan(ncp, session, [channel], (beacon) => heard.add(beacon.panId));
+  return heard.has(panId);
+}

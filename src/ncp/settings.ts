@@ -1,0 +1,71 @@
+// NCP settings that are part of the wanted state.
+import { Command } from "../spinel/frame.js";
+import { propertyName } from "../spinel/properties.js";
+import type { List, Writable } from "../spinel/property.js";
+import type { Session } from "../spinel/session.js";
+import type { Ncp } from "./ncp.js";
+import { type Setting, type Wanted, withoutSetting, withSetting } from "./wanted.js";
+
+export function settingOf<T>(property: Writable<T>, value: NoInfer<T>, lasts: Setting["lasts"]): Setting {
+  return { property: property.id, value: property.codec.write(value), lasts };
+}
+
+export function applySetting(session: Session, { property, value, key }: Setting): Promise<unknown> {
+  return session.request({ command: key ? Command.insert : Command.set, property, value });
+}
+
+export async function restoreSettings(ncp: Ncp, session: Session): Promise<void> {
+  for (const setting of ncp.store.wanted.settings) {
+    await ncp.tolerate(`restore ${propertyName(setting.property)}`, applySetting(session, setting));
+  }
+}
+
+/** Stores a change and then makes it, so that a full disk leaves the NCP as it was. A refusal takes it back. */
+export async function storeAndApply(ncp: Ncp, change: Partial<Wanted>, apply: () => Promise<unknown>): Promise<void> {
+  const before = ncp.store.wanted;
+  ncp.store.update(change);
+  const stored = ncp.store.wanted;
+  try {
+    await apply();
+  } catch (error) {
+    // A field that has changed again since, as by a leave, stays as it is.
+    const untouched = (Object.keys(change) as (keyof Wanted)[]).filter(
+      (name) => ncp.store.wanted[name] === stored[name],
+    );
+    ncp.store.update(Object.fromEntries(untouched.map((name) => [name, before[name]])));
+    throw error;
+  }
+}
+
+export function setAndKeep<T>(
+  ncp: Ncp,
+  property: Writable<T>,
+  value: NoInfer<T>,
+  lasts: Setting["lasts"],
+): Promise<void> {
+  return ncp.run((session) => {
+    const settings = withSetting(ncp.store.wanted.settings, settingOf(property, value, lasts));
+    return storeAndApply(ncp, { settings }, () => session.set(property, value));
+  });
+}
+
+export function insertAndKeep<T, Item, Key>(ncp: Ncp, list: List<T, Item, Key>, key: Key, item: Item): Promise<void> {
+  return ncp.run((session) => {
+    const setting: Setting = {
+      property: list.id,
+      key: list.key.write(key),
+      value: list.item.write(item),
+      lasts: "network",
+    };
+    return storeAndApply(ncp, { settings: withSetting(ncp.store.wanted.settings, setting) }, () =>
+      session.insert(list, item),
+    );
+  });
+}
+
+export function removeAndForget<T, Item, Key>(ncp: Ncp, list: List<T, Item, Key>, key: Key): Promise<void> {
+  return ncp.run((session) => {
+    const settings = withoutSetting(ncp.store.wanted.settings, list.id, list.key.write(key));
+    return storeAndApply(ncp, { settings }, () => session.remove(list, key));
+  });
+}

@@ -1,0 +1,97 @@
+import { writeSync } from "node:fs";
+import type { Socket } from "node:net";
+import type { Cancel } from "../base/clock.js";
+import { watchDescriptor } from "../linux/descriptor.js";
+import type { Ncp } from "../ncp/ncp.js";
+import { IPV6_MTU } from "../thread/ipv6.js";
+import { classify, isIpv6 } from "./packet.js";
+
+/** Where features meet the packet road. Each runs for every packet, so it must not allocate. */
+export interface PacketHooks {
+  /** Whether a packet from the host goes out with link security. */
+  isSecure(packet: Buffer, length: number): boolean;
+  /** Whether a packet from the mesh reaches the host. */
+  admits(bytes: Buffer, offset: number, length: number, secure: boolean): boolean;
+  /** Sees each packet that passes. */
+  record(bytes: Buffer, offset: number, length: number, inbound: boolean): void;
+}
+
+export class PumpCounters {
+  droppedOffline = 0;
+  droppedInvalid = 0;
+  droppedInsecure = 0;
+  droppedByHost = 0;
+}
+
+/** Moves packets between the TUN and the NCP. While the send window is full they wait in the kernel's queue. */
+export class Pump {
+  readonly counters = new PumpCounters();
+  readonly hooks: PacketHooks = {
+    isSecure: () => true,
+    admits: (_bytes, _offset, _length, secure) => secure,
+    record: () => undefined,
+  };
+  /** One byte more than a packet may have, so that a longer one shows. */
+  readonly #packet = Buffer.alloc(IPV6_MTU + 1);
+  #fd: number | undefined;
+  #reader: Socket | undefined;
+  #isOnline = false;
+
+  constructor(
+    private readonly ncp: Ncp,
+    private readonly onListenerReport: () => void,
+  ) {
+    ncp.changed.on(() => {
+      this.#isOnline = ncp.facts.phase === "ready" && (ncp.isRunning || ncp.facts.joining === "needs-key");
+    });
+    ncp.client.window.onRoom = () => this.#reader?.resume();
+    ncp.client.onPacket = (bytes, offset, length, secure) => this.#toHost(bytes, offset, length, secure);
+  }
+
+  /** `onGone` is called if the interface is deleted. */
+  attach(fd: number, onGone: () => void): Cancel {
+    const reader = watchDescriptor(fd, this.#packet, (length) => this.#toNcp(length));
+    reader.on("error", onGone);
+    [this.#fd, this.#reader] = [fd, reader];
+    return () => {
+      reader.destroy();
+      this.#fd = this.#reader = undefined;
+    };
+  }
+
+  #toNcp(length: number): boolean {
+    const packet = this.#packet;
+    const { window } = this.ncp.client;
+    if (length > IPV6_MTU || !isIpv6(packet, 0, length)) {
+      this.counters.droppedInvalid++;
+      return true;
+    }
+    const kind = classify(packet, length);
+    if (kind === "listener-report") this.onListenerReport();
+    if (kind !== "data") return true;
+    if (!this.#isOnline) {
+      this.counters.droppedOffline++;
+      return true;
+    }
+    window.send(packet, length, this.hooks.isSecure(packet, length));
+    this.hooks.record(packet, 0, length, false);
+    return window.hasRoom;
+  }
+
+  #toHost(bytes: Buffer, offset: number, length: number, secure: boolean): void {
+    if (this.#fd === undefined) return;
+    if (!isIpv6(bytes, offset, length)) {
+      this.counters.droppedInvalid++;
+    } else if (!this.hooks.admits(bytes, offset, length, secure)) {
+      this.counters.droppedInsecure++;
+    } else {
+      try {
+        writeSync(this.#fd, bytes, offset, length);
+        this.hooks.record(bytes, offset, length, true);
+      } catch {
+        // The interface is down.
+        this.counters.droppedByHost++;
+      }
+    }
+  }
+}

@@ -1,0 +1,59 @@
+import type { InterfaceRoute, NetworkInterface } from "../linux/interface.js";
+import type { Ncp } from "../ncp/ncp.js";
+import { P } from "../spinel/properties.js";
+import { formatPrefix } from "../thread/ipv6.js";
+import { preferenceOf, PrefixFlag } from "../thread/network.js";
+import type { TunnelOptions } from "./options.js";
+
+/** wpantund's metrics for low, medium and high preference. */
+const METRICS = { "-1": 512, "0": 256, "1": 1 } as const;
+
+/** Gives the host a route for each prefix that lies in the mesh or behind another of its nodes. */
+export class Routes {
+  #installed = new Map<string, InterfaceRoute>();
+
+  constructor(
+    private readonly ncp: Ncp,
+    private readonly options: TunnelOptions,
+  ) {
+    ncp.follow(P.onMeshPrefixes, P.routes);
+  }
+
+  list(): InterfaceRoute[] {
+    return [...this.#installed.values()];
+  }
+
+  updateHost(device: NetworkInterface): void {
+    const wanted = new Map([...this.#onMesh(), ...this.#offMesh()].map((route) => [formatPrefix(route), route]));
+    for (const [prefix, route] of this.#installed)
+      if (wanted.get(prefix)?.metric !== route.metric) device.removeRoute(route);
+    this.#installed = wanted;
+    // Adding a route that exists does nothing, so this also puts back one that was deleted under us.
+    for (const route of wanted.values()) device.addRoute(route);
+  }
+
+  #onMesh(): InterfaceRoute[] {
+    const prefixes = this.options.routeOnMeshPrefixes ? this.ncp.client.latest(P.onMeshPrefixes) : undefined;
+    return (prefixes ?? [])
+      .filter(({ isLocal, flags }) => !isLocal && flags & PrefixFlag.onMesh)
+      .map(({ address, length }) => ({ address, length, metric: METRICS[0] }));
+  }
+
+  /** The best offer of each prefix comes last. One that we offer too would loop, unless the other's is preferred. */
+  #offMesh(): InterfaceRoute[] {
+    const offers = (this.options.routeOffMeshPrefixes ? this.ncp.client.latest(P.routes) : undefined) ?? [];
+    const ours = [
+      ...this.ncp.store.wanted.routes,
+      ...offers.filter(({ isLocal, nextHopIsHost }) => isLocal || nextHopIsHost),
+    ];
+    return offers
+      .filter((offer) => !ours.includes(offer))
+      .filter((offer) =>
+        ours
+          .filter((own) => formatPrefix(own) === formatPrefix(offer))
+          .every((own) => !this.options.skipOwnRoutes && preferenceOf(offer.flags) > preferenceOf(own.flags)),
+      )
+      .map(({ address, length, flags }) => ({ address, length, metric: METRICS[preferenceOf(flags)] }))
+      .sort((left, right) => right.metric - left.metric);
+  }
+}
