@@ -1,0 +1,107 @@
+import type { Cancel } from "../../base/clock.js";
+import { invalid } from "../../base/errors.js";
+import type { Ncp } from "../../ncp/ncp.js";
+import { P } from "../../spinel/properties.js";
+import type { Session } from "../../spinel/session.js";
+import { DESTINATION, HEADER_LENGTH, NEXT_HEADER, Protocol, SOURCE } from "../../tunnel/packet.js";
+import type { PacketHooks } from "../../tunnel/pump.js";
+
+export const ANY_PROTOCOL = 0xff;
+const MAX_FLOWS = 64;
+const MAX_SECONDS = 24 * 60 * 60;
+
+/** Names a conversation from our side, whichever way the packet goes. */
+function flowOf(packet: Buffer, inbound: boolean): string {
+  const protocol = packet[NEXT_HEADER];
+  const end = (isSource: boolean): string => {
+    const [address, port] = isSource ? [SOURCE, HEADER_LENGTH] : [DESTINATION, HEADER_LENGTH + 2];
+    return (
+      packet.toString("hex", address, address + 16) +
+      (protocol === Protocol.icmp ? "" : packet.toString("hex", port, port + 2))
+    );
+  };
+  return `${protocol ?? 0} ${end(!inbound)} ${end(inbound)}`;
+}
+
+/**
+ * Traffic without link security, by which an application hands a joining node its key. It passes only on the joining
+ * node, and to one link-local port of a node that permits joining.
+ */
+export class InsecureTraffic {
+  defaultPort = 5684;
+  steersWhenJoinable = false;
+  steeringAddress: Buffer = Buffer.alloc(8, 0xff);
+
+  #permit: { port: number; protocol: number; cancel: Cancel } | undefined;
+  /** Conversations that began without security, and are answered the same way. */
+  readonly #flows = new Set<string>();
+
+  constructor(
+    private readonly ncp: Ncp,
+    hooks: PacketHooks,
+  ) {
+    hooks.admits = (bytes, offset, length, secure) =>
+      (secure && this.#flows.size === 0) || this.#admits(bytes.subarray(offset, offset + length), secure);
+    hooks.isSecure = (packet) =>
+      ncp.facts.joining !== "needs-key" && (this.#flows.size === 0 || !this.#flows.has(flowOf(packet, false)));
+    ncp.restorers.push(async (session) => {
+      const isOpen = this.#permit ?? (await session.getIfSupported(P.assistingPorts))?.length;
+      if (isOpen) await ncp.tolerate("restore the joining port", this.#apply(session));
+    });
+  }
+
+  /** Zero seconds ends it. Port 0 means `defaultPort`. */
+  permitJoin(seconds: number, port: number, protocol: number): Promise<void> {
+    if (seconds < 0 || seconds > MAX_SECONDS)
+      throw invalid(`joining can be permitted for 0 to ${MAX_SECONDS} s, not ${seconds}`);
+    return this.ncp.run(async (session) => {
+      this.#close();
+      if (seconds > 0) {
+        const cancel = this.ncp.clock.after(seconds * 1000, () => {
+          this.#close();
+          void this.ncp.inBackground("close the joining port", (later) => this.#apply(later));
+        });
+        this.#permit = { port: port || this.defaultPort, protocol, cancel };
+      }
+      await this.#apply(session).catch((error: unknown) => {
+        this.#close();
+        throw error;
+      });
+    });
+  }
+
+  #close(): void {
+    this.#permit?.cancel();
+    this.#permit = undefined;
+    this.#flows.clear();
+  }
+
+  async #apply(session: Session): Promise<void> {
+    await session.set(P.assistingPorts, this.#permit ? [this.#permit.port] : []);
+    if (this.steersWhenJoinable && this.ncp.client.has("OOB_STEERING_DATA")) {
+      await session.set(P.steeringAddress, this.#permit ? this.steeringAddress : Buffer.alloc(8));
+    }
+  }
+
+  #admits(packet: Buffer, secure: boolean): boolean {
+    if (secure) {
+      this.#flows.delete(flowOf(packet, true));
+      return true;
+    }
+    if (this.ncp.facts.joining === "needs-key") return true;
+    if (!this.#isPermitted(packet)) return false;
+    if (this.#flows.size >= MAX_FLOWS) this.#flows.delete([...this.#flows][0] ?? "");
+    this.#flows.add(flowOf(packet, true));
+    return true;
+  }
+
+  #isPermitted(packet: Buffer): boolean {
+    const protocol = packet[NEXT_HEADER];
+    if (!this.#permit || packet.length < HEADER_LENGTH + 4 || packet.readUInt16BE(DESTINATION) !== 0xfe80) return false;
+    if (protocol !== Protocol.udp && protocol !== Protocol.tcp) return protocol === Protocol.icmp;
+    return (
+      [ANY_PROTOCOL, protocol].includes(this.#permit.protocol) &&
+      packet.readUInt16BE(HEADER_LENGTH + 2) === this.#permit.port
+    );
+  }
+}

@@ -1,0 +1,147 @@
+import { WpanError } from "../base/errors.js";
+import { bytesOf, type Variant } from "../contract/values.js";
+import { completeJoin } from "../ncp/join.js";
+import { checkFields, setFields } from "../ncp/presets.js";
+import { isAssociated } from "../ncp/state.js";
+import { P } from "../spinel/properties.js";
+import type { Readable } from "../spinel/property.js";
+import { MAX_CHANNEL } from "../thread/channels.js";
+import { type Dataset, type DatasetFields, EXTENDED_PAN_ID_LENGTH, KEY_LENGTH } from "../thread/dataset.js";
+import { prefixOf } from "../thread/ipv6.js";
+import { withState } from "./daemon.js";
+import { followed, known, live, reading, type Row, setting } from "./row.js";
+import {
+  address,
+  byte,
+  bytes,
+  flag,
+  integer,
+  line,
+  network,
+  text,
+  type Type,
+  unsigned,
+  variantOf,
+  word,
+} from "./types.js";
+
+/** A field of the dataset, which can be set ahead of a form or a join. */
+function field<Key extends keyof DatasetFields>(
+  name: string,
+  key: Key,
+  property: Readable<DatasetFields[Key]>,
+  type: Type<DatasetFields[Key]>,
+  doc: string,
+): Row {
+  const fieldsOf = (input: Variant): Dataset => checkFields({ [key]: type.parse(input) });
+  const row: Row = {
+    ...reading(name, property, type, doc),
+    lasts: "network",
+    set: ({ ncp }, input) => setFields(ncp, fieldsOf(input)),
+    configure: ({ ncp }, input) => void Object.assign(ncp.configuredFields, fieldsOf(input)),
+  };
+  return property.secret ? row : followed(row, property, type);
+}
+
+const channel = integer("i", 0, MAX_CHANNEL);
+const extendedPanId: Type<Buffer> = {
+  ...bytes(EXTENDED_PAN_ID_LENGTH),
+  signature: "t",
+  show: (id) => id.readBigUInt64BE(),
+};
+const key = field(
+  "Network:Key",
+  "networkKey",
+  P.networkKey,
+  bytes(KEY_LENGTH),
+  "The network key. Setting it completes a join that was waiting for it.",
+);
+const meshLocalPrefix = field(
+  "IPv6:MeshLocalPrefix",
+  "meshLocalPrefix",
+  P.meshLocalPrefix,
+  network,
+  "The mesh-local /64.",
+);
+const xpanId = field(
+  "Network:XPANID",
+  "extendedPanId",
+  P.extendedPanId,
+  extendedPanId,
+  "The extended PAN ID: 16 hex digits.",
+);
+const networkOfAddress = line((meshLocalAddress: string) => `${prefixOf(meshLocalAddress, 64).address}/64`);
+
+function addressRow(name: string, property: Readable<string>, doc: string): Row {
+  return followed(reading(name, property, address, doc), property, address);
+}
+
+export const networkRows: Row[] = [
+  withState(known("NCP:State", text, ({ ncp }) => ncp.state, "The state of the interface.")),
+  withState(
+    known(
+      "Network:NodeType",
+      text,
+      ({ ncp }) => ncp.nodeType,
+      "`leader`, `router`, `end-device`, `sleepy-end-device` or `unknown`.",
+    ),
+  ),
+  withState(known("Network:IsConnected", flag, ({ ncp }) => ncp.state === "associated", "The node is attached.")),
+  {
+    name: "Network:IsCommissioned",
+    doc: "The NCP holds a network that it can attach to.",
+    signature: "b",
+    async get({ ncp }) {
+      if (ncp.state.startsWith("uninitialized")) await ncp.ready();
+      return variantOf(flag, isAssociated(ncp.state) || (ncp.facts.commissioned && ncp.facts.joining === "no"));
+    },
+  },
+  field("Network:Name", "networkName", P.networkName, text, "The network's name: up to 16 bytes."),
+  field("Network:PANID", "panId", P.panId, word, "The PAN ID."),
+  // wpantund signals these two under other types than it reads them.
+  { ...xpanId, watch: followed(xpanId, P.extendedPanId, bytes()).watch },
+  {
+    ...field("NCP:Channel", "channel", P.channel, channel, "The radio channel."),
+    watch: followed(xpanId, P.channel, byte).watch,
+  },
+  {
+    ...key,
+    set: (context, input) =>
+      context.ncp.facts.joining === "needs-key"
+        ? completeJoin(context.ncp, bytesOf(input, KEY_LENGTH))
+        : key.set?.(context, input),
+  },
+  field("Network:PSKc", "pskc", P.pskc, bytes(KEY_LENGTH), "The commissioner's pre-shared key."),
+  followed(live("Network:KeyIndex", P.keyIndex, unsigned, "The key sequence counter."), P.keyIndex, unsigned),
+  setting(
+    "Network:KeySwitchGuardTime",
+    P.keySwitchGuardTime,
+    unsigned,
+    "network",
+    "Hours between two key switches, at least.",
+  ),
+  {
+    ...live("Network:Role", P.role, byte, "0 detached, 1 child, 2 router, 3 leader, 4 disabled."),
+    set({ ncp }, input) {
+      const role = integer("y", 0, 3).parse(input);
+      return ncp.run((session) => {
+        if (!ncp.isRunning) throw new WpanError("InvalidState", "Thread is not running; form, join or attach first");
+        return session.set(P.role, role);
+      });
+    },
+  },
+  live(
+    "Network:PartitionId",
+    P.partitionId,
+    unsigned,
+    "The partition. Setting it chooses the ID for when this node leads.",
+  ),
+
+  addressRow("IPv6:LinkLocalAddress", P.linkLocalAddress, "The link-local address."),
+  {
+    ...addressRow("IPv6:MeshLocalAddress", P.meshLocalAddress, "The mesh-local address. Setting it sets the prefix."),
+    set: meshLocalPrefix.set,
+  },
+  // The NCP announces a new prefix only through the address.
+  followed(meshLocalPrefix, P.meshLocalAddress, networkOfAddress),
+];
