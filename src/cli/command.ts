@@ -1,0 +1,98 @@
+// How a command is declared and run.
+import { type Command, Option } from "commander";
+import { naming, toWpanError, WpanError } from "../base/errors.js";
+import { parseInteger } from "../base/parse.js";
+import { statusOf, type WpanInterface } from "../client/index.js";
+import { exitStatusOf, Output } from "./output.js";
+import type { Session } from "./session.js";
+
+const DEFAULT_TIMEOUT_MS = 60_000;
+const MAX_TIMEOUT_MS = 2 ** 31 - 1;
+
+/** What a command's action works with. It doubles as the options of a library call. */
+export interface Run<Options> {
+  readonly session: Session;
+  readonly wpan: WpanInterface;
+  readonly options: Options;
+  readonly out: Output;
+  readonly signal: AbortSignal;
+}
+
+interface Common {
+  json?: boolean;
+  timeout?: number;
+  interface?: string;
+}
+
+/** Declares one command family. */
+export type Family = (program: Command, session: Session) => void;
+
+/** Wraps a parser so that its complaint names the option or argument. */
+export function parsed<T>(name: string, parse: (text: string) => T): (text: string) => T {
+  return (text) => naming(name, () => parse(text));
+}
+
+export function number(name: string, min: number, max: number): (text: string) => number {
+  return parsed(name, (text) => parseInteger(text, min, max));
+}
+
+/** Adds a command with the options that all have. The names after the first are aliases. */
+export function define(parent: Command, [name, ...aliases]: [string, ...string[]], description: string): Command {
+  return parent
+    .command(name)
+    .aliases(aliases)
+    .description(description)
+    .option("-t, --timeout <ms>", "give up after this long", number("--timeout", 1, MAX_TIMEOUT_MS))
+    .option("--json", "print the result as JSON")
+    .addOption(new Option("-I, --interface <name>").hideHelp());
+}
+
+export function outputFor(session: Session, command: Command): Output {
+  return new Output(session.isJson || command.optsWithGlobals<Common>().json === true);
+}
+
+export function reportFailure(session: Session, out: Output, subject: string, thrown: unknown): void {
+  const error = toWpanError(thrown);
+  const { number: status, name } = statusOf(error);
+  out.fail(error, `${subject} failed with error ${status}. ${name}: ${error.message}`);
+  session.exitStatus = exitStatusOf(error);
+}
+
+/**
+ * Makes a commander action. What `body` returns is the result for `--json`.
+ * `Options` and `Args` say what the command's own declarations produce, which commander's types do not carry.
+ */
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters
+export function action<Options = object, Args extends unknown[] = []>(
+  session: Session,
+  body: (run: Run<Options>, ...args: Args) => Promise<unknown>,
+  { isEndless = false }: { isEndless?: boolean } = {},
+): (this: Command) => Promise<void> {
+  return async function () {
+    const options = this.optsWithGlobals<Common>();
+    const out = outputFor(session, this);
+    const controller = new AbortController();
+    const ms = options.timeout ?? (isEndless ? undefined : DEFAULT_TIMEOUT_MS);
+    const timer =
+      ms === undefined
+        ? undefined
+        : setTimeout(() => controller.abort(new WpanError("Timeout", `no answer within ${ms} ms`)), ms);
+    session.interrupt = () =>
+      controller.abort(new WpanError("Canceled", "interrupted; the daemon may still finish it"));
+    if (!isEndless) out.startProgress();
+    try {
+      const wpan = await session.interface(this.opts<Common>().interface);
+      const result = await body(
+        { session, wpan, out, options: options as Options, signal: controller.signal },
+        ...(this.processedArgs as Args),
+      );
+      out.result(result ?? { ok: true });
+    } catch (error) {
+      reportFailure(session, out, this.name(), error);
+    } finally {
+      session.interrupt = undefined;
+      clearTimeout(timer);
+      out.stopProgress();
+    }
+  };
+}

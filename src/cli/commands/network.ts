@@ -1,0 +1,143 @@
+import { type Command, Option } from "commander";
+import { invalid } from "../../base/errors.js";
+import { hex, hexNumber } from "../../base/text.js";
+import type { JoinType, NetworkOptions } from "../../client/index.js";
+import { maskOf, MAX_CHANNEL, parseChannels } from "../../thread/channels.js";
+import { checkNetworkName, EXTENDED_PAN_ID_LENGTH, KEY_LENGTH } from "../../thread/dataset.js";
+import { parseJoinType } from "../../thread/network.js";
+import { action, define, type Family, number, parsed, type Run } from "../command.js";
+import { bytes, prefixOfText, unsigned, word } from "../parse.js";
+import { quote } from "../render.js";
+
+interface Flags {
+  channel?: number;
+  channelMask?: number[];
+  panid?: number;
+  xpanid?: Buffer;
+  key?: Buffer;
+  keyIndex?: number;
+  type?: JoinType;
+  meshLocalPrefix?: string;
+  name?: boolean;
+}
+
+function withNetworkOptions(command: Command): Command {
+  return command
+    .option("-c, --channel <channel>", "the channel", number("--channel", 0, MAX_CHANNEL))
+    .option("-p, --panid <id>", "the PAN ID, such as 0x1234", word("--panid"))
+    .option("-x, --xpanid <hex>", "the extended PAN ID", bytes("--xpanid", EXTENDED_PAN_ID_LENGTH))
+    .option("-k, --key <hex>", "the network key", bytes("--key", KEY_LENGTH))
+    .option(
+      "-T, --type <type>",
+      "router (r), end-device (e) or sleepy-end-device (s)",
+      parsed("--type", parseJoinType),
+    );
+}
+
+function networkOf(flags: Flags, name: string | undefined, defaultType: JoinType): NetworkOptions {
+  const {
+    channel,
+    channelMask: channels,
+    panid: panId,
+    xpanid: extendedPanId,
+    key: networkKey,
+    keyIndex,
+    meshLocalPrefix,
+  } = flags;
+  const networkName = name === undefined ? undefined : checkNetworkName(name);
+  return {
+    networkName,
+    nodeType: flags.type ?? defaultType,
+    channel,
+    channels,
+    panId,
+    extendedPanId,
+    networkKey,
+    keyIndex,
+    meshLocalPrefix,
+  };
+}
+
+function announce(verb: string, network: NetworkOptions): string {
+  const { networkName, nodeType, channel, channels, panId, extendedPanId, networkKey, keyIndex, meshLocalPrefix } =
+    network;
+  return [
+    `${verb} WPAN ${networkName === undefined ? "" : `${quote(networkName)} `}as node type "${nodeType ?? ""}"`,
+    channel === undefined ? channels && `channel-mask:0x${maskOf(channels).toString(16)}` : `channel:${channel}`,
+    panId !== undefined && `panid:0x${hexNumber(panId, 4)}`,
+    extendedPanId && `xpanid:0x${hex(extendedPanId)}`,
+    networkKey && `key:[${hex(networkKey)}]`,
+    keyIndex !== undefined && `key-index:${keyIndex}`,
+    meshLocalPrefix && `mesh-local-prefix:"${meshLocalPrefix}"`,
+  ]
+    .filter(Boolean)
+    .join(", ");
+}
+
+async function form(run: Run<Flags>, name?: string): Promise<unknown> {
+  const network = networkOf(run.options, name, "router");
+  run.out.say(announce("Forming", network));
+  await run.wpan.form(network, run);
+  run.out.say("Successfully formed!");
+  return run.wpan.status(run);
+}
+
+async function join(run: Run<Flags>, name?: string): Promise<unknown> {
+  const { options, session, out } = run;
+  const index = !options.name && name !== undefined && /^\d+$/.test(name) ? Number(name) : undefined;
+  const scanned = index === undefined ? undefined : session.scanned[index - 1];
+  if (index !== undefined && !scanned) {
+    throw invalid(`no network number ${index} was scanned in this wpanctl; use -n if that is its name`);
+  }
+  const network = { ...networkOf(options, name, "end-device"), ...scanned };
+  out.say(announce("Joining", network) + (scanned ? ` [scanned network index ${index ?? 0}]` : ""));
+  const outcome = await run.wpan.join(network, run);
+  out.say(
+    outcome === "joined"
+      ? "Successfully Joined!"
+      : "Partial (insecure) join. Credentials needed. Update key to continue.",
+  );
+  return run.wpan.status(run);
+}
+
+export const networkCommands: Family = (program, session) => {
+  withNetworkOptions(define(program, ["form"], "start a new network; what is not given is drawn at random"))
+    .argument("[name]")
+    .option(
+      "-m, --channel-mask <channels>",
+      "channels to choose from, such as 15,20-24",
+      parsed("--channel-mask", parseChannels),
+    )
+    .option("-i, --key-index <index>", "the key sequence counter", unsigned("--key-index"))
+    .option(
+      "-M, --mesh-local-prefix <prefix>",
+      "the mesh-local /64",
+      parsed("--mesh-local-prefix", (text) => prefixOfText(text, 64).address),
+    )
+    .option(
+      "-L, --legacy-prefix <prefix>",
+      "ignored: it is for Nest's legacy network",
+      parsed("--legacy-prefix", prefixOfText),
+    )
+    .addOption(new Option("-u, --ula-prefix <prefix>").hideHelp())
+    .action(action(session, form));
+
+  withNetworkOptions(define(program, ["join", "connect"], "join a network; what is not given is looked up on the air"))
+    .argument("[name]", "the network's name, or its number in the last scan")
+    .option("-n, --name", "take the argument as a name even if it is a number")
+    .action(action(session, join));
+
+  const steps = [
+    [["attach", "resume"], "start Thread on the stored network", "Resuming saved WPAN. . .", "attach"],
+    [["leave", "disconnect"], "leave the network and forget it", "Leaving current WPAN. . .", "leave"],
+    [["reset"], "reset the NCP, and restore its state", "Resetting NCP. . .", "reset"],
+  ] as const;
+  for (const [names, description, announcement, method] of steps) {
+    define(program, [...names], description).action(
+      action(session, (run) => {
+        run.out.say(announcement);
+        return run.wpan[method](run);
+      }),
+    );
+  }
+};

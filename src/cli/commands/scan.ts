@@ -1,0 +1,55 @@
+import type { Beacon, EnergyReading } from "../../client/index.js";
+import { parseChannels } from "../../thread/channels.js";
+import { action, define, type Family, parsed, type Run } from "../command.js";
+import { unsigned, word } from "../parse.js";
+import { BEACON_HEADER, ENERGY_HEADER, renderBeacon, renderEnergy } from "../render.js";
+
+interface Flags {
+  channel?: number[];
+  energy?: boolean;
+  discover?: boolean;
+  joinerOnly?: boolean;
+  enableFiltering?: boolean;
+  panidFiltering?: number;
+}
+
+async function scanEnergy({ wpan, out, options, signal }: Run<Flags>): Promise<EnergyReading[]> {
+  const readings = [];
+  out.say(ENERGY_HEADER);
+  for await (const reading of wpan.energyScan({ channels: options.channel, signal })) {
+    out.say(renderEnergy(reading));
+    readings.push(reading);
+  }
+  return readings;
+}
+
+async function scanNetworks({ wpan, out, options, session, signal }: Run<Flags>): Promise<Beacon[]> {
+  const {
+    channel: channels,
+    joinerOnly: joinersOnly,
+    enableFiltering: filterBySteering,
+    panidFiltering: panId,
+  } = options;
+  const beacons = [];
+  session.scanned = [];
+  out.say(BEACON_HEADER);
+  for await (const beacon of options.discover
+    ? wpan.discover({ channels, joinersOnly, filterBySteering, panId, signal })
+    : wpan.scan({ channels, signal })) {
+    out.say(renderBeacon(beacon, beacon.networkName ? session.scanned.push(beacon) : undefined));
+    beacons.push(beacon);
+  }
+  return beacons;
+}
+
+export const scanCommands: Family = (program, session) => {
+  define(program, ["scan"], "look for networks, or measure the noise")
+    .argument("[seconds]", "ignored, as by wpantund", unsigned("seconds"))
+    .option("-c, --channel <channels>", "channels, such as 15,20-24", parsed("--channel", parseChannels))
+    .option("-e, --energy", "measure each channel's signal level")
+    .option("-d, --discover", "ask with Thread's discovery, whose answers carry network names")
+    .option("-j, --joiner-only", "discover only networks that are open to joiners")
+    .option("-f, --enable-filtering", "discover only networks that are open to this joiner")
+    .option("-p, --panid-filtering <id>", "discover only this PAN", word("--panid-filtering"))
+    .action(action(session, (run: Run<Flags>) => (run.options.energy ? scanEnergy(run) : scanNetworks(run))));
+};

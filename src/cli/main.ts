@@ -1,0 +1,29 @@
+import { errnoOf } from "../base/errors.js";
+import { createProgram, runWords } from "./program.js";
+import { reportBadInput, runFile, runStandardInput } from "./script.js";
+import { Session } from "./session.js";
+
+async function readCommands(session: Session, file?: string): Promise<void> {
+  try {
+    if (file !== undefined && file !== "-") await runFile(session, file);
+    else if (!process.stdin.isTTY) await runStandardInput(session);
+    else await (await import("./shell.js")).runShell(session);
+  } catch (error) {
+    reportBadInput(session, error);
+  }
+}
+
+/** Returns the exit status. */
+export async function wpanctl(args: string[]): Promise<number> {
+  const session = new Session();
+  // A reader that has seen enough, such as head, is no failure.
+  process.stdout.on("error", (error) => process.exit(errnoOf(error) === "EPIPE" ? session.exitStatus : 1));
+  const program = createProgram(session);
+  const hasCommand = args.some(
+    (word, index) => !word.startsWith("-") && !/^(-[di]*[If]|--interface|--file)$/.test(args[index - 1] ?? ""),
+  );
+  if (!hasCommand) program.helpCommand(true).action(({ file }: { file?: string }) => readCommands(session, file));
+  await runWords(program, session, args);
+  await session.close();
+  return session.exitStatus;
+}

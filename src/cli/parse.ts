@@ -1,0 +1,29 @@
+import { invalid } from "../base/errors.js";
+import { parseHex } from "../base/parse.js";
+import { quoted } from "../base/text.js";
+import { maskOf, parseChannels } from "../thread/channels.js";
+import { ADDRESS_LENGTH, addressBytes, formatAddress, parsePrefix, type Prefix } from "../thread/ipv6.js";
+import { number, parsed } from "./command.js";
+
+export const byte = (name: string): ((text: string) => number) => number(name, 0, 0xff);
+export const word = (name: string): ((text: string) => number) => number(name, 0, 0xffff);
+export const unsigned = (name: string): ((text: string) => number) => number(name, 0, 0xffffffff);
+export const bytes = (name: string, length?: number): ((text: string) => Buffer) =>
+  parsed(name, (text) => parseHex(text, length));
+export const destination = parsed("destination", addressBytes);
+export const channelMask = parsed("channels", (text) => maskOf(parseChannels(text)));
+export const priority = number("--priority", -0x8000, 0x7fff);
+export const prefixLength = number("--length", 0, 128);
+
+/** `fd00:1::`, `fd00:1::/48`, or the prefix's bytes in hex. */
+export function prefixOfText(text: string, length?: number): Prefix {
+  if (!text.includes(":")) {
+    if (!/^(0x)?([\da-f]{2}){1,16}$/i.test(text))
+      throw invalid(`${quoted(text)} is not an IPv6 prefix, such as fd00:1234::/64`);
+    return parsePrefix(formatAddress(parseHex(text).subarray(0, ADDRESS_LENGTH)), length);
+  }
+  const prefix = parsePrefix(text, length);
+  if (length !== undefined && length !== prefix.length)
+    throw invalid(`${quoted(text)} and --length ${length} disagree`);
+  return prefix;
+}

@@ -1,0 +1,99 @@
+import { Argument, Command, CommanderError, Option } from "commander";
+import { invalid, toWpanError } from "../base/errors.js";
+import { VERSION } from "../base/version.js";
+import { outputFor } from "./command.js";
+import { backboneCommands } from "./commands/backbone.js";
+import { commissionerCommands } from "./commands/commissioner.js";
+import { datasetCommands } from "./commands/dataset.js";
+import { deviceCommands } from "./commands/device.js";
+import { interfaceCommands } from "./commands/interfaces.js";
+import { joinerCommands } from "./commands/joiner.js";
+import { linkMetricsCommands } from "./commands/link-metrics.js";
+import { networkDataCommands } from "./commands/network-data.js";
+import { networkCommands } from "./commands/network.js";
+import { pcapCommands } from "./commands/pcap.js";
+import { propertyCommands } from "./commands/properties.js";
+import { scanCommands } from "./commands/scan.js";
+import { complete, SHELL_SCRIPTS } from "./completion.js";
+import { exitStatusOf, Output } from "./output.js";
+import type { Session } from "./session.js";
+
+/** wpantund's exit status for a command that it does not know. */
+const UNKNOWN_COMMAND = 5;
+
+const FAMILIES = [
+  interfaceCommands,
+  propertyCommands,
+  scanCommands,
+  networkCommands,
+  networkDataCommands,
+  joinerCommands,
+  commissionerCommands,
+  datasetCommands,
+  linkMetricsCommands,
+  backboneCommands,
+  deviceCommands,
+  pcapCommands,
+];
+
+function addShellCommands(program: Command, session: Session): void {
+  program
+    .command("quit")
+    .aliases(["exit", "q"])
+    .description("leave the shell")
+    .action(() => void (session.hasQuit = true));
+  program
+    .command("clear")
+    .description("clear the screen")
+    .action(() => console.clear());
+  program
+    .command("completion")
+    .description('print the completion script: eval "$(wpanctl completion bash)"')
+    .addArgument(new Argument("<shell>").choices(Object.keys(SHELL_SCRIPTS)))
+    .action((shell: keyof typeof SHELL_SCRIPTS) => console.log(SHELL_SCRIPTS[shell]));
+  program
+    .command("complete", { hidden: true })
+    .argument("[words...]")
+    .action(async function (words: string[]) {
+      for (const word of await complete(program, session, words)) outputFor(session, this).say(word);
+    });
+}
+
+/** commander keeps parsed options in its commands, so each line gets a new program. */
+export function createProgram(session: Session): Command {
+  const program = new Command("wpanctl")
+    .description("Controls wpand. With no command it reads commands from the terminal, a pipe or a file.")
+    .version(`wpanctl ${VERSION}`, "-v, --version", "print the version")
+    .option("-I, --interface <name>", "the interface (wpan0 by default)")
+    .option("-f, --file <file>", "run the commands in a file")
+    .option("--json", "print results as JSON")
+    .addOption(new Option("-i, --ignore-mismatch").hideHelp())
+    .addOption(new Option("-d, --debug").hideHelp())
+    .enablePositionalOptions()
+    .exitOverride()
+    .configureOutput({ outputError: () => undefined })
+    .on("option:interface", (name: string) => (session.interfaceName = name))
+    .on("option:json", () => (session.isJson = true));
+  for (const family of FAMILIES) family(program, session);
+  addShellCommands(program, session);
+  return program;
+}
+
+/** Runs one command line, and leaves its exit status in the session. */
+export async function runWords(program: Command, session: Session, words: string[]): Promise<void> {
+  try {
+    await program.parseAsync(words[0] === "?" ? ["help", ...words.slice(1)] : words, { from: "user" });
+  } catch (thrown) {
+    if (thrown instanceof CommanderError && (thrown.exitCode === 0 || thrown.code === "commander.help")) {
+      if (thrown.exitCode !== 0) session.exitStatus = exitStatusOf(invalid(thrown.message));
+      return;
+    }
+    const isUsage = thrown instanceof CommanderError;
+    const error = isUsage ? invalid(thrown.message.replace(/^error: /, "").replace("\n", " ")) : toWpanError(thrown);
+    new Output(session.isJson || words.includes("--json")).fail(
+      error,
+      `wpanctl: ${error.message}${isUsage ? '; see "wpanctl help"' : ""}`,
+    );
+    session.exitStatus = isUsage && thrown.code === "commander.unknownCommand" ? UNKNOWN_COMMAND : exitStatusOf(error);
+  }
+}

@@ -1,0 +1,56 @@
+// Commands from a file or a pipe.
+import { invalid, naming, toWpanError } from "../base/errors.js";
+import { MAX_SCRIPT_BYTES, readLines, splitLines, splitWords } from "../base/script.js";
+import { exitStatusOf, Output } from "./output.js";
+import { createProgram, runWords } from "./program.js";
+import type { Session } from "./session.js";
+
+export function reportBadInput(session: Session, thrown: unknown): void {
+  const error = toWpanError(thrown);
+  new Output(session.isJson).fail(error, `wpanctl: ${error.message}`);
+  session.exitStatus = exitStatusOf(error);
+}
+
+export async function runLine(session: Session, line: string, place: string): Promise<void> {
+  try {
+    const words = naming(place, () => splitWords(line));
+    if (words.length > 0) await runWords(createProgram(session), session, words);
+  } catch (error) {
+    reportBadInput(session, error);
+  }
+}
+
+/** Each line runs, even after one has failed. The exit status is that of the last failure. */
+async function runLines(
+  session: Session,
+  lines: Iterable<string> | AsyncIterable<string>,
+  source: string,
+): Promise<void> {
+  let number = 0;
+  for await (const line of lines) {
+    await runLine(session, line, `${source}, line ${++number}`);
+    if (session.hasQuit) return;
+  }
+}
+
+/** Gives lines as they arrive, so that another program can hold a dialogue. UTF-16 is a file, and is read whole. */
+async function* linesOf(input: AsyncIterable<Buffer>): AsyncGenerator<string> {
+  let pending: Buffer = Buffer.alloc(0);
+  for await (const chunk of input) {
+    pending = Buffer.concat([pending, chunk]);
+    const end = pending.subarray(0, 4).includes(0) ? 0 : pending.lastIndexOf("\n") + 1;
+    if (end > 0) yield* splitLines(pending.subarray(0, end)).slice(0, -1);
+    pending = pending.subarray(end);
+    if (pending.length > MAX_SCRIPT_BYTES)
+      throw invalid(`standard input has a line of more than ${MAX_SCRIPT_BYTES} bytes`);
+  }
+  yield* splitLines(pending);
+}
+
+export function runFile(session: Session, path: string): Promise<void> {
+  return runLines(session, readLines(path), path);
+}
+
+export function runStandardInput(session: Session): Promise<void> {
+  return runLines(session, linesOf(process.stdin), "standard input");
+}

@@ -1,0 +1,30 @@
+import { type Beacon, connect, type Connection, DEFAULT_INTERFACE, type WpanInterface } from "../client/index.js";
+
+/** What lasts from one command to the next, in the shell or a script. */
+export class Session {
+  interfaceName: string = DEFAULT_INTERFACE;
+  isJson = false;
+  /** The named networks of the last scan, which `join` can pick by number. */
+  scanned: Beacon[] = [];
+  exitStatus = 0;
+  hasQuit = false;
+  /** Aborts the command that is running. */
+  interrupt: (() => void) | undefined;
+
+  #connection: Promise<Connection> | undefined;
+
+  connection(): Promise<Connection> {
+    return (this.#connection ??= connect().catch((error: unknown) => {
+      this.#connection = undefined;
+      throw error;
+    }));
+  }
+
+  async interface(name: string = this.interfaceName): Promise<WpanInterface> {
+    return (await this.connection()).interface(name);
+  }
+
+  async close(): Promise<void> {
+    (await this.#connection?.catch(() => undefined))?.close();
+  }
+}

@@ -1,0 +1,64 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { type CompleterResult, createInterface } from "node:readline";
+import { complete } from "./completion.js";
+import { createProgram } from "./program.js";
+import { runLine } from "./script.js";
+import type { Session } from "./session.js";
+
+const HISTORY_LINES = 1000;
+/** Lines that may hold a key, a PSKc, a PSKd or a dataset are recalled in this session, but never saved. */
+const MAY_HOLD_SECRET =
+  /(?:[\da-f]{2}[:\s,.-]*){16}|\s(-k|--key)|^\s*(set\w*\s.*(key|pskc|tlvs)\s|(o-)?comm\w+\s.*\b(add|pskc|-a)|joiner\s.*\s\w)/i;
+
+function loadHistory(path: string): string[] {
+  try {
+    return readFileSync(path, "utf8").split("\n").filter(Boolean).slice(-HISTORY_LINES).reverse();
+  } catch {
+    return [];
+  }
+}
+
+function saveHistory(path: string, newestFirst: string[]): void {
+  const lines = newestFirst.filter((line) => !MAY_HOLD_SECRET.test(line)).reverse();
+  try {
+    writeFileSync(path, `${lines.join("\n")}\n`, { mode: 0o600 });
+  } catch {
+    // A read-only home is no reason to stop.
+  }
+}
+
+export async function runShell(session: Session): Promise<void> {
+  const historyFile = process.env.WPANCTL_HISTORY_FILE ?? join(homedir(), ".wpanctl_history");
+  const terminal = createInterface({
+    input: process.stdin,
+    output: process.stdout,
+    history: loadHistory(historyFile),
+    historySize: HISTORY_LINES,
+    completer(line: string, done: (error: null, result: CompleterResult) => void) {
+      const words = line.trimStart().split(/\s+/);
+      void complete(createProgram(session), session, words).then((found) =>
+        done(null, [found.length === 1 ? found.map((word) => `${word} `) : found, words.at(-1) ?? ""]),
+      );
+    },
+  });
+  const input = { hasEnded: false };
+  const prompt = (): void => {
+    terminal.setPrompt(`wpanctl:${session.interfaceName}> `);
+    if (!input.hasEnded) terminal.prompt();
+  };
+  terminal.on("close", () => (input.hasEnded = true));
+  terminal.on("history", (lines: string[]) => saveHistory(historyFile, lines));
+  terminal.on("SIGINT", () =>
+    session.interrupt ? session.interrupt() : terminal.write("", { ctrl: true, name: "u" }),
+  );
+  prompt();
+  for await (const line of terminal) {
+    await runLine(session, line, "this line");
+    if (session.hasQuit) break;
+    prompt();
+  }
+  terminal.close();
+  session.exitStatus = 0;
+}

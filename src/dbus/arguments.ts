@@ -1,0 +1,39 @@
+import type { Message } from "dbus-next";
+import { invalid } from "../base/errors.js";
+import { type Method, splitSignature } from "../contract/describe.js";
+import { Variant } from "../contract/values.js";
+
+/** Roughly the bytes of all arguments together. Nothing larger fits in a Spinel frame, even in hex. */
+export const MAX_ARGUMENT_BYTES = 16 * 1024;
+
+function sizeOf(value: unknown): number {
+  if (typeof value === "string" || Buffer.isBuffer(value)) return value.length + 4;
+  if (typeof value !== "object" || value === null) return 4;
+  return Object.entries(value).reduce((size, [key, item]) => size + key.length + sizeOf(item), 4);
+}
+
+/** Names a call's arguments. Like wpantund, it takes any type for a `v`, and ignores arguments past the last. */
+export function readArguments({ member, signature, body }: Message, method: Method): Record<string, unknown> {
+  if (sizeOf(body) > MAX_ARGUMENT_BYTES) throw invalid(`the arguments exceed the limit of ${MAX_ARGUMENT_BYTES} bytes`);
+  const given = splitSignature(signature);
+  const expected = Object.entries({ ...method.in, ...method.optional }).slice(
+    0,
+    Math.max(given.length, Object.keys(method.in ?? {}).length),
+  );
+  return Object.fromEntries(
+    expected.map(([name, type], index) => {
+      const actual = given[index];
+      const value: unknown = body[index];
+      if (actual === type) return [name, value];
+      if (actual !== undefined && type === "v") return [name, new Variant(actual, value)];
+      // A dictionary of strings serves as well as one of variants.
+      if (actual === "a{ss}" && type === "a{sv}") {
+        return [
+          name,
+          Object.fromEntries(Object.entries(value as object).map(([key, item]) => [key, new Variant("s", item)])),
+        ];
+      }
+      throw invalid(`argument ${index + 1} of ${member}, ${name}, must have the type ${type}`);
+    }),
+  );
+}

@@ -1,0 +1,83 @@
+// wpantund's first API, com.nestlabs.WPANTunnelDriver, in terms of the second.
+import type { Dictionary } from "../contract/describe.js";
+import type { LEGACY_METHODS, V1_METHODS } from "../contract/interfaces.js";
+import * as records from "../contract/records.js";
+import { bytesOf, Variant } from "../contract/values.js";
+import { form } from "../ncp/form.js";
+import { beaconScan } from "../ncp/scan.js";
+import { hasNetwork, knownValues } from "../properties/access.js";
+import type { Context } from "../properties/row.js";
+import { Command } from "../spinel/frame.js";
+import { BROADCAST_PAN_ID } from "../thread/dataset.js";
+import { type JoinType, parseJoinType } from "../thread/network.js";
+import type { Handlers } from "./object.js";
+import { channelsIn, joinOrAskForKey } from "./v1.js";
+
+const OLD_KEYS: Readonly<Record<string, string>> = {
+  "Network:Name": "NetworkName",
+  "Network:XPANID": "XPanId",
+  "Network:PANID": "PanId",
+  "NCP:Channel": "Channel",
+  "NCP:HardwareAddress": "BeaconHWAddr",
+};
+
+function withOldKeys(network: Dictionary): Dictionary {
+  return Object.fromEntries(Object.entries(network).map(([key, value]) => [OLD_KEYS[key] ?? key, value]));
+}
+
+function nodeTypeOf(number: number = 0): JoinType | undefined {
+  return number === 0 ? undefined : parseJoinType(String(number));
+}
+
+/** What AssociationStateChanged carries. wpantund puts the network key in it too. */
+export function associationDetails(context: Context): Dictionary {
+  const enabled = knownValues(context, ["Daemon:Enabled"]);
+  if (!hasNetwork(context)) return enabled;
+  const network = withOldKeys(
+    knownValues(context, [
+      "Network:Name",
+      "Network:XPANID",
+      "Network:PANID",
+      "NCP:Channel",
+      "IPv6:MeshLocalPrefix",
+      "Network:NodeType",
+    ]),
+  );
+  return { ...enabled, ...network, ...(network.Channel && { Channel: new Variant("n", network.Channel.value) }) };
+}
+
+export function legacyHandlers(context: Context, v1: Handlers<typeof V1_METHODS>): Handlers<typeof LEGACY_METHODS> {
+  const { ncp } = context;
+  return {
+    ...v1,
+    GetProp: v1.PropGet,
+    SetProp: v1.PropSet,
+    InsertProp: v1.PropInsert,
+    RemoveProp: v1.PropRemove,
+    StopScan: v1.NetScanStop,
+    Resume: v1.Attach,
+    AddRoute: v1.RouteAdd,
+    RemoveRoute: v1.RouteRemove,
+    BeginNetWake: v1.NetworkWakeBegin,
+    Ping: async () => (await ncp.ready()).command(Command.noop),
+    async Scan({ channelMask }) {
+      const networks: Dictionary[] = [];
+      await ncp.run((session) =>
+        beaconScan(ncp, session, channelsIn(channelMask), (beacon) =>
+          networks.push(withOldKeys(records.beacon.write(beacon))),
+        ),
+      );
+      return networks;
+    },
+    Form: ({ name, nodeType, channelMask }) =>
+      form(ncp, { networkName: name, nodeType: nodeTypeOf(nodeType), channels: channelsIn(channelMask) }),
+    Join: ({ name, nodeType, extendedPanId, panId, channel }) =>
+      joinOrAskForKey(context, {
+        networkName: name,
+        nodeType: nodeTypeOf(nodeType) ?? "router",
+        extendedPanId: extendedPanId ? bytesOf(new Variant("t", extendedPanId)) : undefined,
+        panId: panId === BROADCAST_PAN_ID ? undefined : panId,
+        channel: channel === 0 ? undefined : channel,
+      }),
+  };
+}

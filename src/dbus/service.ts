@@ -1,0 +1,160 @@
+import { Message, NameFlag, RequestNameReply } from "dbus-next";
+import type { Cancel } from "../base/clock.js";
+import { hasCode, messageOf, WpanError } from "../base/errors.js";
+import { rateLimited } from "../base/log.js";
+import { Bus } from "../contract/bus.js";
+import * as api from "../contract/interfaces.js";
+import {
+  BASE_NAME,
+  BASE_PATH,
+  busNameOf,
+  CONTROL_INTERFACE,
+  LEGACY_NAME,
+  LEGACY_PATH,
+  NEST_V1_INTERFACE,
+  pathOf,
+  V1_INTERFACE,
+} from "../contract/names.js";
+import type { Context } from "../properties/row.js";
+import { Access, privilegedGroup } from "./access.js";
+import { Directory } from "./directory.js";
+import { bare, Dispatcher, MAX_BACKLOG_BYTES } from "./dispatcher.js";
+import { legacyHandlers } from "./legacy.js";
+import { busInterface, type BusInterface, type BusObjects, type Handlers } from "./object.js";
+import { type Emit, forwardEvents } from "./signals.js";
+import { v1Handlers } from "./v1.js";
+
+/** What the C wpanctl checks before it does anything. */
+const API_VERSION = 2;
+const RECONNECT_MS = 1000;
+const ROOTS = [
+  [LEGACY_PATH, LEGACY_NAME],
+  [BASE_PATH, BASE_NAME],
+] as const;
+
+/** One interface's presence on the system bus. It comes back by itself when the bus does. */
+export class BusService {
+  #bus: Bus | undefined;
+  #isStopped = false;
+  #cancelRetry: Cancel | undefined;
+  readonly #group = privilegedGroup();
+  readonly #name: string;
+  readonly #complain: (message: () => string) => void;
+
+  constructor(private readonly context: Context) {
+    const { ncp, tunnel } = context;
+    this.#name = tunnel.name;
+    this.#complain = rateLimited(ncp.clock, (message) => ncp.log.warn(message));
+    forwardEvents(context, this.#emit);
+  }
+
+  /** Throws if there is no bus, or no right to the names. */
+  async start(): Promise<void> {
+    const bus = await Bus.connect();
+    try {
+      const access = new Access(bus, this.#group);
+      const directory = new Directory(bus, (sender) => access.isPrivileged(sender));
+      new Dispatcher(bus, this.#objects(directory), access, (member, { code, message }) => {
+        if (code === "AccessDenied") this.#complain(() => message);
+        else if (code !== "NeedsKey") this.context.ncp.log.warn(`${member} failed: ${message}`);
+      });
+      await directory.start();
+      await this.#claimNames(bus);
+      if (this.#isStopped) return bus.close();
+    } catch (error) {
+      bus.close();
+      throw error;
+    }
+    this.#bus = bus;
+    bus.closed.on((error) => this.#retry(error));
+    this.#announce("InterfaceAdded");
+  }
+
+  stop(): void {
+    this.#isStopped = true;
+    this.#cancelRetry?.();
+    this.#announce("InterfaceRemoved");
+    this.#bus?.close();
+  }
+
+  async #claimNames(bus: Bus): Promise<void> {
+    const claim = (name: string, flags: number): Promise<number> =>
+      bus.ask<number>("RequestName", "su", name, flags).catch((error: unknown) => {
+        if (!hasCode(error, "AccessDenied")) throw error;
+        throw new WpanError(
+          "AccessDenied",
+          `the bus does not let this user own ${name}; install the package's etc/wpand-dbus.conf in /etc/dbus-1/system.d`,
+        );
+      });
+    if ((await claim(busNameOf(this.#name), NameFlag.DO_NOT_QUEUE)) !== RequestNameReply.PRIMARY_OWNER) {
+      throw new WpanError(
+        "Already",
+        `another wpand on this bus serves ${this.#name}; stop it, or choose another name with -I`,
+      );
+    }
+    // Daemons queue for the shared names, and the next takes over when one stops.
+    await claim(LEGACY_NAME, 0);
+    await claim(BASE_NAME, 0);
+  }
+
+  #retry(error: unknown): void {
+    this.#bus = undefined;
+    if (this.#isStopped) return;
+    this.#complain(() => messageOf(error));
+    this.#cancelRetry = this.context.ncp.clock.after(RECONNECT_MS, () => {
+      this.start().then(
+        () => this.context.ncp.log.notice("the system bus is back"),
+        (next: unknown) => this.#retry(next),
+      );
+    });
+  }
+
+  #objects(directory: Directory): BusObjects {
+    const path = pathOf(this.#name);
+    const v1 = v1Handlers(this.context, (member, item) =>
+      this.#emit(path, V1_INTERFACE, member, api.V1_SIGNALS[member], item),
+    );
+    const root: Handlers<typeof api.ROOT_METHODS> = {
+      GetInterfaces: () => directory.list(),
+      GetVersion: () => API_VERSION,
+    };
+    return new Map<string, readonly BusInterface[]>([
+      ...ROOTS.map(
+        ([rootPath, name]) =>
+          [rootPath, [busInterface(name, "status", api.ROOT_METHODS, api.ROOT_SIGNALS, root)]] as const,
+      ),
+      [
+        `${LEGACY_PATH}/${this.#name}`,
+        [busInterface(LEGACY_NAME, "status", api.LEGACY_METHODS, api.LEGACY_SIGNALS, legacyHandlers(this.context, v1))],
+      ],
+      [
+        path,
+        [
+          busInterface(V1_INTERFACE, "status", api.V1_METHODS, api.V1_SIGNALS, v1),
+          busInterface(NEST_V1_INTERFACE, "status", api.V1_METHODS, {}, v1),
+          busInterface(CONTROL_INTERFACE, "errors", api.CONTROL_METHODS, api.CONTROL_SIGNALS, v1),
+        ],
+      ],
+    ]);
+  }
+
+  #announce(member: keyof typeof api.ROOT_SIGNALS): void {
+    for (const [path, name] of ROOTS) this.#emit(path, name, member, api.ROOT_SIGNALS[member], this.#name);
+  }
+
+  readonly #emit: Emit = (path, interfaceName, member, args, ...values) => {
+    if (!this.#bus || this.#bus.backlog > MAX_BACKLOG_BYTES) return;
+    const parts = Object.values(args).map((type, index): [string, unknown] =>
+      interfaceName === CONTROL_INTERFACE ? [type, values[index]] : bare(type, values[index]),
+    );
+    this.#bus.send(
+      Message.newSignal(
+        path,
+        interfaceName,
+        member,
+        parts.map(([type]) => type).join(""),
+        parts.map(([, value]) => value),
+      ),
+    );
+  };
+}
