@@ -1,0 +1,63 @@
+// Makes the daemon's parts from its settings. Nothing is opened or changed here, so bad input stops it early.
+import { join } from "node:path";
+import { systemClock } from "../../base/clock.js";
+import { invalid, naming } from "../../base/errors.js";
+import type { LogMask } from "../../base/log-mask.js";
+import type { Logger } from "../../base/log.js";
+import { parseChoice } from "../../base/parse.js";
+import { checkInterfaceName } from "../../contract/names.js";
+import { Features } from "../../features/features.js";
+import { parseBaud, parseEndpoint } from "../../link/endpoint.js";
+import { Link } from "../../link/link.js";
+import { createNcp } from "../../ncp/create.js";
+import { Store } from "../../ncp/store.js";
+import { configureProperty, createContext } from "../../properties/access.js";
+import { type ConfigKey, configValue, isConfigKey } from "../../properties/config.js";
+import type { Context } from "../../properties/row.js";
+import type { Setting } from "./settings.js";
+import { transportFor } from "./transport.js";
+
+export interface Daemon {
+  context: Context;
+  link: Link;
+  /** Settings that can be made only once the NCP answers. */
+  deferred: { place: string; apply: () => Promise<void> }[];
+}
+
+export function assemble(settings: Setting[], file: string | undefined, logMask: LogMask, log: Logger): Daemon {
+  const config = new Map(
+    settings.filter(({ row }) => isConfigKey(row.name)).map(({ row, value }) => [row.name, value]),
+  );
+  const placeOf = ({ place, row }: Setting): string => `${place}: ${row.name}`;
+  const read = <T>(key: ConfigKey, parse: (value: string) => T): T => {
+    const given = settings.find(({ row }) => row.name === key);
+    return naming(given ? placeOf(given) : key, () => parse(configValue(config, key)));
+  };
+
+  const name = read("Config:TUN:InterfaceName", (value) => checkInterfaceName(value.trim()));
+  const baud = read("Config:NCP:SocketBaud", parseBaud);
+  read("Config:NCP:DriverName", (value) => parseChoice(value, [["spinel", "spinel", "default"]]));
+  if (configValue(config, "Config:NCP:SocketPath").trim() === "") {
+    const where =
+      file === undefined ? "a config file" : `${file}, which ${settings.length === 0 ? "is empty" : "lacks it"}`;
+    throw invalid(`no NCP is named; give -s PATH (or -s sim: to try it out), or set Config:NCP:SocketPath in ${where}`);
+  }
+  const endpoint = read("Config:NCP:SocketPath", (value) => parseEndpoint(value, baud));
+  const directory = join(
+    configValue(config, "Config:Daemon:Chroot"),
+    configValue(config, "Config:Daemon:StateDirectory"),
+  );
+
+  const store = new Store(directory, name, log);
+  store.load();
+  const link = new Link(transportFor(endpoint, directory, name, systemClock), systemClock);
+  const context = createContext(new Features(createNcp(link, store, systemClock, log), name), config, logMask);
+  const deferred = settings
+    .filter(({ row }) => !isConfigKey(row.name))
+    .flatMap((setting) => {
+      const place = placeOf(setting);
+      const apply = naming(place, () => configureProperty(context, setting.row, setting.value));
+      return apply ? [{ place, apply }] : [];
+    });
+  return { context, link, deferred };
+}

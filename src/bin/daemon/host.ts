@@ -1,0 +1,60 @@
+// What the daemon sets up on the host besides its interface: helpers, pins, the PID file and its own rights.
+import { rmSync, writeFileSync } from "node:fs";
+import type { Cancel } from "../../base/clock.js";
+import { errnoOf, messageOf, WpanError } from "../../base/errors.js";
+import { retainNetwork } from "../../features/firmware/retain.js";
+import { openPin } from "../../linux/pin.js";
+import { adoptGroupsOf, becomeUser, enterChroot, handOver } from "../../linux/privileges.js";
+import { ShellHelper } from "../../linux/shell-helper.js";
+import { type ConfigKey, configValue } from "../../properties/config.js";
+import type { Context } from "../../properties/row.js";
+
+function whenSet<T>({ config }: Context, key: ConfigKey, use: (value: string) => T): T | undefined {
+  const value = configValue(config, key);
+  return value === "" ? undefined : use(value);
+}
+
+export function connectHelpers(context: Context, cleanups: Cancel[]): void {
+  const helper = (key: ConfigKey): ShellHelper | undefined =>
+    whenSet(context, key, (command) => {
+      const started = new ShellHelper(command);
+      cleanups.push(() => started.close());
+      return started;
+    });
+  context.power.usePins({
+    reset: whenSet(context, "Config:NCP:HardResetPath", openPin),
+    power: whenSet(context, "Config:NCP:PowerPath", openPin),
+  });
+  context.firmware.commands = {
+    check: helper("Config:NCP:FirmwareCheckCommand"),
+    upgrade: helper("Config:NCP:FirmwareUpgradeCommand"),
+  };
+  const retain = helper("Config:Daemon:NetworkRetainCommand");
+  if (retain) retainNetwork(context.ncp, retain);
+}
+
+export function writePidFile(context: Context, cleanups: Cancel[]): void {
+  whenSet(context, "Config:Daemon:PIDFile", (path) => {
+    try {
+      rmSync(path, { force: true });
+      writeFileSync(path, `${process.pid}\n`, { flag: "wx" });
+    } catch (error) {
+      throw new WpanError(
+        "Failure",
+        `cannot write the PID file ${path}: ${errnoOf(error) ?? messageOf(error)}; name a writable place`,
+      );
+    }
+    cleanups.push(() => rmSync(path, { force: true }));
+  });
+}
+
+export function dropPrivileges(context: Context): void {
+  const { store } = context.ncp;
+  const account = whenSet(context, "Config:Daemon:PrivDropToUser", adoptGroupsOf);
+  if (account) handOver([store.directory, ...store.paths], account);
+  whenSet(context, "Config:Daemon:Chroot", (directory) => {
+    enterChroot(directory);
+    store.directory = configValue(context.config, "Config:Daemon:StateDirectory");
+  });
+  if (account) becomeUser(account);
+}

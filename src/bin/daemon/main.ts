@@ -1,0 +1,88 @@
+import { until } from "../../base/async.js";
+import type { Cancel } from "../../base/clock.js";
+import { hasCode, messageOf, WpanError } from "../../base/errors.js";
+import { LogMask } from "../../base/log-mask.js";
+import type { Logger } from "../../base/log.js";
+import { printable } from "../../base/text.js";
+import { VERSION } from "../../base/version.js";
+import { BusService } from "../../dbus/service.js";
+import { assemble, type Daemon } from "./assemble.js";
+import { connectHelpers, dropPrivileges, writePidFile } from "./host.js";
+import { createLogger } from "./logger.js";
+import { parseCommandLine, readSettings, USAGE } from "./settings.js";
+
+const EXIT_FAILURE = 1;
+const EXIT_BAD_INPUT = 2;
+/** As wpantund's. */
+const EXIT_ON_SIGNAL = { SIGTERM: 0, SIGINT: 130, SIGHUP: 129 };
+
+/** Takes hold of everything before the first word to the NCP, so that a failure here leaves it undisturbed. */
+async function open({ context, link }: Daemon, cleanups: Cancel[]): Promise<void> {
+  context.tunnel.open();
+  cleanups.push(() => context.tunnel.close());
+  context.ncp.store.prepareDirectory();
+  await link.open();
+  cleanups.push(() => link.close());
+  const service = new BusService(context);
+  cleanups.push(() => service.stop());
+  await service.start();
+  connectHelpers(context, cleanups);
+  writePidFile(context, cleanups);
+  dropPrivileges(context);
+}
+
+async function applyDeferred({ context: { ncp }, deferred }: Daemon): Promise<void> {
+  await until(ncp.changed, () => ncp.facts.phase === "ready");
+  for (const { place, apply } of deferred)
+    await apply().catch((error: unknown) => ncp.log.error(`${place}: ${messageOf(error)}`));
+}
+
+async function serve(daemon: Daemon, log: Logger): Promise<number> {
+  const { context, link } = daemon;
+  const { ncp } = context;
+  const cleanups: Cancel[] = [];
+  const exitStatus = new Promise<number>((resolve) => {
+    for (const [signal, status] of Object.entries(EXIT_ON_SIGNAL)) process.once(signal, () => resolve(status));
+    ncp.changed.on(() => {
+      if (context.scratch.terminateOnFault && ncp.facts.phase === "fault") resolve(EXIT_FAILURE);
+    });
+  });
+  try {
+    await open(daemon, cleanups);
+    log.notice(`wpand ${VERSION} serves ${context.tunnel.name} on ${link.description}`);
+    context.start();
+    void applyDeferred(daemon);
+    const status = await exitStatus;
+    log.notice("stopping");
+    return status;
+  } finally {
+    ncp.supervisor.stop(new WpanError("Canceled", "the daemon is stopping"));
+    // Callers get their answers before the bus goes.
+    await new Promise(setImmediate);
+    for (const cleanup of cleanups.reverse()) {
+      try {
+        cleanup();
+      } catch (error) {
+        log.warn(messageOf(error));
+      }
+    }
+  }
+}
+
+/** Returns the exit status. */
+export async function runDaemon(args: string[]): Promise<number> {
+  try {
+    const commandLine = parseCommandLine(args);
+    if (commandLine.request) {
+      console.log(commandLine.request === "help" ? USAGE : `wpand ${VERSION}`);
+      return 0;
+    }
+    const { settings, file } = readSettings(commandLine);
+    const logMask = new LogMask();
+    const log = createLogger(logMask);
+    return await serve(assemble(settings, file, logMask, log), log);
+  } catch (error) {
+    console.error(`wpand: ${printable(messageOf(error))}`);
+    return hasCode(error, "InvalidArgument", "NotFound") ? EXIT_BAD_INPUT : EXIT_FAILURE;
+  }
+}

@@ -1,0 +1,54 @@
+import { join } from "node:path";
+import type { Clock } from "../../base/clock.js";
+import { commandTransport } from "../../link/command.js";
+import type { Transport } from "../../link/connection.js";
+import type { Endpoint } from "../../link/endpoint.js";
+import { inheritedTransport } from "../../link/inherited.js";
+import { serialTransport } from "../../link/serial.js";
+import { tcpTransport } from "../../link/tcp.js";
+
+/** Simulated NCPs that share a directory hear each other. */
+function simulatedTransport(directory: string, interfaceName: string, clock: Clock): Transport {
+  return {
+    description: "the simulated NCP",
+    advice: "this is a fault in wpand; please report it",
+    async connect(receiver) {
+      const [{ SimulatedNcp }, { DirectoryMedium }] = await Promise.all([
+        import("../../sim/ncp.js"),
+        import("../../sim/directory-medium.js"),
+      ]);
+      const medium = await DirectoryMedium.open(directory, interfaceName);
+      // A real line never answers inside the write.
+      const ncp = new SimulatedNcp(interfaceName, medium, clock, (bytes) =>
+        setImmediate(() => receiver.data(bytes, bytes.length)),
+      );
+      return {
+        write: (bytes, length) => ncp.receive(bytes.subarray(0, length)),
+        close() {
+          ncp.close();
+          medium.close();
+        },
+      };
+    },
+  };
+}
+
+export function transportFor(
+  endpoint: Endpoint,
+  stateDirectory: string,
+  interfaceName: string,
+  clock: Clock,
+): Transport {
+  switch (endpoint.kind) {
+    case "serial":
+      return serialTransport(endpoint);
+    case "command":
+      return commandTransport(endpoint.command, endpoint.terminal);
+    case "tcp":
+      return tcpTransport(endpoint.host, endpoint.port);
+    case "descriptor":
+      return inheritedTransport(endpoint.fd);
+    case "sim":
+      return simulatedTransport(endpoint.medium || join(stateDirectory, "sim"), interfaceName, clock);
+  }
+}

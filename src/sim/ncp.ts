@@ -1,0 +1,181 @@
+import { createHash } from "node:crypto";
+import type { Cancel, Clock } from "../base/clock.js";
+import { HdlcDecoder } from "../hdlc/decoder.js";
+import { encodeHdlc } from "../hdlc/encoder.js";
+import { packed } from "../spinel/codec.js";
+import { ScanState, THREAD_INTERFACE } from "../spinel/constants.js";
+import { toEntries } from "../spinel/dataset-entries.js";
+import { Command, decodeFrame, encodeFrame, type Frame, NO_TID } from "../spinel/frame.js";
+import { P, UNSAFE_TO_READ } from "../spinel/properties.js";
+import type { Property } from "../spinel/property.js";
+import { Status } from "../spinel/status.js";
+import { decodeDataset } from "../thread/dataset.js";
+import { execute } from "./commands.js";
+import type { Medium } from "./medium.js";
+import { datasetOf, LISTEN_MS, Mesh } from "./mesh.js";
+import { Registers } from "./registers.js";
+
+/** What the simulated radio reports for a node that it hears, and for a quiet channel. */
+const SIGNAL_DBM = -20;
+const NOISE_DBM = -98;
+const EMPTY = Buffer.alloc(0);
+
+/** What a test can make go wrong. */
+export class Faults {
+  /** Hears nothing and says nothing. */
+  silent = false;
+  delayMs = 0;
+  /** So many of the next frames get a wrong checksum. */
+  corruptFrames = 0;
+  /** Sees each request first, and can lose it, or refuse it with a status. */
+  intercept: ((request: Frame) => "lose" | number | undefined) | undefined;
+}
+
+/** An NCP at the level of bytes. It is no Thread stack: see docs/simulator.md. */
+export class SimulatedNcp {
+  readonly faults = new Faults();
+  readonly registers = new Registers();
+  readonly mesh: Mesh;
+
+  readonly #decoder = new HdlcDecoder(
+    (bytes, length) => this.#handle(bytes.subarray(0, length)),
+    () => undefined,
+  );
+  /** Announcements wait until the reply to the request that caused them has gone. */
+  #held: Set<Property> | undefined;
+  #isJammed = false;
+  #cancelScan: Cancel | undefined;
+
+  constructor(
+    /** Determines the EUI-64. */
+    name: string,
+    medium: Medium,
+    private readonly clock: Clock,
+    private readonly output: (bytes: Buffer) => void,
+  ) {
+    const eui64 = createHash("sha256").update(name).digest().subarray(0, 8);
+    this.mesh = new Mesh(eui64, this.registers, medium, clock, (packet) =>
+      this.#notify(Command.is, P.packets, { packet, metadata: EMPTY }),
+    );
+    this.registers.announcements.on((property) =>
+      this.#held ? this.#held.add(property) : this.#sendValue(NO_TID, property.id),
+    );
+    this.reset(Status.resetPowerOn);
+  }
+
+  receive(bytes: Uint8Array): void {
+    if (!this.faults.silent) this.#decoder.push(bytes);
+  }
+
+  reset(cause: number = Status.resetSoftware): void {
+    this.#held = new Set();
+    this.#cancelScan?.();
+    this.#isJammed = false;
+    this.mesh.reset();
+    this.registers.reset(this.mesh.eui64);
+    this.mesh.useDataset(this.mesh.dataset);
+    this.#held = undefined;
+    this.#sendStatus(NO_TID, cause);
+  }
+
+  close(): void {
+    this.#cancelScan?.();
+    this.mesh.close();
+  }
+
+  #handle(bytes: Buffer): void {
+    let request: Frame;
+    try {
+      request = decodeFrame(bytes);
+    } catch {
+      return;
+    }
+    const verdict = this.faults.intercept?.(request);
+    if (verdict === "lose") return;
+    if (request.command === Command.reset) return this.reset();
+    this.#isJammed ||= request.command === Command.get && UNSAFE_TO_READ.has(request.property ?? 0);
+    if (this.#isJammed) return;
+    const held = (this.#held = new Set<Property>());
+    const status = verdict ?? this.#execute(request);
+    if (request.tid !== NO_TID) this.#reply(request, status);
+    this.#held = undefined;
+    for (const { id } of held) this.#sendValue(NO_TID, id);
+  }
+
+  #execute(request: Frame): number | undefined {
+    if (request.command === Command.get) return this.#value(request.property) ? undefined : Status.noSuchProperty;
+    try {
+      return execute(
+        { registers: this.registers, mesh: this.mesh, startScan: (kind) => this.#startScan(kind) },
+        request,
+      );
+    } catch {
+      return Status.parse;
+    }
+  }
+
+  #reply({ tid, command, property, value }: Frame, refusal: number | undefined): void {
+    if (refusal !== undefined || property === undefined || !this.#value(property))
+      this.#sendStatus(tid, refusal ?? Status.ok);
+    else if (command === Command.get || command === Command.set) this.#sendValue(tid, property);
+    else this.#send({ tid, command: command === Command.insert ? Command.inserted : Command.removed, property, value });
+  }
+
+  #value(id: number = 0): Buffer | undefined {
+    return id === P.activeDataset.id
+      ? P.activeDataset.codec.write(toEntries(decodeDataset(this.mesh.dataset)))
+      : this.registers.raw(id);
+  }
+
+  #startScan(kind: number): void {
+    this.registers.set(P.scanState, kind);
+    if (!this.mesh.isAttached) this.mesh.probe();
+    this.#cancelScan = this.clock.after(LISTEN_MS, () => {
+      const routers = [...this.mesh.heard.values()].filter(({ isRouter }) => isRouter);
+      for (const channel of this.registers.get(P.scanChannels)) {
+        const here = routers.filter((router) => datasetOf(router).channel === channel);
+        if (kind === ScanState.energy)
+          this.#notify(Command.inserted, P.scanEnergy, { channel, rssi: here.length > 0 ? SIGNAL_DBM : NOISE_DBM });
+        else
+          for (const router of here)
+            this.#reportRouter(channel, router.node, datasetOf(router), kind === ScanState.discover);
+      }
+      this.registers.announce(P.scanState, ScanState.idle);
+    });
+  }
+
+  /** As on the firmware, only a discovery answer carries the name and the extended PAN ID. */
+  #reportRouter(channel: number, node: string, dataset: ReturnType<typeof datasetOf>, isDiscovery: boolean): void {
+    const { networkName = "", extendedPanId = Buffer.alloc(8) } = isDiscovery ? dataset : {};
+    this.#notify(Command.inserted, P.scanBeacon, {
+      channel,
+      rssi: SIGNAL_DBM,
+      mac: { extendedAddress: Buffer.from(node, "hex"), shortAddress: 0xffff, panId: dataset.panId ?? 0, lqi: 0 },
+      network: { protocol: THREAD_INTERFACE, flags: 0, networkName, extendedPanId, steering: EMPTY },
+    });
+  }
+
+  #notify<T>(command: number, property: Property<T>, value: NoInfer<T>): void {
+    this.#send({ tid: NO_TID, command, property: property.id, value: property.codec.write(value) });
+  }
+
+  #sendValue(tid: number, property: number): void {
+    this.#send({ tid, command: Command.is, property, value: this.#value(property) ?? EMPTY });
+  }
+
+  #sendStatus(tid: number, status: number): void {
+    this.#send({ tid, command: Command.is, property: P.lastStatus.id, value: packed.write(status) });
+  }
+
+  #send(frame: Frame): void {
+    const { faults } = this;
+    if (faults.silent) return;
+    const bytes = encodeHdlc(encodeFrame(frame));
+    if (faults.corruptFrames > 0) {
+      faults.corruptFrames--;
+      bytes[1] = (bytes[1] ?? 0) ^ 0x40;
+    }
+    if (faults.delayMs > 0) this.clock.after(faults.delayMs, () => this.output(bytes));
+    else this.output(bytes);
+  }
+}

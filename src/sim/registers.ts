@@ -1,0 +1,106 @@
+import { Topic } from "../base/topic.js";
+import { decode } from "../spinel/codec.js";
+import { Capability, Mode, PROTOCOL_MAJOR, Role, THREAD_INTERFACE } from "../spinel/constants.js";
+import { P } from "../spinel/properties.js";
+import type { Property } from "../spinel/property.js";
+import { channelsOf } from "../thread/channels.js";
+import { BROADCAST_PAN_ID } from "../thread/dataset.js";
+import { addressFromEui64 } from "../thread/ipv6.js";
+
+const CHANNELS = channelsOf(0x07fff800);
+const CAPABILITIES = [
+  Capability.CONFIG_FTD,
+  Capability.ROLE_ROUTER,
+  Capability.ROLE_SLEEPY,
+  Capability.MCU_POWER_STATE,
+  Capability.MAC_ALLOWLIST,
+  Capability.THREAD_BORDER_ROUTER,
+  Capability.THREAD_SERVICE,
+];
+
+/** The simulated NCP's properties, as the bytes that it would send. Those that are not here are not supported. */
+export class Registers {
+  /** A value has changed that the firmware announces. */
+  readonly announcements = new Topic<Property>();
+  readonly #values = new Map<number, Buffer>();
+
+  raw(id: number): Buffer | undefined {
+    return this.#values.get(id);
+  }
+
+  get<T>(property: Property<T>): T {
+    return decode(property.codec, this.#values.get(property.id) ?? Buffer.alloc(0));
+  }
+
+  set<T>(property: Property<T>, value: NoInfer<T>): this {
+    this.#values.set(property.id, property.codec.write(value));
+    return this;
+  }
+
+  announce<T>(property: Property<T>, value: NoInfer<T>): void {
+    if (this.raw(property.id)?.equals(property.codec.write(value))) return;
+    this.set(property, value).announcements.emit(property);
+  }
+
+  /** As after power-on, with OpenThread's defaults. */
+  reset(eui64: Buffer): void {
+    this.#values.clear();
+    const switches = [
+      P.interfaceUp,
+      P.stackUp,
+      P.requireJoinExisting,
+      P.networkDataUnlocked,
+      P.servicesUnlocked,
+      P.discoverJoiners,
+      P.discoverFiltering,
+    ];
+    for (const off of [...switches, P.allowlistEnabled, P.denylistEnabled, P.captureEnabled]) this.set(off, false);
+    for (const zero of [
+      P.scanState,
+      P.promiscuous,
+      P.mcuPower,
+      P.txPower,
+      P.keyIndex,
+      P.partitionId,
+      P.pollPeriod,
+      P.leaderRouterId,
+    ])
+      this.set(zero, 0);
+    const lists = [
+      P.addresses,
+      P.groups,
+      P.onMeshPrefixes,
+      P.routes,
+      P.services,
+      P.leaderServices,
+      P.allowlist,
+      P.denylist,
+      P.fixedRssi,
+      P.assistingPorts,
+    ];
+    for (const empty of lists) this.set<unknown[]>(empty, []);
+    for (const address of [P.hardwareAddress, P.macAddress, P.extendedAddress]) this.set(address, eui64);
+    for (const mask of [P.supportedChannels, P.preferredChannels, P.scanChannels]) this.set(mask, CHANNELS);
+    this.set(P.protocolVersion, { major: PROTOCOL_MAJOR, minor: 3 })
+      .set(P.firmwareVersion, "wpand simulated NCP")
+      .set(P.interfaceType, THREAD_INTERFACE)
+      .set(P.capabilities, CAPABILITIES)
+      .set(P.role, Role.disabled)
+      .set(P.rloc16, 0xfffe)
+      .set(P.mode, Mode.rxOnWhenIdle | Mode.fullDevice | Mode.fullNetworkData)
+      .set(P.routerEligible, true)
+      .set(P.channel, 11)
+      .set(P.panId, BROADCAST_PAN_ID)
+      .set(P.networkName, "OpenThread")
+      .set(P.extendedPanId, Buffer.from("dead00beef00cafe", "hex"))
+      .set(P.networkKey, Buffer.alloc(16))
+      .set(P.pskc, Buffer.alloc(16))
+      .set(P.meshLocalPrefix, "fdde:ad00:beef::")
+      .set(P.meshLocalAddress, addressFromEui64("fdde:ad00:beef::", eui64))
+      .set(P.linkLocalAddress, addressFromEui64("fe80::", eui64))
+      .set(P.ccaThreshold, -74)
+      .set(P.childTimeout, 240)
+      .set(P.scanPeriod, 200)
+      .set(P.discoverPanId, BROADCAST_PAN_ID);
+  }
+}
