@@ -1,81 +1,52 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
-import { errnoOf, hasCode, invalid, messageOf, WpanError } from "../base/errors.js";
+import { errnoOf, messageOf, WpanError } from "../base/errors.js";
 import type { Logger } from "../base/log.js";
-import { Topic } from "../base/topic.js";
-import { formatState, parseState } from "./state-format.js";
-import { NOTHING_WANTED, type Wanted } from "./wanted.js";
+import type { Topic } from "../base/topic.js";
+import { type Format, StateFile } from "./state-file.js";
+import { WANTED_FORMAT } from "./state-format.js";
+import type { Wanted } from "./wanted.js";
 
-export const MAX_STATE_BYTES = 1024 * 1024;
-const NOTHING_STORED = formatState(NOTHING_WANTED);
-
-function syncAndClose(fd: number, content?: string): void {
-  try {
-    if (content !== undefined) fs.writeFileSync(fd, content);
-    fs.fsyncSync(fd);
-  } finally {
-    fs.closeSync(fd);
-  }
-}
-
-function replaceFile(path: string, content: string): void {
-  const draft = `${path}.new`;
-  try {
-    fs.rmSync(draft, { force: true });
-    syncAndClose(fs.openSync(draft, "wx", 0o600), content);
-    fs.renameSync(draft, path);
-  } finally {
-    fs.rmSync(draft, { force: true });
-  }
-}
-
-function readState(path: string): Wanted {
-  if (fs.statSync(path).size > MAX_STATE_BYTES) throw invalid(`it is larger than ${MAX_STATE_BYTES} bytes`);
-  return parseState(fs.readFileSync(path, "utf8"));
-}
-
-/** The wanted state of one interface. It is stored twice, so that one damaged file loses nothing. */
+/** The stored state of one interface. */
 export class Store {
-  readonly changed = new Topic();
-  #wanted = NOTHING_WANTED;
-  #stored = NOTHING_STORED;
+  readonly #wanted: StateFile<Wanted>;
+  readonly #files: Pick<StateFile<object>, "paths">[] = [];
+
   constructor(
     /** Changes once, when the daemon enters a chroot. */
     public directory: string,
     private readonly interfaceName: string,
     private readonly log: Logger,
-  ) {}
+  ) {
+    this.#wanted = this.#file("json", WANTED_FORMAT);
+  }
 
   get wanted(): Wanted {
-    return this.#wanted;
+    return this.#wanted.value;
   }
 
-  /** The state file and its copy. */
-  get paths(): [string, string] {
-    const path = join(this.directory, `${this.interfaceName}.json`);
-    return [path, `${path}.copy`];
+  get changed(): Topic {
+    return this.#wanted.changed;
   }
 
-  /** Throws rather than start empty when there is a state that it cannot read. */
+  /** Every file that it may write. */
+  get paths(): string[] {
+    return this.#files.flatMap(({ paths }) => paths);
+  }
+
   load(): void {
-    const faults: string[] = [];
-    for (const path of this.paths) {
-      try {
-        this.#wanted = readState(path);
-        this.#stored = formatState(this.#wanted);
-        if (faults.length > 0) this.log.warn(`${faults.join("; ")}; loaded ${path} instead`);
-        return;
-      } catch (error) {
-        // A missing state file means an empty state: `leave` and administrators remove it first.
-        if (errnoOf(error) === "ENOENT" && faults.length === 0) return;
-        faults.push(`cannot load ${path}: ${messageOf(error)}`);
-        if (hasCode(error, "NotSupported")) break;
-      }
-    }
-    throw new WpanError(
-      "Failure",
-      `${faults.join("; ")}. Restore the file, or remove it to start with no stored state`,
-    );
+    this.#wanted.load();
+  }
+
+  update(change: Partial<Wanted>): void {
+    this.#wanted.update(change);
+  }
+
+  /** Loads the settings of a feature that belong to the host, not to a network, and so outlive `leave`. */
+  preferences<T extends object>(feature: string, format: Format<T>): StateFile<T> {
+    const file = this.#file(`${feature}.json`, format);
+    file.load();
+    return file;
   }
 
   prepareDirectory(): void {
@@ -92,31 +63,9 @@ export class Store {
     }
   }
 
-  /** The change is on disk when this returns. If it throws, nothing has changed. */
-  update(change: Partial<Wanted>): void {
-    const wanted = { ...this.#wanted, ...change };
-    const content = formatState(wanted);
-    if (content !== this.#stored) this.#save(content);
-    this.#stored = content;
-    this.#wanted = wanted;
-    this.changed.emit();
-  }
-
-  #save(content: string): void {
-    const [path, copy] = this.paths;
-    const write = (target: string): void =>
-      content === NOTHING_STORED ? fs.rmSync(target, { force: true }) : replaceFile(target, content);
-    try {
-      if (Buffer.byteLength(content) > MAX_STATE_BYTES) throw invalid(`it would exceed ${MAX_STATE_BYTES} bytes`);
-      write(path);
-    } catch (error) {
-      throw new WpanError("Failure", `cannot save ${path}: ${messageOf(error)}`);
-    }
-    try {
-      write(copy);
-      syncAndClose(fs.openSync(this.directory, "r"));
-    } catch (error) {
-      this.log.warn(`cannot save ${copy}: ${messageOf(error)}`);
-    }
+  #file<T extends object>(suffix: string, format: Format<T>): StateFile<T> {
+    const file = new StateFile(() => join(this.directory, `${this.interfaceName}.${suffix}`), format, this.log);
+    this.#files.push(file);
+    return file;
   }
 }
