@@ -4,12 +4,14 @@ import type { Cancel } from "../base/clock.js";
 import { hasCode, WpanError } from "../base/errors.js";
 import { Topic } from "../base/topic.js";
 import { type Bus, headerOf } from "../contract/bus.js";
-import type { Dictionary, InputOf, Method, OutputOf } from "../contract/describe.js";
-import { CONTROL_METHODS } from "../contract/interfaces.js";
-import { busNameOf, CONTROL_INTERFACE, pathOf } from "../contract/names.js";
+import type { Api, Dictionary, InputOf, OutputOf, Values } from "../contract/describe.js";
+import { CONTROL } from "../contract/interfaces.js";
+import { busNameOf, pathOf } from "../contract/names.js";
 
-type Methods = typeof CONTROL_METHODS;
-export type Member = keyof Methods;
+export interface Target {
+  readonly bus: Bus;
+  readonly interfaceName: string;
+}
 
 /** Results that the consumer has not taken yet. Later ones are dropped. */
 const MAX_UNREAD = 10_000;
@@ -18,33 +20,39 @@ export interface CallOptions {
   signal?: AbortSignal;
 }
 
-/** Typed calls to one interface's `org.wpantund.Control1`. */
-export class Channel {
-  constructor(
-    private readonly bus: Bus,
-    readonly interfaceName: string,
-  ) {}
+/** Typed calls and signals of one D-Bus interface of one daemon. */
+export class Channel<A extends Api> {
+  readonly interfaceName: string;
+  private readonly bus: Bus;
 
-  async call<M extends Member>(
+  constructor(
+    protected readonly target: Target,
+    protected readonly api: A,
+  ) {
+    this.bus = target.bus;
+    this.interfaceName = target.interfaceName;
+  }
+
+  async call<M extends keyof A["methods"] & string>(
     member: M,
-    input: InputOf<Methods[M]>,
+    input: InputOf<A["methods"][M]>,
     { signal }: CallOptions = {},
-  ): Promise<OutputOf<Methods[M]>> {
+  ): Promise<OutputOf<A["methods"][M]>> {
     const [result] = await this.#send(this.#message(member, input), signal);
-    return result as OutputOf<Methods[M]>;
+    return result as OutputOf<A["methods"][M]>;
   }
 
   /** Yields each result that the daemon reports for the call. Leaving the loop early cancels it. */
-  async *stream<M extends Member>(
+  async *stream<M extends keyof A["methods"] & string>(
     member: M,
-    input: InputOf<Methods[M]>,
+    input: InputOf<A["methods"][M]>,
     { signal }: CallOptions = {},
   ): AsyncGenerator<Dictionary, void> {
     const message = this.#message(member, input);
     const unread: Dictionary[] = [];
     const news = new Topic();
     const call = { isOver: false };
-    const stopListening = this.#listen("Progress", ([serial, item]) => {
+    const stopListening = this.#listen(CONTROL.name, "Progress", ([serial, item]) => {
       if (serial === message.serial && unread.length < MAX_UNREAD) unread.push(item as Dictionary);
       news.emit();
     });
@@ -63,17 +71,26 @@ export class Channel {
       await reply;
     } finally {
       stopListening();
-      if (!call.isOver) void awaitedLater(this.call("Cancel", { serial: message.serial ?? 0 }));
+      if (!call.isOver)
+        void awaitedLater(new Channel(this.target, CONTROL).call("Cancel", { serial: message.serial ?? 0 }));
     }
   }
 
-  async subscribe(member: string, listener: (body: unknown[]) => void): Promise<Cancel> {
-    const rule = `type='signal',sender='${busNameOf(this.interfaceName)}',interface='${CONTROL_INTERFACE}',member='${member}'`;
+  /** Resolves with the function that unsubscribes. */
+  async on<S extends keyof A["signals"] & string>(
+    member: S,
+    listener: (values: Values<A["signals"][S]>) => void,
+  ): Promise<Cancel> {
+    const names = Object.keys(this.api.signals[member] ?? {});
+    const named = (body: unknown[]): unknown => Object.fromEntries(names.map((name, index) => [name, body[index]]));
+    const rule = `type='signal',sender='${busNameOf(this.interfaceName)}',interface='${this.api.name}',member='${member}'`;
     await this.bus.ask("AddMatch", "s", rule);
     // A signal that names us as its destination bypasses the rule, and could come from anyone.
     const stopListening = this.#listen(
+      this.api.name,
       member,
-      (body, message) => headerOf(message).destination === undefined && listener(body),
+      (body, message) =>
+        headerOf(message).destination === undefined && listener(named(body) as Values<A["signals"][S]>),
     );
     return () => {
       stopListening();
@@ -81,18 +98,18 @@ export class Channel {
     };
   }
 
-  #listen(member: string, listener: (body: unknown[], signal: Message) => void): Cancel {
+  #listen(source: string, member: string, listener: (body: unknown[], signal: Message) => void): Cancel {
     return this.bus.messages.on((message) => {
       const isOurs =
         message.type === MessageType.SIGNAL &&
-        message.interface === CONTROL_INTERFACE &&
+        message.interface === source &&
         message.path === pathOf(this.interfaceName);
       if (isOurs && message.member === member) listener(message.body, message);
     });
   }
 
-  #message(member: Member, input: object): Message {
-    const method: Method = CONTROL_METHODS[member];
+  #message(member: string, input: unknown): Message {
+    const method = this.api.methods[member] ?? {};
     const values = input as Record<string, unknown>;
     const all = Object.entries({ ...method.in, ...method.optional });
     const given = all.slice(0, all.findLastIndex(([name]) => values[name] !== undefined) + 1);
@@ -102,7 +119,7 @@ export class Channel {
     return new Message({
       destination: busNameOf(this.interfaceName),
       path: pathOf(this.interfaceName),
-      interface: CONTROL_INTERFACE,
+      interface: this.api.name,
       member,
       signature: given.map(([, type]) => type).join(""),
       body: given.map(([name]) => values[name]),

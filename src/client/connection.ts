@@ -13,7 +13,7 @@ export class Connection {
   constructor(private readonly bus: Bus) {}
 
   interface(name: string = DEFAULT_INTERFACE): WpanInterface {
-    return new WpanInterface(this.bus, checkInterfaceName(name));
+    return new WpanInterface({ bus: this.bus, interfaceName: checkInterfaceName(name) });
   }
 
   async list(): Promise<ListedInterface[]> {

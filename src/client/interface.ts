@@ -1,10 +1,11 @@
 import type { Cancel } from "../base/clock.js";
 import { hasCode } from "../base/errors.js";
+import { CONTROL } from "../contract/interfaces.js";
 import * as records from "../contract/records.js";
 import { maskOf } from "../thread/channels.js";
 import { BROADCAST_PAN_ID } from "../thread/dataset.js";
 import type { Beacon, CapturedFrame, DiscoverOptions, EnergyReading, NetworkOptions } from "../thread/network.js";
-import { type CallOptions, Channel } from "./channel.js";
+import { type CallOptions, Channel, type Target } from "./channel.js";
 import { type Input, plain, toVariant, type Value } from "./plain.js";
 
 export interface ScanOptions extends CallOptions {
@@ -13,7 +14,10 @@ export interface ScanOptions extends CallOptions {
 }
 
 /** One Thread interface. `call` reaches every member that has no method of its own here. */
-export class WpanInterface extends Channel {
+export class WpanInterface extends Channel<typeof CONTROL> {
+  constructor(target: Target) {
+    super(target, CONTROL);
+  }
   /** Answers even while the NCP does not. */
   async status(options?: CallOptions): Promise<Record<string, Value>> {
     return plain(await this.call("Status", {}, options)) as Record<string, Value>;
@@ -37,7 +41,7 @@ export class WpanInterface extends Channel {
 
   /** Resolves with the function that unsubscribes. */
   onPropertyChanged(listener: (name: string, value: Value) => void): Promise<Cancel> {
-    return this.subscribe("PropChanged", ([name, value]) => listener(String(name), plain(value)));
+    return this.on("PropChanged", ({ name, value }) => listener(name, plain(value)));
   }
 
   form(network: NetworkOptions = {}, options?: CallOptions): Promise<void> {

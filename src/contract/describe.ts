@@ -18,10 +18,15 @@ interface Types {
   v: Variant;
   ay: Buffer;
   as: string[];
+  aq: number[];
+  au: number[];
   aay: Buffer[];
   aas: string[][];
   "a{sv}": Dictionary;
   "aa{sv}": Dictionary[];
+  "a{say}": Record<string, Buffer>;
+  "a(say)": [string, Buffer][];
+  "a{oa{sa{sv}}}": Record<string, Record<string, Dictionary>>;
 }
 
 export type Signature = keyof Types;
@@ -42,6 +47,22 @@ export interface Method {
 export type Methods = Readonly<Record<string, Method>>;
 export type Signals = Readonly<Record<string, Arguments>>;
 
+/** Anyone may read a property, and its changes are signalled, so none may hold a secret. */
+export interface PropertyDescription {
+  readonly type: Signature;
+  readonly writable?: true;
+}
+
+export interface Api {
+  readonly name: string;
+  readonly methods: Methods;
+  readonly signals: Signals;
+  readonly properties: Readonly<Record<string, PropertyDescription>>;
+}
+
+export type PropertyValues<A extends Api> = {
+  -readonly [Name in keyof A["properties"]]: Types[A["properties"][Name]["type"]];
+};
 export type InputOf<M extends Method> = Values<M["in"]> & Partial<Values<M["optional"]>>;
 export type OutputOf<M extends Method> = M["out"] extends Signature ? Types[M["out"]] : undefined;
 

@@ -1,4 +1,5 @@
-import type { Methods, Signals } from "./describe.js";
+import type { Api, Methods, Signals } from "./describe.js";
+import { CONTROL_INTERFACE } from "./names.js";
 
 const options = { optional: { options: "a{sv}" } } as const;
 const channels = { optional: { channelMask: "u" } } as const;
@@ -97,6 +98,13 @@ export const CONTROL_SIGNALS = {
   /** Goes to the caller alone: one result of its call with that serial number. */
   Progress: { serial: "u", item: "a{sv}" },
 } as const satisfies Signals;
+
+export const CONTROL = {
+  name: CONTROL_INTERFACE,
+  methods: CONTROL_METHODS,
+  signals: CONTROL_SIGNALS,
+  properties: {},
+} as const satisfies Api;
 
 /** The root objects, under both names. */
 export const ROOT_METHODS = {

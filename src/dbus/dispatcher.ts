@@ -106,9 +106,9 @@ export class Dispatcher {
       isPrivileged: () => this.access.isPrivileged(sender),
       cancel: (other) => this.#abort(sender, other),
       progress: (item) => {
-        if (target.name !== CONTROL_INTERFACE || this.bus.backlog > MAX_BACKLOG_BYTES) return;
+        if (target.style === "status" || this.bus.backlog > MAX_BACKLOG_BYTES) return;
         this.bus.send(
-          Object.assign(Message.newSignal(call.path, target.name, "Progress", "ua{sv}", [serial, item]), {
+          Object.assign(Message.newSignal(call.path, CONTROL_INTERFACE, "Progress", "ua{sv}", [serial, item]), {
             destination: sender,
           }),
         );

@@ -20,11 +20,15 @@ function methodXml(name: string, method: Method, style: BusInterface["style"]): 
   return `<method name="${name}">${inputs}${argumentsXml({ ...status, ...(method.out && { result: method.out }) }, "out")}</method>`;
 }
 
-function interfaceXml({ name, style, methods, signals }: BusInterface): string[] {
+function interfaceXml({ name, style, methods, signals, properties = {} }: BusInterface): string[] {
   return [
     `<interface name="${name}">`,
     ...Object.entries(methods).map(([member, method]) => methodXml(member, method, style)),
     ...Object.entries(signals).map(([member, args]) => `<signal name="${member}">${argumentsXml(args)}</signal>`),
+    ...Object.entries(properties).map(
+      ([member, { type, writable }]) =>
+        `<property name="${member}" type="${type}" access="${writable ? "readwrite" : "read"}"/>`,
+    ),
     "</interface>",
   ];
 }

@@ -1,5 +1,5 @@
 // What the server offers: objects, their interfaces, and the handlers behind them.
-import type { Dictionary, InputOf, Methods, OutputOf, Signals } from "../contract/describe.js";
+import type { Api, Dictionary, InputOf, Methods, OutputOf, Signals } from "../contract/describe.js";
 
 export interface Caller {
   /** Whether it is root, the daemon's own user, or in the wpand group. */
@@ -24,6 +24,7 @@ export interface BusInterface {
   readonly style: "status" | "errors";
   readonly methods: Methods;
   readonly signals: Signals;
+  readonly properties?: Api["properties"];
   readonly handlers: Readonly<Record<string, (input: never, caller: Caller) => unknown>>;
 }
 

@@ -145,7 +145,7 @@ export class BusService {
   readonly #emit: Emit = (path, interfaceName, member, args, ...values) => {
     if (!this.#bus || this.#bus.backlog > MAX_BACKLOG_BYTES) return;
     const parts = Object.values(args).map((type, index): [string, unknown] =>
-      interfaceName === CONTROL_INTERFACE ? [type, values[index]] : bare(type, values[index]),
+      [V1_INTERFACE, LEGACY_NAME].includes(interfaceName) ? bare(type, values[index]) : [type, values[index]],
     );
     this.#bus.send(
       Message.newSignal(
