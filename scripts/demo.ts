@@ -1,0 +1,54 @@
+// What `npm start` runs: two hosts with simulated NCPs form a mesh and ping across it.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { messageOf } from "../src/base/errors.js";
+import { type Host, WPANCTL } from "./lab/host.js";
+import { Lab } from "./lab/lab.js";
+import { outputOf } from "./lab/process.js";
+
+const NETWORK = "wpand-demo";
+
+async function show(host: Host, ...args: string[]): Promise<void> {
+  console.log(`\n$ wpanctl -I ${host.name} ${args.join(" ")}`);
+  process.stdout.write(await host.ctlOutput(...args));
+}
+
+async function openShell(lab: Lab, host: Host, other: Host, otherAddress: string): Promise<void> {
+  const command = WPANCTL.map((word) => `'${word.replaceAll("'", "'\\''")}'`).join(" ");
+  writeFileSync(join(lab.directory, "wpanctl"), `#!/bin/sh\nexec ${command} "$@"\n`, { mode: 0o755 });
+  const startUp = join(lab.directory, "bashrc");
+  writeFileSync(startUp, `PS1='demo$ '; unset HISTFILE; eval "$(wpanctl completion bash)"\n`);
+  console.log(`\nThis shell is on ${host.name}'s host. Try these, and leave with "exit":`);
+  console.log(`  wpanctl status\n  wpanctl -I ${other.name} get Network:NodeType\n  ping ${otherAddress}\n`);
+  const [program, ...args] = host.namespace.inside("bash", "--rcfile", startUp);
+  const env = { ...process.env, PATH: `${lab.directory}:${process.env.PATH ?? ""}` };
+  await once(spawn(program, args, { stdio: "inherit", env }), "exit");
+}
+
+async function demonstrate(): Promise<void> {
+  const lab = await Lab.open();
+  try {
+    console.log("Starting two daemons on simulated NCPs, each in a network namespace of its own.");
+    const [leader, joiner] = await Promise.all([lab.startHost(), lab.startHost()]);
+    await show(leader, "form", NETWORK, "-c", "15");
+    const key = (await leader.ctlOutput("get", "-v", "Network:Key")).replace(/\W/g, "");
+    console.log(`\n$ wpanctl -I ${joiner.name} join ${NETWORK} -k KEY`);
+    process.stdout.write((await joiner.ctlOutput("join", NETWORK, "-k", key)).replace(key, "KEY"));
+    const address = await joiner.text("IPv6:MeshLocalAddress");
+    const ping = ["ping", "-c", "3", "-i", "0.2", address];
+    console.log(`\n$ ${ping.join(" ")}`);
+    process.stdout.write(outputOf(await leader.run(...ping)));
+    await show(leader, "status");
+    await show(joiner, "status");
+    if (process.stdin.isTTY && process.stdout.isTTY) await openShell(lab, leader, joiner, address);
+  } finally {
+    await lab.close();
+  }
+}
+
+demonstrate().catch((error: unknown) => {
+  console.error(`wpand: the demo failed: ${messageOf(error)}`);
+  process.exitCode = 1;
+});

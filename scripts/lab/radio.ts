@@ -1,0 +1,86 @@
+import { spawn } from "node:child_process";
+import { closeSync, rmSync, symlinkSync } from "node:fs";
+import { systemClock } from "../../src/base/clock.js";
+import { Topic } from "../../src/base/topic.js";
+import { encodeHdlc } from "../../src/hdlc/encoder.js";
+import { type Connection, descriptorConnection } from "../../src/link/connection.js";
+import { openPty } from "../../src/linux/pty.js";
+import type { Medium } from "../../src/sim/medium.js";
+import { SimulatedNcp } from "../../src/sim/ncp.js";
+import { Command, encodeFrame, NO_TID } from "../../src/spinel/frame.js";
+import type { CommandLine } from "./process.js";
+
+export interface Chip {
+  receive(bytes: Buffer): void;
+  close(): void;
+}
+
+export type ChipMaker = (output: (bytes: Buffer) => void) => Chip;
+
+export function simulatedChip(name: string, medium: Medium): ChipMaker {
+  return (output) => new SimulatedNcp(name, medium, systemClock, output);
+}
+
+/** OpenThread's NCP for its simulation platform, which keeps its flash below `directory`. */
+export function firmwareChip([command, ...args]: CommandLine, directory: string): ChipMaker {
+  return (output) => {
+    const child = spawn(command, args, { cwd: directory, stdio: ["pipe", "pipe", "ignore"] });
+    child.stdout.on("data", output);
+    child.stdin.on("error", () => undefined);
+    return { receive: (bytes) => void child.stdin.write(bytes), close: () => void child.kill("SIGKILL") };
+  };
+}
+
+/** An NCP behind a pseudo-terminal, with the wire between them in reach. */
+export class Radio {
+  readonly fromHost = new Topic<Buffer>();
+  readonly chip: Chip;
+  /** Nothing crosses the wire. */
+  isMute = false;
+  #port: { line: Connection; slave: number } | undefined;
+
+  constructor(
+    /** A symbolic link to the terminal, as udev would make. */
+    readonly path: string,
+    makeChip: ChipMaker,
+  ) {
+    this.chip = makeChip((bytes) => this.sendToHost(bytes));
+    this.plugIn();
+  }
+
+  plugIn(): void {
+    const { master, slave, path } = openPty();
+    const line = descriptorConnection(master, {
+      data: (received, length) => {
+        const bytes = Buffer.from(received.subarray(0, length));
+        if (!this.isMute) this.chip.receive(bytes);
+        this.fromHost.emit(bytes);
+      },
+      hangUp: () => undefined,
+    });
+    this.#port = { line, slave };
+    symlinkSync(path, this.path);
+  }
+
+  unplug(): void {
+    if (!this.#port) return;
+    rmSync(this.path);
+    this.#port.line.close();
+    closeSync(this.#port.slave);
+    this.#port = undefined;
+  }
+
+  sendToHost(bytes: Buffer): void {
+    if (!this.isMute) this.#port?.line.write(bytes, bytes.length);
+  }
+
+  /** Resets the chip behind the daemon's back. */
+  reset(): void {
+    this.chip.receive(encodeHdlc(encodeFrame({ tid: NO_TID, command: Command.reset, value: Buffer.alloc(0) })));
+  }
+
+  close(): void {
+    this.unplug();
+    this.chip.close();
+  }
+}

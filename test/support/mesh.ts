@@ -1,0 +1,58 @@
+// What the end-to-end tests share.
+import { describe, expect, onTestFinished } from "vitest";
+import type { Host } from "../../scripts/lab/host.js";
+import { Lab, type LabOptions } from "../../scripts/lab/lab.js";
+import { eventually, outputOf } from "../../scripts/lab/process.js";
+
+export const KEY = "00112233445566778899aabbccddeeff";
+export const NETWORK = ["test-net", "-c", "15", "-p", "0x1234", "-x", "1122334455667788", "-k", KEY] as const;
+
+export const FIRMWARE = ["OT_NCP", "OT_BR_NCP"].flatMap((name) => {
+  const firmware = process.env[name];
+  return firmware ? [{ name, options: { firmware, speed: 4 } }] : [];
+});
+
+/** Declares the tests once for the simulator, and once for each firmware that the environment names. */
+export function onEachNcp(title: string, tests: (options: LabOptions) => void) {
+  for (const { name, options } of [{ name: "the simulator", options: {} }, ...FIRMWARE])
+    describe(`${title}, on ${name}`, () => tests(options));
+}
+
+/** A lab that ends with the current test. */
+export async function openLab(options: LabOptions = {}) {
+  const lab = await Lab.open(options);
+  onTestFinished(() => lab.close());
+  return lab;
+}
+
+export async function leaderOf(lab: Lab, ...daemonArgs: string[]) {
+  const leader = await lab.startHost(...daemonArgs);
+  await leader.ctlOutput("form", ...NETWORK);
+  return leader;
+}
+
+/** A leader, and a second host that has joined it. */
+export async function pairOf(lab: Lab) {
+  const [leader, child] = await Promise.all([leaderOf(lab), lab.startHost()]);
+  await child.ctlOutput("join", ...NETWORK);
+  return [leader, child] as const;
+}
+
+/** The addresses that the kernel has on the host's interface. */
+export async function addressesOf(host: Host) {
+  const listing = outputOf(await host.run("ip", "-6", "-o", "address", "show", "dev", host.name));
+  return [...listing.matchAll(/inet6 ([^/]+)/g)].map(([, address]) => address!);
+}
+
+export async function untilReachable(from: Host, address: string) {
+  await eventually(`${address} to answer`, async () => (await from.run("ping", "-c1", "-W1", address)).status === 0);
+}
+
+/** Waits for a first answer, and then expects no loss of packets as large as the link takes. */
+export async function expectPings(from: Host, to: Host) {
+  const address = await to.text("IPv6:MeshLocalAddress");
+  await untilReachable(from, address);
+  const { stdout } = await from.run("ping", "-c5", "-A", "-w30", "-s1232", "-Mdo", address);
+  expect(stdout).toContain("1240 bytes from");
+  expect(stdout).toMatch(/ 5 received/);
+}
