@@ -14,6 +14,15 @@ import { networkCommands } from "./commands/network.js";
 import { pcapCommands } from "./commands/pcap.js";
 import { propertyCommands } from "./commands/properties.js";
 import { scanCommands } from "./commands/scan.js";
+import { channelCommands } from "./commands/channel.js";
+import { featureCommands } from "./commands/feature.js";
+import { meshcopCommands } from "./commands/meshcop.js";
+import { addressCommands } from "./commands/address.js";
+import { netdataCommands } from "./commands/netdata.js";
+import { dnsCommands } from "./commands/dns.js";
+import { lowpanCommands } from "./commands/lowpan.js";
+import { monitorCommands } from "./commands/monitor.js";
+import { topologyCommands } from "./commands/topology.js";
 import { complete, SHELL_SCRIPTS } from "./completion.js";
 import { exitStatusOf, Output } from "./output.js";
 import type { Session } from "./session.js";
@@ -34,6 +43,15 @@ const FAMILIES = [
   backboneCommands,
   deviceCommands,
   pcapCommands,
+  channelCommands,
+  featureCommands,
+  meshcopCommands,
+  addressCommands,
+  netdataCommands,
+  dnsCommands,
+  lowpanCommands,
+  monitorCommands,
+  topologyCommands,
 ];
 
 function addShellCommands(program: Command, session: Session): void {

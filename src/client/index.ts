@@ -15,6 +15,13 @@ export type {
   NetworkOptions,
   NodeType,
 } from "../thread/network.js";
+export * from "./apis/channel-manager.js";
+export * from "./apis/datasets.js";
+export * from "./apis/meshcop.js";
+export * from "./apis/feature-config.js";
+export * from "./apis/lowpan.js";
+export * from "./apis/addressing.js";
+export * from "./apis/dns.js";
 export type { CallOptions } from "./channel.js";
 export { connect, type Connection, type ListedInterface } from "./connection.js";
 export type { ScanOptions, WpanInterface } from "./interface.js";

@@ -5,6 +5,13 @@ import * as records from "../contract/records.js";
 import { maskOf } from "../thread/channels.js";
 import { BROADCAST_PAN_ID } from "../thread/dataset.js";
 import type { Beacon, CapturedFrame, DiscoverOptions, EnergyReading, NetworkOptions } from "../thread/network.js";
+import { ChannelManagerClient } from "./apis/channel-manager.js";
+import { DatasetsClient } from "./apis/datasets.js";
+import { MeshcopClient } from "./apis/meshcop.js";
+import { FeatureConfigClient } from "./apis/feature-config.js";
+import { LowpanClient } from "./apis/lowpan.js";
+import { AddressingClient } from "./apis/addressing.js";
+import { DnsClient } from "./apis/dns.js";
 import { type CallOptions, Channel, type Target } from "./channel.js";
 import { type Input, plain, toVariant, type Value } from "./plain.js";
 
@@ -15,6 +22,14 @@ export interface ScanOptions extends CallOptions {
 
 /** One Thread interface. `call` reaches every member that has no method of its own here. */
 export class WpanInterface extends Channel<typeof CONTROL> {
+  readonly channelManager = new ChannelManagerClient(this.target);
+  readonly dataset = new DatasetsClient(this.target);
+  readonly meshcop = new MeshcopClient(this.target);
+  readonly features = new FeatureConfigClient(this.target);
+  readonly lowpan = new LowpanClient(this.target);
+  readonly addressing = new AddressingClient(this.target);
+  readonly dns = new DnsClient(this.target);
+
   constructor(target: Target) {
     super(target, CONTROL);
   }

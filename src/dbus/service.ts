@@ -17,11 +17,14 @@ import {
 } from "../contract/names.js";
 import type { Context } from "../properties/row.js";
 import { Access, privilegedGroup } from "./access.js";
+import type { ServedApi } from "./api.js";
+import { serveApis } from "./apis/index.js";
 import { Directory } from "./directory.js";
 import { bare, Dispatcher, MAX_BACKLOG_BYTES } from "./dispatcher.js";
 import { legacyHandlers } from "./legacy.js";
 import { busInterface, type BusInterface, type BusObjects, type Handlers } from "./object.js";
 import { type Emit, forwardEvents } from "./signals.js";
+import { announceChanges, objectManager, propertiesInterface } from "./standard.js";
 import { v1Handlers } from "./v1.js";
 
 /** What the C wpanctl checks before it does anything. */
@@ -39,6 +42,7 @@ export class BusService {
   #cancelRetry: Cancel | undefined;
   readonly #group = privilegedGroup();
   readonly #name: string;
+  readonly #apis: ServedApi[];
   readonly #complain: (message: () => string) => void;
 
   constructor(private readonly context: Context) {
@@ -46,6 +50,8 @@ export class BusService {
     this.#name = tunnel.name;
     this.#complain = rateLimited(ncp.clock, (message) => ncp.log.warn(message));
     forwardEvents(context, this.#emit);
+    this.#apis = serveApis(context);
+    for (const api of this.#apis) announceChanges(api, pathOf(this.#name), this.#emit);
   }
 
   /** Throws if there is no bus, or no right to the names. */
@@ -118,23 +124,22 @@ export class BusService {
       GetInterfaces: () => directory.list(),
       GetVersion: () => API_VERSION,
     };
-    return new Map<string, readonly BusInterface[]>([
-      ...ROOTS.map(
-        ([rootPath, name]) =>
-          [rootPath, [busInterface(name, "status", api.ROOT_METHODS, api.ROOT_SIGNALS, root)]] as const,
-      ),
+    const control = [
+      busInterface(V1_INTERFACE, "status", api.V1_METHODS, api.V1_SIGNALS, v1),
+      busInterface(NEST_V1_INTERFACE, "status", api.V1_METHODS, {}, v1),
+      busInterface(CONTROL_INTERFACE, "errors", api.CONTROL_METHODS, api.CONTROL_SIGNALS, v1),
+    ];
+    const rootInterface = (name: string): BusInterface =>
+      busInterface(name, "status", api.ROOT_METHODS, api.ROOT_SIGNALS, root);
+    const legacy = legacyHandlers(this.context, v1);
+    return new Map([
+      [LEGACY_PATH, [rootInterface(LEGACY_NAME)]],
+      [BASE_PATH, [rootInterface(BASE_NAME), objectManager(path, this.#apis, control)]],
       [
         `${LEGACY_PATH}/${this.#name}`,
-        [busInterface(LEGACY_NAME, "status", api.LEGACY_METHODS, api.LEGACY_SIGNALS, legacyHandlers(this.context, v1))],
+        [busInterface(LEGACY_NAME, "status", api.LEGACY_METHODS, api.LEGACY_SIGNALS, legacy)],
       ],
-      [
-        path,
-        [
-          busInterface(V1_INTERFACE, "status", api.V1_METHODS, api.V1_SIGNALS, v1),
-          busInterface(NEST_V1_INTERFACE, "status", api.V1_METHODS, {}, v1),
-          busInterface(CONTROL_INTERFACE, "errors", api.CONTROL_METHODS, api.CONTROL_SIGNALS, v1),
-        ],
-      ],
+      [path, [...control, ...this.#apis, propertiesInterface(this.#apis, control)]],
     ]);
   }
 

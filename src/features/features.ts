@@ -12,6 +12,13 @@ import { Power } from "./power/power.js";
 import { PeerQueries } from "./queries/peer-queries.js";
 import { AutoLog } from "./statistics/auto-log.js";
 import { Statistics } from "./statistics/statistics.js";
+import { ChannelManager } from "./channel-manager/channel-manager.js";
+import { Datasets } from "./datasets/datasets.js";
+import { Meshcop } from "./meshcop/meshcop.js";
+import { FeatureConfig } from "./feature-config/feature-config.js";
+import { Lowpan } from "./lowpan/lowpan.js";
+import { Addressing } from "./addressing/addressing.js";
+import { Dns } from "./dns/dns.js";
 
 /** The parts of one interface. Making them touches neither the host nor the NCP. */
 export class Features {
@@ -27,6 +34,13 @@ export class Features {
   readonly capture: Capture;
   readonly statistics: Statistics;
   readonly autoLog: AutoLog;
+  readonly channels: ChannelManager;
+  readonly datasets: Datasets;
+  readonly meshcop: Meshcop;
+  readonly featureConfig: FeatureConfig;
+  readonly lowpan: Lowpan;
+  readonly addressing: Addressing;
+  readonly dns: Dns;
 
   constructor(
     readonly ncp: Ncp,
@@ -44,6 +58,13 @@ export class Features {
     this.capture = new Capture(ncp);
     this.statistics = new Statistics(ncp, this.tunnel.pump.hooks, this.hostSleep);
     this.autoLog = new AutoLog(ncp, this.statistics);
+    this.channels = new ChannelManager(this);
+    this.datasets = new Datasets(this);
+    this.meshcop = new Meshcop(this);
+    this.featureConfig = new FeatureConfig(this);
+    this.lowpan = new Lowpan(this);
+    this.addressing = new Addressing(this);
+    this.dns = new Dns(this);
     forwardFirmwareLog(ncp);
   }
 

@@ -1,0 +1,6 @@
+import type { Command } from "commander";
+import type { Session } from "../session.js";
+
+export function meshcopCommands(program: Command, session: Session): void {
+  void [program, session];
+}

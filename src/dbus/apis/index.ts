@@ -1,0 +1,21 @@
+import type { Context } from "../../properties/row.js";
+import type { ServedApi } from "../api.js";
+import { serveChannelManager } from "./channel-manager.js";
+import { serveDatasets } from "./datasets.js";
+import { serveMeshcop } from "./meshcop.js";
+import { serveFeatureConfig } from "./feature-config.js";
+import { serveLowpan } from "./lowpan.js";
+import { serveAddressing } from "./addressing.js";
+import { serveDns } from "./dns.js";
+
+export function serveApis(context: Context): ServedApi[] {
+  return [
+    serveChannelManager,
+    serveDatasets,
+    serveMeshcop,
+    serveFeatureConfig,
+    serveLowpan,
+    serveAddressing,
+    serveDns,
+  ].map((serve) => serve(context));
+}
