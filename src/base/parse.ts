@@ -2,9 +2,9 @@
 import { invalid } from "./errors.js";
 import { quoted } from "./text.js";
 
-/** A decimal number, or a hex one after 0x. */
+/** A decimal number, or a hex one after 0x. Scripts that compute a value often print it as 360.0. */
 export function parseBigInt(text: string, min: bigint, max: bigint): bigint {
-  const match = /^([+-]?)(0x[\da-f]{1,32}|\d{1,32})$/i.exec(text.trim());
+  const match = /^([+-]?)(0x[\da-f]{1,32}|\d{1,32})(?:\.0{0,32})?$/i.exec(text.trim());
   const value = match && BigInt(match[2] ?? "") * (match[1] === "-" ? -1n : 1n);
   if (value === null || value < min || value > max) {
     throw invalid(`${quoted(text)} is not a whole number from ${min} to ${max}`);

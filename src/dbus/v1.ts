@@ -10,6 +10,7 @@ import { form } from "../ncp/form.js";
 import { join } from "../ncp/join.js";
 import { attach, leave, reset } from "../ncp/lifecycle.js";
 import { beaconScan, discoverScan, energyScan } from "../ncp/scan.js";
+import { forgetMacFilters } from "../ncp/settings.js";
 import { setAndKeep } from "../ncp/settings.js";
 import { changeProperty, getProperty, listedNames, status } from "../properties/access.js";
 import type { Context } from "../properties/row.js";
@@ -93,7 +94,10 @@ export function v1Handlers(context: Context, broadcast: Broadcast): Handlers<typ
     Join: ({ options = {} }) => joinOrAskForKey(context, records.networkOptions.read(options)),
     Attach: () => attach(ncp),
     Leave: () => leave(ncp),
-    Reset: () => reset(ncp),
+    Reset() {
+      forgetMacFilters(ncp);
+      return reset(ncp);
+    },
 
     NetScanStart: ({ channelMask }, caller) =>
       ncp.run((session) => beaconScan(ncp, session, channelsIn(channelMask), reportBeacon(caller))),

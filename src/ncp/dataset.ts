@@ -4,15 +4,20 @@ import { hasCode } from "../base/errors.js";
 import { fromEntries, toEntries } from "../spinel/dataset-entries.js";
 import { P } from "../spinel/properties.js";
 import type { Session } from "../spinel/session.js";
-import { decodeDataset, encodeDataset, isCommissioned } from "../thread/dataset.js";
+import { type Dataset, decodeDataset, encodeDataset } from "../thread/dataset.js";
 import type { Ncp } from "./ncp.js";
 import type { Wanted } from "./wanted.js";
+
+/** A commissioner hands a joiner no more than these; the rest comes from the parent. */
+function canAttach({ networkKey, channel, panId }: Dataset): boolean {
+  return networkKey !== undefined && channel !== undefined && panId !== undefined;
+}
 
 export async function readDataset(ncp: Ncp, session: Session): Promise<Buffer> {
   const tlvs =
     (await session.getIfSupported(P.activeDatasetTlvs)) ??
     encodeDataset(fromEntries(await session.get(P.activeDataset)));
-  ncp.update({ commissioned: isCommissioned(decodeDataset(tlvs)) });
+  ncp.update({ commissioned: canAttach(decodeDataset(tlvs)) });
   return tlvs;
 }
 
@@ -24,7 +29,7 @@ export async function writeDataset(ncp: Ncp, session: Session, tlvs: Buffer): Pr
     if (!hasCode(error, "NotSupported")) throw error;
     await session.set(P.activeDataset, toEntries(dataset));
   }
-  ncp.update({ commissioned: isCommissioned(dataset) });
+  ncp.update({ commissioned: canAttach(dataset) });
 }
 
 /** The part of the wanted state that records this dataset as this radio's. */

@@ -1,6 +1,6 @@
 // NCP settings that are part of the wanted state.
 import { Command } from "../spinel/frame.js";
-import { propertyName } from "../spinel/properties.js";
+import { P, propertyName } from "../spinel/properties.js";
 import type { List, Writable } from "../spinel/property.js";
 import type { Session } from "../spinel/session.js";
 import type { Ncp } from "./ncp.js";
@@ -18,6 +18,13 @@ export async function restoreSettings(ncp: Ncp, session: Session): Promise<void>
   for (const setting of ncp.store.wanted.settings) {
     await ncp.tolerate(`restore ${propertyName(setting.property)}`, applySetting(session, setting));
   }
+}
+
+const MAC_FILTERS = [P.allowlist, P.allowlistEnabled, P.denylist, P.denylistEnabled, P.fixedRssi].map(({ id }) => id);
+
+/** wpantund's scripts clear the filters with `reset`. A reset that nobody asked for must not open them. */
+export function forgetMacFilters({ store }: Ncp): void {
+  store.update({ settings: store.wanted.settings.filter(({ property }) => !MAC_FILTERS.includes(property)) });
 }
 
 /** Stores a change and then makes it, so that a full disk leaves the NCP as it was. A refusal takes it back. */

@@ -1,7 +1,8 @@
 import { invalid } from "../base/errors.js";
 import { hex, hexNumber } from "../base/text.js";
-import { bytesOf, dictionary } from "../contract/values.js";
+import { bytesOf, dictionary, textOf } from "../contract/values.js";
 import { type BackboneRouter, primaryBackboneRouter } from "../features/backbone/primary.js";
+import { Mode } from "../spinel/constants.js";
 import { P } from "../spinel/properties.js";
 import { action, reading, readingBoth, type Row, setting } from "./row.js";
 import {
@@ -18,7 +19,23 @@ import {
   unsigned,
   variantOf,
   word,
+  type Type,
 } from "./types.js";
+
+const MODE_LETTERS = { r: Mode.rxOnWhenIdle, d: Mode.fullDevice, n: Mode.fullNetworkData };
+
+/** A number, or the letters that OpenThread's own command line uses. */
+const deviceMode: Type<number> = {
+  ...byte,
+  parse(input) {
+    const letters = textOf(input).trim().toLowerCase();
+    if (!/^(-|[rdn]{1,3})$/.test(letters)) return byte.parse(input);
+    return Object.entries(MODE_LETTERS).reduce(
+      (mode, [letter, bit]) => (letters.includes(letter) ? mode | bit : mode),
+      0,
+    );
+  },
+};
 
 const interfaceId: Type<Buffer> = {
   signature: "s",
@@ -51,9 +68,9 @@ export const threadRows: Row[] = [
   setting(
     "Thread:DeviceMode",
     P.mode,
-    byte,
+    deviceMode,
     "radio",
-    "0x08 receiver always on, 0x02 full device, 0x01 full Network Data.",
+    "0x08 or `r` receiver always on, 0x02 or `d` full device, 0x01 or `n` full Network Data; `-` for none.",
   ),
   setting(
     "Thread:ChildTimeout",

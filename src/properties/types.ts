@@ -36,7 +36,7 @@ export function integer(signature: string, min: number, max: number): Type<numbe
 }
 
 export const byte = integer("y", 0, 0xff);
-export const signedByte = integer("n", -128, 127);
+export const dBm = integer("i", -128, 127);
 export const word = integer("q", 0, 0xffff);
 export const unsigned = integer("u", 0, 0xffffffff);
 export const long = plain("t", (input) => bigIntOf(input, 0n, 2n ** 64n - 1n));
