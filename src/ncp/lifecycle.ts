@@ -10,10 +10,14 @@ import { afterLeave } from "./wanted.js";
 /** Long enough for a chip with native USB to come back. */
 const RETURN_WAIT_MS = 25_000;
 
-export async function startThread(session: Session): Promise<void> {
-  // Thread will not start on a radio that a capture has left promiscuous.
-  await session.set(P.promiscuous, 0);
+/** A capture may have left the radio promiscuous. The mode cannot be set while the interface is up, even to off. */
+export async function raiseInterface(session: Session): Promise<void> {
+  if ((await session.get(P.promiscuous)) !== 0) await session.set(P.promiscuous, 0);
   await session.set(P.interfaceUp, true);
+}
+
+export async function startThread(session: Session): Promise<void> {
+  await raiseInterface(session);
   await session.set(P.stackUp, true);
 }
 

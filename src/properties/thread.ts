@@ -145,7 +145,6 @@ export const threadRows: Row[] = [
     name: "Thread:BackboneRouter:Primary",
     doc: "The primary backbone router, or `none`.",
     signature: "s",
-    needs: "NET_THREAD_1_2",
     async get({ ncp }) {
       const primary = await primaryBackboneRouter(ncp);
       return variantOf(

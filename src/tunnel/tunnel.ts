@@ -61,6 +61,11 @@ export class Tunnel {
     const refresh = (): void => void this.refresh();
     ncp.supervisor.changed.on(refresh);
     ncp.store.changed.on(refresh);
+    let wasRunning = false;
+    ncp.changed.on(() => {
+      if (ncp.isRunning && !wasRunning) this.#raiseLink();
+      wasRunning = ncp.isRunning;
+    });
     for (const property of [P.addresses, P.groups, P.onMeshPrefixes, P.routes, P.slaacEnabled, P.macAddress]) {
       ncp.client.observe<unknown>(property, refresh);
     }
@@ -128,18 +133,12 @@ export class Tunnel {
   #updateHost(): void {
     const host = this.#host;
     if (!host) return;
-    const attempt = (step: () => void): void => {
-      try {
-        step();
-      } catch (error) {
-        this.#complain(() => `cannot update ${this.name}: ${messageOf(error)}`);
-      }
-    };
-    attempt(() => this.#followLink(host));
+
+    this.#attempt(() => this.#followLink(host));
     if (!host.isUp) return;
-    attempt(() => this.addresses.updateHost(host.device));
-    attempt(() => this.groups.updateHost(host.memberships));
-    attempt(() => this.routes.updateHost(host.device));
+    this.#attempt(() => this.addresses.updateHost(host.device));
+    this.#attempt(() => this.groups.updateHost(host.memberships));
+    this.#attempt(() => this.routes.updateHost(host.device));
     this.changed.emit();
   }
 
@@ -151,6 +150,24 @@ export class Tunnel {
     this.ncp.log.notice(`${this.name} was set ${isUp ? "up" : "down"}`);
     if (!this.ncp.facts.commissioned) return;
     (isUp ? attach : stop)(this.ncp).catch((error: unknown) => this.ncp.log.warn(messageOf(error)));
+  }
+
+  /** Thread that starts, as by `attach`, is of no use on a link that was set down. */
+  #raiseLink(): void {
+    const host = this.#host;
+    if (!host || host.isUp) return;
+    this.#attempt(() => {
+      host.device.bringUp();
+      host.isUp = true;
+    });
+  }
+
+  #attempt(step: () => void): void {
+    try {
+      step();
+    } catch (error) {
+      this.#complain(() => `cannot update ${this.name}: ${messageOf(error)}`);
+    }
   }
 
   #reopen(reason: string, delayMs: number): void {

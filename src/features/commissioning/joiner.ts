@@ -1,7 +1,7 @@
 // Getting a network's credentials from a commissioner, with a PSKd.
 import { awaitedLater, waitFor } from "../../base/async.js";
 import { type ErrorCode, messageOf, WpanError } from "../../base/errors.js";
-import { attach } from "../../ncp/lifecycle.js";
+import { attach, raiseInterface } from "../../ncp/lifecycle.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { acceptNetwork, replacingNetwork, requireUnassociated, untilAttached } from "../../ncp/provisioning.js";
 import { setAndKeep } from "../../ncp/settings.js";
@@ -101,8 +101,7 @@ export class Joiner {
     );
     this.#isRunning = true;
     try {
-      await session.set(P.promiscuous, 0);
-      await session.set(P.interfaceUp, true);
+      await raiseInterface(session);
       await session.set(P.joinerStart, { start: true, pskdAndDetails: [pskd, ...details] });
       if (inBackground) answer();
       const status = await verdict;
