@@ -33,7 +33,7 @@ export function firmwareChip([command, ...args]: CommandLine, directory: string)
 
 /** An NCP behind a pseudo-terminal, with the wire between them in reach. */
 export class Radio {
-  readonly fromHost = new Topic<Buffer>();
+  readonly fromChip = new Topic<Buffer>();
   readonly chip: Chip;
   /** Nothing crosses the wire. */
   isMute = false;
@@ -44,7 +44,8 @@ export class Radio {
     readonly path: string,
     makeChip: ChipMaker,
   ) {
-    this.chip = makeChip((bytes) => this.sendToHost(bytes));
+    this.fromChip.on((bytes) => this.sendToHost(bytes));
+    this.chip = makeChip((bytes) => this.fromChip.emit(bytes));
     this.plugIn();
   }
 
@@ -52,9 +53,7 @@ export class Radio {
     const { master, slave, path } = openPty();
     const line = descriptorConnection(master, {
       data: (received, length) => {
-        const bytes = Buffer.from(received.subarray(0, length));
-        if (!this.isMute) this.chip.receive(bytes);
-        this.fromHost.emit(bytes);
+        if (!this.isMute) this.chip.receive(Buffer.from(received.subarray(0, length)));
       },
       hangUp: () => undefined,
     });

@@ -52,7 +52,7 @@ export async function untilReachable(from: Host, address: string) {
 export async function expectPings(from: Host, to: Host) {
   const address = await to.text("IPv6:MeshLocalAddress");
   await untilReachable(from, address);
-  const { stdout } = await from.run("ping", "-c5", "-A", "-w30", "-s1232", "-Mdo", address);
-  expect(stdout).toContain("1240 bytes from");
-  expect(stdout).toMatch(/ 5 received/);
+  const { stdout } = await from.run("ping", "-c5", "-i0.2", "-w30", "-s1232", "-Mdo", address);
+  for (const number of [1, 2, 3, 4, 5])
+    expect(stdout).toMatch(new RegExp(`^1240 bytes from .* icmp_seq=${number} `, "m"));
 }

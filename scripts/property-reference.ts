@@ -1,0 +1,37 @@
+// The text of docs/properties.md.
+import { ALIASES } from "../src/properties/aliases.js";
+import type { Row } from "../src/properties/row.js";
+import { AREAS } from "../src/properties/table.js";
+
+const INTRODUCTION = `# Properties
+
+These are the names for \`wpanctl get\`, \`set\`, \`insert\` and \`remove\`, for the config file, and for \`PropGet\` and its
+siblings on D-Bus. Letter case does not matter. The page is generated from the table in \`src/properties\`.
+
+**Type** is the D-Bus signature. **Use** lists the operations, and:
+
+- _signal_: \`PropChanged\` announces its changes.
+- _secret_: only a privileged caller may read it.
+- _kept_: a value that was set [outlives an NCP reset](recovery.md).
+
+A property that needs a capability answers "not supported" on firmware without it.
+`;
+
+function line(row: Row): string {
+  const { get, set, insert, remove, watch: signal, secret, lasts: kept } = row;
+  const uses = Object.entries({ get, set, insert, remove, signal, secret, kept }).filter(([, has]) => has);
+  const aliases = Object.keys(ALIASES).filter((alias) => ALIASES[alias] === row.name);
+  const notes = [
+    row.doc,
+    row.needs && `Needs \`${row.needs}\`.`,
+    aliases.length > 0 && `Also ${aliases.map((alias) => `\`${alias}\``).join(", ")}.`,
+  ];
+  const type = row.signature && `\`${row.signature}\``;
+  return `| \`${row.name}\` | ${type} | ${uses.map(([use]) => use).join(", ")} | ${notes.filter(Boolean).join(" ")} |\n`;
+}
+
+export function propertyReference(): string {
+  const head = "| Name | Type | Use | Meaning |\n|---|---|---|---|\n";
+  const sections = Object.entries(AREAS).map(([area, rows]) => `\n## ${area}\n\n${head}${rows.map(line).join("")}`);
+  return INTRODUCTION + sections.join("");
+}

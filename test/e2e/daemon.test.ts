@@ -1,0 +1,181 @@
+import { once } from "node:events";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { createServer, type Socket } from "node:net";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { startBus } from "../../scripts/lab/bus.js";
+import { WPAND } from "../../scripts/lab/host.js";
+import { Program } from "../../scripts/lab/process.js";
+import { simulatedChip } from "../../scripts/lab/radio.js";
+import { LocalMedium } from "../../src/sim/medium.js";
+import { expectPings, FIRMWARE, KEY, leaderOf, NETWORK, openLab } from "../support/mesh.js";
+import { NOBODY, hasOtherUsers } from "../support/users.js";
+
+const contentOf = (path: string) => (existsSync(path) ? readFileSync(path, "utf8") : "");
+
+test("SIGTERM removes the interface and the PID file, and exits 0", async () => {
+  const lab = await openLab();
+  const pidFile = join(lab.directory, "pid");
+  const host = await lab.startHost("-o", "Config:Daemon:PIDFile", pidFile);
+  expect(Number(contentOf(pidFile))).toBe(host.daemon.child.pid);
+  expect(await host.daemon.stop()).toMatchObject({ status: 0 });
+  expect(existsSync(pidFile)).toBe(false);
+  expect((await host.run("ip", "link")).stdout).not.toContain(host.name);
+});
+
+test.each(["utf8", "utf16le"] as const)("a config file from Windows, in %s, reads as a clean one", async (encoding) => {
+  const lab = await openLab();
+  const file = join(lab.directory, "wpantund.conf");
+  writeFileSync(file, '\ufeff# Radio\r\nncp:txpower -3\r\nNetwork:Name "a b" # for form\r\n', encoding);
+  const host = await lab.startHost("-c", file);
+  await host.wpan.form();
+  expect([await host.wpan.get("NCP:TXPower"), await host.wpan.get("Network:Name")]).toEqual([-3, "a b"]);
+});
+
+test("serial: takes line settings", async () => {
+  const host = await (await openLab()).addHost();
+  await host.start("-s", `serial:${host.radio.path},raw,b460800,crtscts=1`);
+  expect((await host.run("stty", "-F", host.radio.path, "-a")).stdout).toMatch(/speed 460800 baud[^]* crtscts/);
+});
+
+test("daemons on sim: hear each other", async () => {
+  const lab = await openLab();
+  const socket = ["-s", `sim:${join(lab.directory, "air")}`];
+  const [leader, child] = await Promise.all([leaderOf(lab, ...socket), lab.startHost(...socket)]);
+  await child.ctlOutput("join", ...NETWORK);
+  await expectPings(leader, child);
+});
+
+test.each(FIRMWARE)("system: runs the firmware of $name", async ({ options }) => {
+  const lab = await openLab();
+  const host = await leaderOf(lab, "-s", `system:cd ${lab.directory} && exec ${options.firmware} 1`);
+  expect(await host.text("NCP:Version")).toMatch(/^OPENTHREAD/);
+});
+
+test("a system: command that fails is reported and tried again", async () => {
+  const lab = await openLab();
+  const starts = join(lab.directory, "starts");
+  const daemon = (await lab.addHost()).launch(["-s", `system:echo start >>${starts}; exit 3`]);
+  await expect.poll(() => contentOf(starts)).toContain("start\nstart\n");
+  await daemon.printed(/status 3/);
+});
+
+test("HOST:PORT reconnects after a drop", async () => {
+  const lab = await openLab();
+  const sockets: Socket[] = [];
+  const chip = simulatedChip("far", new LocalMedium())((bytes) => sockets.at(-1)?.write(bytes));
+  const server = createServer((socket) =>
+    sockets.push(socket.on("data", (bytes) => chip.receive(bytes)).on("error", () => undefined)),
+  );
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const { port } = server.address() as { port: number };
+  // The server is on this namespace's loopback, so the daemon runs here too.
+  const daemon = new Program([
+    ...WPAND,
+    "-c",
+    "/dev/null",
+    "-I",
+    "far0",
+    "-s",
+    `127.0.0.1:${port}`,
+    "-o",
+    "Config:Daemon:StateDirectory",
+    join(lab.directory, "far"),
+  ]);
+  onTestFinished(async () => {
+    await daemon.stop();
+    server.close();
+    chip.close();
+  });
+  await daemon.printed(/state: offline/);
+  await lab.connection.interface("far0").form({ networkName: "far" });
+  sockets[0]!.destroy();
+  await daemon.printed(/the NCP is back/);
+  expect(await lab.connection.interface("far0").get("NCP:State")).toBe("associated");
+});
+
+test("the daemon returns to a bus that has restarted", async () => {
+  const lab = await openLab();
+  const host = await leaderOf(lab);
+  await lab.bus.stop();
+  lab.bus = await startBus(lab.directory);
+  await host.daemon.printed(/the system bus is back/);
+  expect(await host.ctlOutput("get", "NCP:State")).toBe('NCP:State = "associated"\n');
+});
+
+test("the fullest log holds no key, and a caller's text stays on its line", async () => {
+  const host = await (await openLab()).startHost("-d");
+  await host.ctlOutput("form", "log", "-k", KEY);
+  await host.ctl("set", "a\nb\x1b[31m", "1");
+  await host.ctlOutput("get", "-a");
+  await host.ctl("set", "Network:Key", `${KEY}0`);
+  const { stderr } = await host.daemon.stop();
+  expect(stderr).toContain("to NCP");
+  expect(stderr.toLowerCase().replace(/\W/g, "")).not.toContain(KEY);
+  expect(stderr).toMatch(/^(\d{4}-.* (error|warn|notice|info|debug) .*\n)+$/);
+});
+
+test("the syslog mask chooses what is logged", async () => {
+  const host = await (await openLab()).startHost();
+  await host.wpan.set("Daemon:SyslogMask", "all -notice");
+  await host.wpan.form({ networkName: "quiet" });
+  const { stderr } = await host.daemon.stop();
+  expect(stderr).toContain("debug ");
+  expect(stderr).not.toContain("state: associated");
+});
+
+test.runIf(hasOtherUsers)("it drops its privileges, and still manages addresses and state", async () => {
+  const host = await leaderOf(await openLab(), "-u", "nobody");
+  expect(contentOf(`/proc/${host.daemon.child.pid!}/status`)).toMatch(new RegExp(`^Uid:(\\s+${NOBODY}){4}$`, "m"));
+  await expect
+    .poll(async () => (await host.run("ip", "address")).stdout)
+    .toContain(await host.text("IPv6:MeshLocalAddress"));
+  expect(contentOf(join(host.stateDirectory, "wpan0.json"))).toContain(KEY);
+});
+
+test("the retain command is told to recall, save and erase", async () => {
+  const lab = await openLab();
+  const calls = join(lab.directory, "calls");
+  const host = await leaderOf(lab, "-o", "Config:Daemon:NetworkRetainCommand", `echo >>${calls}`);
+  await host.wpan.leave();
+  await expect.poll(() => contentOf(calls)).toBe("R\nS\nE\n");
+});
+
+test("the firmware is upgraded once when the check command asks for it", async () => {
+  const lab = await openLab();
+  const calls = join(lab.directory, "calls");
+  const host = await lab.addHost();
+  host.launch([
+    ...["-o", "Daemon:AutoFirmwareUpdate", "true"],
+    ...["-o", "Config:NCP:FirmwareCheckCommand", `echo >>${calls} check`],
+    ...["-o", "Config:NCP:FirmwareUpgradeCommand", `echo >>${calls} upgrade`],
+  ]);
+  await host.daemon.printed(/upgrade command succeeded[^]*state: offline/);
+  expect(contentOf(calls)).toBe("check wpand simulated NCP\nupgrade\n");
+});
+
+test("the reset line is pulsed when the NCP ignores a reset", async () => {
+  const lab = await openLab();
+  const levels = join(lab.directory, "levels");
+  const host = await lab.startHost("-o", "Config:NCP:HardResetPath", `system:cat >${levels}`);
+  host.radio.isMute = true;
+  const reset = host.wpan.reset();
+  await expect.poll(() => contentOf(levels)).toContain("0\n1\n");
+  host.radio.isMute = false;
+  await reset;
+  expect(await host.text("NCP:State")).toBe("offline");
+});
+
+test("disabling the interface cuts the NCP's power, and enabling it resumes the network", async () => {
+  const lab = await openLab();
+  const level = join(lab.directory, "level");
+  writeFileSync(level, "");
+  const host = await leaderOf(lab, "-o", "Config:NCP:PowerPath", level);
+  await host.wpan.set("Daemon:Enabled", false);
+  await host.reaches("offline:deep-sleep");
+  await expect.poll(() => contentOf(level)).toBe("0\n");
+  await expect(host.wpan.attach()).rejects.toMatchObject({ code: "Disabled" });
+  await host.wpan.set("Daemon:Enabled", true);
+  await host.reaches("associated");
+  expect(contentOf(level)).toBe("1\n");
+});

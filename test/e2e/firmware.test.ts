@@ -1,0 +1,37 @@
+// What takes a real Thread stack.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { WPANCTL } from "../../scripts/lab/host.js";
+import { expectPings, FIRMWARE, KEY, leaderOf, openLab, pairOf } from "../support/mesh.js";
+
+describe.skipIf(FIRMWARE.length === 0)("real firmware", () => {
+  test.for(FIRMWARE)("a joiner needs a commissioner and the right PSKd, on $name", async ({ options }, { skip }) => {
+    const lab = await openLab(options);
+    const [leader, joiner] = await Promise.all([leaderOf(lab), lab.startHost()]);
+    skip(!/JOINER[^]*COMMISSIONER|COMMISSIONER[^]*JOINER/.test(await leader.ctlOutput("get", "NCP:Capabilities")));
+    expect((await joiner.ctl("joiner", "--join", "J01NME")).stderr).toContain("start a commissioner");
+    await leader.ctlOutput("commissioner", "start");
+    await leader.ctlOutput("commissioner", "joiner-add", "*", "600", "J01NME");
+    expect((await joiner.ctl("joiner", "--join", "WR0NGKEY")).stderr).toContain("PSKd");
+    // The commissioner ignores joiners until the failed session has ended.
+    await expect.poll(async () => (await joiner.ctl("joiner", "--join", "J01NME")).status).toBe(0);
+    expect(await joiner.text("NCP:State")).toBe("offline:commissioned");
+    await joiner.ctlOutput("joiner", "--attach-blocking");
+    expect(await joiner.wpan.get("Network:Key")).toEqual(Buffer.from(KEY, "hex"));
+    await expectPings(joiner, leader);
+  });
+
+  test.for(FIRMWARE)("pcap records the radio's frames, on $name", async ({ options }) => {
+    const lab = await openLab(options);
+    const [leader, child] = await pairOf(lab);
+    const file = join(lab.directory, "capture.pcap");
+    const capture = leader.spawn([...WPANCTL, "-I", leader.name, "pcap", file]);
+    await capture.printed(/Capture started/);
+    await expectPings(child, leader);
+    expect(await capture.stop("SIGINT")).toMatchObject({ status: 0, stderr: "" });
+    const bytes = readFileSync(file);
+    expect(bytes.toString("hex", 0, 4)).toBe("d4c3b2a1");
+    expect(bytes.length).toBeGreaterThan(5 * 1280);
+  });
+});

@@ -1,0 +1,69 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { busAddress, startBus } from "../../scripts/lab/bus.js";
+import { WPAND } from "../../scripts/lab/host.js";
+import { outputOf, type Program } from "../../scripts/lab/process.js";
+import { openLab } from "../support/mesh.js";
+
+async function expectRefusal(daemon: Program, message: RegExp) {
+  const { status, stdout, stderr } = await daemon.ended;
+  expect(status).toBeGreaterThan(0);
+  expect(stdout).toBe("");
+  expect(stderr).toMatch(/^wpand: .*\n$/);
+  expect(stderr).toMatch(message);
+}
+
+describe("the daemon refuses to start, in one line with the cause and the remedy", () => {
+  test.each([
+    [["-s", "/dev/ttyNone"], /cannot open \/dev\/ttyNone: no such device; check/],
+    [["-s", "/dev/null"], /not a serial port; name a device/],
+    [["-s", "serial:/dev/null,fast"], /unknown serial option "fast"; use/],
+    [["--sokcet", "x"], /unknown option "--sokcet"; did you mean --socket/],
+    [["-b", "fast"], /SocketBaud: "fast" is not a whole number/],
+    [["-I", "not/a/name"], /is no interface name; use/],
+    [["-o", "NCP:TXPowr", "1"], /did you mean NCP:TXPower/],
+    [["-o", "NCP:TXPower", "loud"], /NCP:TXPower: "loud" is not a whole number from -128 to 127/],
+    [["-c", "/none.conf"], /cannot read \/none.conf: no such file/],
+    [["-u", "no-such-user"], /no-such-user/],
+  ])("%j", async (args, message) => {
+    const host = await (await openLab()).addHost();
+    await expectRefusal(host.launch(args), message);
+    expect((await host.run("ip", "link")).stdout).not.toContain(host.name);
+  });
+
+  test("a port, an interface name or a bus name that is in use", async () => {
+    const lab = await openLab();
+    const [owner, other] = await Promise.all([lab.startHost(), lab.addHost()]);
+    await expectRefusal(other.launch(["-s", owner.radio.path]), /another program is using it; stop/);
+    await expectRefusal(other.launch(["-I", owner.name]), /another wpand on this bus serves wpan0/);
+    outputOf(await other.run("ip", "tuntap", "add", "mode", "tap", "taken"));
+    await expectRefusal(other.launch(["-I", "taken"]), /taken.*in use.*-I/);
+    expect(await owner.wpan.get("NCP:CCAThreshold")).toBe(-74);
+  });
+
+  test("no right to the TUN", async () => {
+    const host = await (await openLab()).addHost();
+    const args = ["-c", "/dev/null", "-s", host.radio.path, "-o", "Config:Daemon:StateDirectory", host.stateDirectory];
+    await expectRefusal(host.spawn(["setpriv", "--bounding-set=-net_admin", ...WPAND, ...args]), /CAP_NET_ADMIN/);
+  });
+
+  test("no bus, or no right to its names", async () => {
+    const lab = await openLab();
+    const host = await lab.addHost();
+    await lab.bus.stop();
+    await expectRefusal(host.launch(), new RegExp(`no system bus at ${busAddress(lab.directory)}`));
+    lab.bus = await startBus(lab.directory, false);
+    await expectRefusal(host.launch(), /install the package's etc\/wpand-dbus.conf/);
+  });
+
+  test("a config file that is empty, or has a misspelt key", async () => {
+    const lab = await openLab();
+    const host = await lab.addHost();
+    const file = join(lab.directory, "wpand.conf");
+    writeFileSync(file, "");
+    await expectRefusal(host.spawn([...WPAND, "-c", file]), /wpand.conf, which is empty/);
+    writeFileSync(file, "# radio\nConfig:NCP:SoketPath /dev/ttyACM0\n");
+    await expectRefusal(host.launch(["-c", file]), /wpand.conf, line 2: .* did you mean Config:NCP:SocketPath/);
+  });
+});

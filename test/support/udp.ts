@@ -1,0 +1,39 @@
+import { expect } from "vitest";
+import type { Host } from "../../scripts/lab/host.js";
+
+const PORT = 7777;
+const COUNT = 10;
+
+const ECHO = `
+  const socket = require("dgram").createSocket("udp6");
+  socket.on("message", (data, { address, port }) => socket.send(data, port, address));
+  socket.bind(${PORT}, () => console.log("listening"));`;
+
+/** The payloads fill the link's MTU, and hold every byte that HDLC escapes. */
+const SEND = `
+  const socket = require("dgram").createSocket("udp6");
+  const payload = (count) => Buffer.from(Array.from({ length: 1232 }, (_, at) => at + count));
+  let count = 0;
+  socket.on("message", (data) => {
+    if (!data.equals(payload(count))) throw new Error("changed on the way");
+    if (++count < ${COUNT}) return socket.send(payload(count));
+    console.log(count, "echoed");
+    socket.close();
+  });
+  socket.connect(${PORT}, process.argv[1], () => socket.send(payload(count)));`;
+
+/** Nothing is sent twice, so one lost datagram fails it. */
+export async function expectDatagrams(from: Host, to: Host) {
+  const server = to.spawn([process.execPath, "-e", ECHO]);
+  await server.printed(/listening/);
+  const { stdout } = await from.run(
+    "timeout",
+    "60",
+    process.execPath,
+    "-e",
+    SEND,
+    await to.text("IPv6:MeshLocalAddress"),
+  );
+  expect(stdout).toBe(`${COUNT} echoed\n`);
+  await server.stop();
+}
