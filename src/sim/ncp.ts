@@ -31,7 +31,7 @@ export class Faults {
   intercept: ((request: Frame) => "lose" | number | undefined) | undefined;
 }
 
-/** An NCP at the level of bytes. It is no Thread stack: see docs/simulator.md. */
+/** An NCP at the level of bytes. It is no Thread stack: see docs/testing.md. */
 export class SimulatedNcp {
   readonly faults = new Faults();
   readonly registers = new Registers();

@@ -11,8 +11,9 @@ export function channelsOf(mask: number): number[] {
   return Array.from({ length: MAX_CHANNEL + 1 }, (_, channel) => channel).filter((channel) => (mask >>> channel) & 1);
 }
 
-/** Reads a list such as `15,20-24`. */
+/** Reads a list such as `15,20-24`, or a mask such as `0x8000`. */
 export function parseChannels(text: string): number[] {
+  if (/^\s*0x[\da-f]{3,8}\s*$/i.test(text)) return channelsOf(Number(text));
   const channels = text.split(",").flatMap((range) => {
     const ends = range.split("-").map((end) => parseInteger(end, 0, MAX_CHANNEL));
     if (ends.length > 2) throw invalid("a channel list looks like 15,20-24");
