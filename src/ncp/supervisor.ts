@@ -104,7 +104,8 @@ export class Supervisor {
       const { code, message } = this.problem ?? new WpanError("Timeout", "it is still starting");
       return new WpanError(code, `the NCP is not ready: ${message}`);
     };
-    const hopeless = (): boolean => !this.#running || hasCode(this.problem, "NcpFatal");
+    // Before the first start there is no problem yet, and a caller that is already on the bus waits.
+    const hopeless = (): boolean => (this.#running ? hasCode(this.problem, "NcpFatal") : this.problem !== undefined);
     await until(this.changed, () => this.phase === "ready" || hopeless(), undefined, { clock: this.clock, ms, error });
     if (!this.session) throw error();
     return this.session;

@@ -15,12 +15,12 @@ import { Status } from "../../src/spinel/status.js";
 import { scratchDirectory } from "../support/directory.js";
 import { FakePipe, ManualClock, recordingLog } from "../support/fakes.js";
 
-function setUp() {
+function setUp(isStarted = true) {
   const [pipe, clock, log, directory] = [new FakePipe(), new ManualClock(), recordingLog(), scratchDirectory()];
   const chip = new SimulatedNcp("one", new LocalMedium(), clock, (bytes) => pipe.onData(bytes, bytes.length));
   pipe.farEnd = (bytes) => chip.receive(bytes);
   const ncp = createNcp(pipe, new Store(directory, "wpan0", log), clock, log);
-  ncp.supervisor.start();
+  if (isStarted) ncp.supervisor.start();
   const outcomeOf = async (work: Promise<unknown>) => (await Promise.allSettled([work, clock.advance(30_000)]))[0];
   return { pipe, clock, log, chip, ncp, directory, outcomeOf };
 }
@@ -34,6 +34,14 @@ test("a radio that is silent for minutes is a fault, and then comes back unaided
   chip.faults.silent = false;
   await clock.advance(10_000);
   expect(ncp.state).toBe("offline");
+});
+
+test("a call that arrives before the start waits for it", async () => {
+  const { ncp, outcomeOf } = setUp(false);
+  const read = ncp.read(P.channel);
+  await new Promise(setImmediate);
+  ncp.supervisor.start();
+  expect(await outcomeOf(read)).toMatchObject({ value: 11 });
 });
 
 test("a radio that goes mute on a quiet mesh is noticed", async () => {
