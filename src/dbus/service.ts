@@ -60,7 +60,10 @@ export class BusService {
       });
       await directory.start();
       await this.#claimNames(bus);
-      if (this.#isStopped) return bus.close();
+      if (this.#isStopped) {
+        bus.close();
+        return;
+      }
     } catch (error) {
       bus.close();
       throw error;

@@ -152,7 +152,10 @@ export class Supervisor {
       } catch (error) {
         session.signal.throwIfAborted();
         // Wrong firmware stays wrong until it is replaced, and that shows as a reset or a replug.
-        if (hasCode(error, "NcpFatal")) return this.#report(toWpanError(error), "fault");
+        if (hasCode(error, "NcpFatal")) {
+          this.#report(toWpanError(error), "fault");
+          return;
+        }
         await this.#escalate(toWpanError(error), session);
       }
     }

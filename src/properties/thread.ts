@@ -15,7 +15,6 @@ import {
   line,
   lines,
   text,
-  type Type,
   unsigned,
   variantOf,
   word,

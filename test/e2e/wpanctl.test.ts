@@ -1,10 +1,10 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { assert, expect, test } from "vitest";
 import { WPANCTL } from "../../scripts/lab/host.js";
 import { Program } from "../../scripts/lab/process.js";
 import { ROWS } from "../../src/properties/table.js";
-import type { SimulatedNcp } from "../../src/sim/ncp.js";
+import { SimulatedNcp } from "../../src/sim/ncp.js";
 import { KEY, leaderOf, onEachNcp, openLab } from "../support/mesh.js";
 
 onEachNcp("wpanctl", (options) => {
@@ -107,7 +107,8 @@ test("a name from the air stays text", async () => {
   const lab = await openLab();
   const [host, other] = await Promise.all([lab.startHost(), lab.startHost()]);
   await other.wpan.form({ networkName: "plain", channel: 15 });
-  const { mesh } = other.radio.chip as SimulatedNcp;
+  assert(other.radio.chip instanceof SimulatedNcp);
+  const { mesh } = other.radio.chip;
   mesh.useDataset(Buffer.from(mesh.dataset.toString("latin1").replace("plain", "\x1b[2J\n"), "latin1"));
   expect(await host.ctlOutput("scan", "-d", "-c", "15")).toContain('"\\x1b[2J\\x0a"');
 });
