@@ -104,7 +104,8 @@ export class Supervisor {
       const { code, message } = this.problem ?? new WpanError("Timeout", "it is still starting");
       return new WpanError(code, `the NCP is not ready: ${message}`);
     };
-    const hopeless = (): boolean => !this.#running || hasCode(this.problem, "NcpFatal");
+    // Before the first start there is no problem yet, and a caller that is already on the bus waits.
+    const hopeless = (): boolean => (this.#running ? hasCode(this.problem, "NcpFatal") : this.problem !== undefined);
     await until(this.changed, () => this.phase === "ready" || hopeless(), undefined, { clock: this.clock, ms, error });
     if (!this.session) throw error();
     return this.session;
@@ -151,7 +152,10 @@ export class Supervisor {
       } catch (error) {
         session.signal.throwIfAborted();
         // Wrong firmware stays wrong until it is replaced, and that shows as a reset or a replug.
-        if (hasCode(error, "NcpFatal")) return this.#report(toWpanError(error), "fault");
+        if (hasCode(error, "NcpFatal")) {
+          this.#report(toWpanError(error), "fault");
+          return;
+        }
         await this.#escalate(toWpanError(error), session);
       }
     }
