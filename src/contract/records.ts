@@ -13,7 +13,7 @@ import {
 import type { Dictionary } from "./describe.js";
 import { bigIntOf, booleanOf, bytesOf, channelListOf, integerOf, networkOf, textOf, Variant } from "./values.js";
 
-interface Field<T> {
+export interface Field<T> {
   readonly key: string;
   readonly signature: string;
   read(input: Variant): T;
@@ -29,7 +29,10 @@ export interface RecordFormat<T> {
 }
 
 /** `ignored` names keys that are accepted and have no effect. Without it, any other key is. */
-function record<T>(shape: { [Name in keyof T]-?: Field<NonNullable<T[Name]>> }, ignored?: string[]): RecordFormat<T> {
+export function record<T>(
+  shape: { [Name in keyof T]-?: Field<NonNullable<T[Name]>> },
+  ignored?: string[],
+): RecordFormat<T> {
   const entries = Object.entries<Field<unknown>>(shape);
   const keys = entries.map(([, { key }]) => key);
   return {
@@ -54,13 +57,13 @@ function record<T>(shape: { [Name in keyof T]-?: Field<NonNullable<T[Name]>> }, 
   };
 }
 
-const text = (key: string): Field<string> => ({ key, signature: "s", read: textOf });
-const bytes = (key: string, length?: number): Field<Buffer> => ({
+export const text = (key: string): Field<string> => ({ key, signature: "s", read: textOf });
+export const bytes = (key: string, length?: number): Field<Buffer> => ({
   key,
   signature: "ay",
   read: (input) => bytesOf(input, length),
 });
-const upTo = (key: string, signature: string, max: number): Field<number> => ({
+export const upTo = (key: string, signature: string, max: number): Field<number> => ({
   key,
   signature,
   read: (input) => integerOf(input, 0, max),
