@@ -23,7 +23,12 @@ export type ErrorCode =
   | "JoinerNoPeers"
   | "JoinerTimeout"
   | "JoinerFailed"
-  | "AccessDenied";
+  | "AccessDenied"
+  | "Parse"
+  | "Security"
+  | "Duplicated"
+  | "NotImplemented"
+  | "Unreachable";
 
 /** The one error class. Its message says what happened and, where there is one, the remedy. */
 export class WpanError extends Error {

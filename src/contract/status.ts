@@ -29,6 +29,12 @@ const STATUSES: Record<ErrorCode, readonly [number, string]> = {
   JoinerFailed: [32, "JoinerFailed_Unknown"],
   NcpRefused: [NCP_SPECIFIC, "NCP-Specific Errorcode"],
   AccessDenied: [1, "Failure"],
+  NotImplemented: [15, "FeatureNotImplemented"],
+  // wpantund has no status for these, so they take its number for a failure and keep their own names.
+  Parse: [1, "Parse"],
+  Security: [1, "Security"],
+  Duplicated: [1, "Duplicated"],
+  Unreachable: [1, "Unreachable"],
 };
 
 export function isErrorCode(name: string): name is ErrorCode {
