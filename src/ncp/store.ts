@@ -1,5 +1,5 @@
 import * as fs from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { errnoOf, messageOf, WpanError } from "../base/errors.js";
 import type { Logger } from "../base/log.js";
 import type { Topic } from "../base/topic.js";
@@ -52,6 +52,8 @@ export class Store {
   prepareDirectory(): void {
     const { directory } = this;
     try {
+      // Its parents stay open to the user that the daemon may become.
+      fs.mkdirSync(dirname(directory), { recursive: true });
       fs.mkdirSync(directory, { recursive: true, mode: 0o700 });
       fs.accessSync(directory, fs.constants.W_OK);
     } catch (error) {

@@ -133,6 +133,21 @@ test.runIf(hasOtherUsers)("it drops its privileges, and still manages addresses 
   expect(contentOf(join(host.stateDirectory, "wpan0.json"))).toContain(KEY);
 });
 
+test.runIf(hasOtherUsers)("in a chroot, the state is inside it", async () => {
+  const lab = await openLab();
+  const root = join(lab.directory, "root");
+  const host = await leaderOf(lab, "-u", "nobody", "-o", "Config:Daemon:Chroot", root);
+  expect(contentOf(join(root, host.stateDirectory, "wpan0.json"))).toContain(KEY);
+});
+
+test("host sleep is allowed only while the daemon is idle", async () => {
+  const host = await (await openLab()).startHost();
+  const reports: unknown[] = [];
+  await host.wpan.onPropertyChanged((name, value) => name === "Daemon:ReadyForHostSleep" && reports.push(value));
+  await host.wpan.form({ networkName: "busy" });
+  await expect.poll(() => reports.slice(-2)).toEqual([false, true]);
+});
+
 test("the retain command is told to recall, save and erase", async () => {
   const lab = await openLab();
   const calls = join(lab.directory, "calls");
