@@ -1,11 +1,13 @@
 // What the simulated NCP does for each write. A handler returns a status to refuse, or nothing to agree.
 import { Role, ScanState } from "../spinel/constants.js";
 import { decode } from "../spinel/codec.js";
+import { PENDING } from "../spinel/dataset-properties.js";
 import { Command, type Frame } from "../spinel/frame.js";
 import { P } from "../spinel/properties.js";
 import type { List, Property, Writable } from "../spinel/property.js";
 import { Status } from "../spinel/status.js";
 import { formatPrefix } from "../thread/ipv6.js";
+import { changeChannel, selectChannel } from "./channel-manager.js";
 import type { Mesh } from "./mesh.js";
 import type { Registers } from "./registers.js";
 
@@ -97,6 +99,17 @@ const HANDLERS = new Map<string, Handler>([
       return Status.invalidArgument;
     }
   }),
+  onSet(PENDING.send, ({ registers, mesh }, tlvs) => {
+    if (!mesh.isAttached) return Status.invalidState;
+    mesh.spreadPending(tlvs);
+    registers.set(PENDING.verdict, Status.ok).announcements.emit(PENDING.verdict);
+    return undefined;
+  }),
+  onSet(P.newChannel, ({ registers, mesh }, channel) => void changeChannel(registers, mesh, channel)),
+  onSet(P.selectChannel, ({ registers, mesh }) => selectChannel(registers, mesh)),
+  onSet(P.channelChangeDelay, ({ registers }, seconds) =>
+    seconds === 0 ? Status.invalidArgument : void registers.set(P.channelChangeDelay, seconds),
+  ),
   onSet(P.interfaceUp, ({ registers, mesh }, isUp) => {
     registers.set(P.interfaceUp, isUp);
     if (isUp) mesh.refresh();

@@ -18,6 +18,7 @@ export type Transmission =
   /** Asks every running node for its presence. */
   | { kind: "probe"; node: string }
   | { kind: "gone"; node: string }
+  | { kind: "pending"; node: string; network: string; dataset: string }
   | { kind: "packet"; node: string; network: string; packet: string };
 
 /** The air: every node hears every other, without loss or delay. */

@@ -1,8 +1,9 @@
 import type { Cancel, Clock } from "../base/clock.js";
 import { decode } from "../spinel/codec.js";
 import { FOREVER, Mode, Role } from "../spinel/constants.js";
+import { PENDING } from "../spinel/dataset-properties.js";
 import { P } from "../spinel/properties.js";
-import { type Dataset, decodeDataset } from "../thread/dataset.js";
+import { activePart, type Dataset, decodeDataset } from "../thread/dataset.js";
 import { addressBytes, addressFromEui64, formatAddress, inPrefix, isMulticast } from "../thread/ipv6.js";
 import type { ExternalRoute, OnMeshPrefix } from "../thread/network.js";
 
@@ -34,6 +35,7 @@ export class Mesh {
 
   #network = "";
   #cancelSearch: Cancel | undefined;
+  #cancelPending: Cancel | undefined;
   readonly #stopListening: Cancel;
 
   constructor(
@@ -78,6 +80,12 @@ export class Mesh {
     }
     if (dataset.meshLocalPrefix) registers.set(P.meshLocalPrefix, dataset.meshLocalPrefix);
     this.refresh();
+  }
+
+  /** Gives every node of the network a pending dataset, in place of any that it has. */
+  spreadPending(tlvs: Buffer): void {
+    this.medium.send({ kind: "pending", node: this.#node, network: this.#network, dataset: tlvs.toString("hex") });
+    this.#holdPending(tlvs);
   }
 
   probe(): void {
@@ -171,6 +179,7 @@ export class Mesh {
   /** Forgets all that the firmware keeps in RAM. */
   reset(): void {
     this.#cancelSearch?.();
+    this.#cancelPending?.();
     this.medium.send({ kind: "gone", node: this.#node });
     [this.hostAddresses, this.hostGroups, this.prefixes, this.routes] = [[], [], [], []];
   }
@@ -178,6 +187,16 @@ export class Mesh {
   close(): void {
     this.reset();
     this.#stopListening();
+  }
+
+  #holdPending(tlvs: Buffer): void {
+    this.#cancelPending?.();
+    this.registers.set(PENDING.tlvs, tlvs);
+    this.#cancelPending = this.clock.after(decodeDataset(tlvs).delay ?? 0, () => {
+      this.registers.set(PENDING.tlvs, Buffer.alloc(0));
+      this.useDataset(activePart(tlvs));
+      this.publish();
+    });
   }
 
   #offers(isLocal: boolean): {
@@ -198,6 +217,9 @@ export class Mesh {
   #hear(transmission: Transmission): void {
     if (transmission.kind === "probe") {
       if (this.isAttached) this.publish();
+    } else if (transmission.kind === "pending") {
+      if (this.isAttached && transmission.network === this.#network)
+        this.#holdPending(Buffer.from(transmission.dataset, "hex"));
     } else if (transmission.kind === "packet") {
       const packet = Buffer.from(transmission.packet, "hex");
       if (

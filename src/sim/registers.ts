@@ -1,6 +1,7 @@
 import { Topic } from "../base/topic.js";
 import { decode } from "../spinel/codec.js";
 import { Capability, Mode, PROTOCOL_MAJOR, Role, THREAD_INTERFACE } from "../spinel/constants.js";
+import { PENDING } from "../spinel/dataset-properties.js";
 import { P } from "../spinel/properties.js";
 import type { Property } from "../spinel/property.js";
 import { channelsOf } from "../thread/channels.js";
@@ -14,6 +15,8 @@ const CAPABILITIES = [
   Capability.ROLE_SLEEPY,
   Capability.MCU_POWER_STATE,
   Capability.MAC_ALLOWLIST,
+  Capability.CHANNEL_MONITOR,
+  Capability.CHANNEL_MANAGER,
   Capability.THREAD_BORDER_ROUTER,
   Capability.THREAD_SERVICE,
 ];
@@ -53,6 +56,8 @@ export class Registers {
       P.servicesUnlocked,
       P.discoverJoiners,
       P.discoverFiltering,
+      P.selectChannel,
+      P.autoSelectEnabled,
     ];
     for (const off of [...switches, P.allowlistEnabled, P.denylistEnabled, P.captureEnabled]) this.set(off, false);
     for (const zero of [
@@ -64,6 +69,9 @@ export class Registers {
       P.partitionId,
       P.pollPeriod,
       P.leaderRouterId,
+      P.newChannel,
+      P.ccaFailureRate,
+      P.monitorSampleCount,
     ])
       this.set(zero, 0);
     const lists = [
@@ -77,6 +85,8 @@ export class Registers {
       P.denylist,
       P.fixedRssi,
       P.assistingPorts,
+      P.candidateChannels,
+      P.favoredChannels,
     ];
     for (const empty of lists) this.set<unknown[]>(empty, []);
     for (const address of [P.hardwareAddress, P.macAddress, P.extendedAddress]) this.set(address, eui64);
@@ -101,6 +111,14 @@ export class Registers {
       .set(P.ccaThreshold, -74)
       .set(P.childTimeout, 240)
       .set(P.scanPeriod, 200)
+      .set(P.channelChangeDelay, 120)
+      .set(P.autoSelectInterval, 10_800)
+      .set(
+        P.channelOccupancy,
+        CHANNELS.map((channel) => ({ channel, occupancy: 0 })),
+      )
+      .set(P.logLevel, 4)
+      .set(PENDING.tlvs, Buffer.alloc(0))
       .set(P.discoverPanId, BROADCAST_PAN_ID);
   }
 }

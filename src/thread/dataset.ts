@@ -8,6 +8,8 @@ export const MAX_NETWORK_NAME_BYTES = 16;
 export const KEY_LENGTH = 16;
 export const EXTENDED_PAN_ID_LENGTH = 8;
 export const BROADCAST_PAN_ID = 0xffff;
+/** In the unit of a timestamp. */
+export const ONE_SECOND = 1n << 16n;
 
 export interface DatasetFields {
   channel: number;
@@ -132,6 +134,10 @@ function splitTlvs(tlvs: Buffer): Map<number, Buffer> {
   return values;
 }
 
+function joinTlvs(values: Iterable<[number, Buffer]>): Buffer {
+  return checkTotal(Buffer.concat([...values].flatMap(([type, value]) => [Buffer.of(type, value.length), value])));
+}
+
 export function decodeDataset(tlvs: Buffer): Dataset {
   const values = splitTlvs(checkTotal(tlvs));
   return Object.fromEntries(
@@ -153,7 +159,37 @@ export function encodeDataset(fields: Dataset, base: Buffer = Buffer.alloc(0)): 
     const value = fields[name];
     if (value !== undefined) values.set(FIELDS[name].type, writeField(name, value));
   }
-  return checkTotal(Buffer.concat([...values].flatMap(([type, value]) => [Buffer.of(type, value.length), value])));
+  return joinTlvs(values);
+}
+
+/** The TLVs of `base`, with those of `changes` written over them. */
+export function mergeDatasets(base: Buffer, changes: Buffer): Buffer {
+  return joinTlvs(new Map([...splitTlvs(base), ...splitTlvs(changes)]));
+}
+
+/** Whatever the order of their TLVs. */
+export function isSameDataset(one: Buffer, other: Buffer): boolean {
+  const values = splitTlvs(other);
+  return one.length === other.length && [...splitTlvs(one)].every(([type, value]) => values.get(type)?.equals(value));
+}
+
+/** Leaves out the two TLVs that only a pending dataset has. */
+export function activePart(tlvs: Buffer): Buffer {
+  return joinTlvs(
+    [...splitTlvs(tlvs)].filter(([type]) => ![FIELDS.pendingTimestamp.type, FIELDS.delay.type].includes(type)),
+  );
+}
+
+/** The TLVs that `decodeDataset` has no field for. */
+export function unknownTlvs(tlvs: Buffer): { type: number; value: Buffer }[] {
+  return [...splitTlvs(tlvs)]
+    .filter(([type]) => FIELD_NAMES.every((name) => FIELDS[name].type !== type))
+    .map(([type, value]) => ({ type, value }));
+}
+
+/** What keeps an active dataset from being complete. */
+export function missingFields(dataset: Dataset): (keyof DatasetFields)[] {
+  return FIELD_NAMES.filter((name) => name !== "pendingTimestamp" && name !== "delay" && dataset[name] === undefined);
 }
 
 /** Whether a node can look for its network with this dataset. */

@@ -1,5 +1,7 @@
+import { Option } from "commander";
 import type { Beacon, EnergyReading } from "../../client/index.js";
 import { parseChannels } from "../../thread/channels.js";
+import { ENERGY_CHART_HEADER, energyBar } from "../chart.js";
 import { action, define, type Family, parsed, type Run } from "../command.js";
 import { unsigned, word } from "../parse.js";
 import { BEACON_HEADER, ENERGY_HEADER, renderBeacon, renderEnergy } from "../render.js";
@@ -7,6 +9,7 @@ import { BEACON_HEADER, ENERGY_HEADER, renderBeacon, renderEnergy } from "../ren
 interface Flags {
   channel?: number[];
   energy?: boolean;
+  chart?: boolean;
   discover?: boolean;
   joinerOnly?: boolean;
   enableFiltering?: boolean;
@@ -15,9 +18,9 @@ interface Flags {
 
 async function scanEnergy({ wpan, out, options, signal }: Run<Flags>): Promise<EnergyReading[]> {
   const readings = [];
-  out.say(ENERGY_HEADER);
+  out.say(options.chart ? ENERGY_CHART_HEADER : ENERGY_HEADER);
   for await (const reading of wpan.energyScan({ channels: options.channel, signal })) {
-    out.say(renderEnergy(reading));
+    out.say(options.chart ? energyBar(reading) : renderEnergy(reading));
     readings.push(reading);
   }
   return readings;
@@ -47,6 +50,11 @@ export const scanCommands: Family = (program, session) => {
     .argument("[seconds]", "ignored, as by wpantund", unsigned("seconds"))
     .option("-c, --channel <channels>", "channels, such as 15,20-24", parsed("--channel", parseChannels))
     .option("-e, --energy", "measure each channel's signal level")
+    .addOption(
+      new Option("--chart", "measure the levels, and draw them as bars")
+        .implies({ energy: true })
+        .conflicts("discover"),
+    )
     .option("-d, --discover", "ask with Thread's discovery, whose answers carry network names")
     .option("-j, --joiner-only", "discover only networks that are open to joiners")
     .option("-f, --enable-filtering", "discover only networks that are open to this joiner")

@@ -2,7 +2,7 @@ import type { Api } from "../describe.js";
 
 export const MESHCOP = {
   name: "org.wpantund.Meshcop1",
-  methods: {},
+  methods: { UpdateTxtEntries: { in: { entries: "a(say)" } } },
   signals: {},
-  properties: {},
+  properties: { TxtEntries: { type: "a(say)" } },
 } as const satisfies Api;

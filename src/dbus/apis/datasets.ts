@@ -2,7 +2,14 @@ import { DATASETS } from "../../contract/apis/datasets.js";
 import type { Context } from "../../properties/row.js";
 import { serveApi, type ServedApi } from "../api.js";
 
-export function serveDatasets(context: Context): ServedApi {
-  void context;
-  return serveApi(DATASETS, { methods: {}, properties: {} });
+export function serveDatasets({ datasets }: Context): ServedApi {
+  return serveApi(DATASETS, {
+    methods: {
+      GetActiveTlvs: () => datasets.active(),
+      GetPendingTlvs: () => datasets.pending(),
+      SetActiveTlvs: ({ dataset }) => datasets.setActive(dataset),
+      AttachAllNodesTo: async ({ dataset }) => BigInt(await datasets.attachAllNodesTo(dataset)),
+    },
+    properties: {},
+  });
 }

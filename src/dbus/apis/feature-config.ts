@@ -1,8 +1,17 @@
-import { FEATURE_CONFIG } from "../../contract/apis/feature-config.js";
+import { capabilities, FEATURE_CONFIG, featureSettings } from "../../contract/apis/feature-config.js";
+import type { Dictionary } from "../../contract/describe.js";
 import type { Context } from "../../properties/row.js";
 import { serveApi, type ServedApi } from "../api.js";
 
-export function serveFeatureConfig(context: Context): ServedApi {
-  void context;
-  return serveApi(FEATURE_CONFIG, { methods: {}, properties: {} });
+export function serveFeatureConfig({ featureConfig }: Context): ServedApi {
+  const get = (): Dictionary => featureSettings.write(featureConfig.settings);
+  return serveApi(FEATURE_CONFIG, {
+    methods: {
+      GetFeatureConfig: get,
+      UpdateFeatureConfig: ({ config }) => featureConfig.update(featureSettings.read(config)),
+      GetCapabilities: () => capabilities.write(featureConfig.capabilities),
+    },
+    properties: { FeatureConfig: { get } },
+    watch: ({ changed }) => featureConfig.logging.file.changed.on(changed),
+  });
 }

@@ -2,7 +2,12 @@ import { MESHCOP } from "../../contract/apis/meshcop.js";
 import type { Context } from "../../properties/row.js";
 import { serveApi, type ServedApi } from "../api.js";
 
-export function serveMeshcop(context: Context): ServedApi {
-  void context;
-  return serveApi(MESHCOP, { methods: {}, properties: {} });
+export function serveMeshcop({ meshcop }: Context): ServedApi {
+  return serveApi(MESHCOP, {
+    methods: {
+      UpdateTxtEntries: ({ entries }) => meshcop.updateTxtEntries(entries.map(([key, value]) => ({ key, value }))),
+    },
+    properties: { TxtEntries: { get: () => meshcop.txtEntries.map(({ key, value }) => [key, value]) } },
+    watch: ({ changed }) => meshcop.changed.on(changed),
+  });
 }
