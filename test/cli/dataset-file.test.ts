@@ -33,7 +33,8 @@ test("points a file name to --file, and takes only one source", async () => {
 
 describe("wpanctl dataset decode, with no bus", () => {
   const decode = (input: string | Buffer, ...args: string[]) =>
-    new Program([...WPANCTL, "dataset", "decode", ...args], { DBUS_SYSTEM_BUS_ADDRESS: "unix:path=/dev/null" }, input).ended;
+    new Program([...WPANCTL, "dataset", "decode", ...args], { DBUS_SYSTEM_BUS_ADDRESS: "unix:path=/dev/null" }, input)
+      .ended;
 
   test("shows every TLV but the keys", async () => {
     expect(outputOf(await decode(Buffer.from(`\ufeff${DATASET_HEX}\r\n`, "utf16le")))).toBe(`\
@@ -53,7 +54,10 @@ TLV 74:            00000F
 
   test("gives the keys in JSON only when asked", async () => {
     expect(outputOf(await decode("", "--json", DATASET_HEX))).not.toContain(KEY.toUpperCase());
-    expect(JSON.parse(outputOf(await decode("", "--json", "--secrets", DATASET_HEX)))).toMatchObject({ networkKey: KEY.toUpperCase(), missing: [] });
+    expect(JSON.parse(outputOf(await decode("", "--json", "--secrets", DATASET_HEX)))).toMatchObject({
+      networkKey: KEY.toUpperCase(),
+      missing: [],
+    });
   });
 
   test("keeps a name's control characters off the terminal", async () => {

@@ -1,12 +1,22 @@
 import { describe, expect, test } from "vitest";
-import type { Host } from "../../scripts/lab/host.js";
 import type { ChannelManagerState } from "../../src/client/index.js";
-import type { SimulatedNcp } from "../../src/sim/ncp.js";
 import { PENDING } from "../../src/spinel/dataset-properties.js";
 import { P } from "../../src/spinel/properties.js";
 import { Status } from "../../src/spinel/status.js";
 import { decodeDataset } from "../../src/thread/dataset.js";
-import { activeOf, DATASET, datasetWith, NEW_KEY, nodeOf, pendingOf, refusedAs, trioOf, UNKNOWN_TLV, untilAllOn } from "../support/datasets.js";
+import {
+  activeOf,
+  chipOf,
+  DATASET,
+  datasetWith,
+  NEW_KEY,
+  nodeOf,
+  pendingOf,
+  refusedAs,
+  trioOf,
+  UNKNOWN_TLV,
+  untilAllOn,
+} from "../support/datasets.js";
 import { expectPings, FIRMWARE, onEachNcp, openLab } from "../support/mesh.js";
 
 const SETTINGS = {
@@ -32,7 +42,9 @@ onEachNcp("the channel manager", (options) => {
     await untilAllOn(hosts, 20);
     for (const host of hosts) {
       const tlvs = (await host.wpan.dataset.getActiveTlvs())!;
-      expect({ ...decodeDataset(tlvs), activeTimestamp: 0n }).toEqual(decodeDataset(datasetWith({ channel: 20, activeTimestamp: 0n })));
+      expect({ ...decodeDataset(tlvs), activeTimestamp: 0n }).toEqual(
+        decodeDataset(datasetWith({ channel: 20, activeTimestamp: 0n })),
+      );
       expect(tlvs.toString("hex")).toContain(UNKNOWN_TLV);
     }
     await expectPings(third, leader);
@@ -98,8 +110,20 @@ onEachNcp("the channel manager", (options) => {
     await expect.poll(() => signalled).toEqual(SETTINGS);
 
     const expectSettings = async () => {
-      const names = ["Delay", "AutoSelect:Enabled", "AutoSelect:Interval", "SupportedChannelMask", "FavoredChannelMask"];
-      expect(await Promise.all(names.map((name) => wpan.get(`ChannelManager:${name}`)))).toEqual([180, true, 1000, 0x103800, 0x100000]);
+      const names = [
+        "Delay",
+        "AutoSelect:Enabled",
+        "AutoSelect:Interval",
+        "SupportedChannelMask",
+        "FavoredChannelMask",
+      ];
+      expect(await Promise.all(names.map((name) => wpan.get(`ChannelManager:${name}`)))).toEqual([
+        180,
+        true,
+        1000,
+        0x103800,
+        0x100000,
+      ]);
       expect(await manager.getState()).toMatchObject(SETTINGS);
     };
     await wpan.reset();
@@ -114,7 +138,9 @@ onEachNcp("the channel manager", (options) => {
     const { wpan } = await (await open()).startHost();
     const manager = wpan.channelManager;
     const before = await manager.getState();
-    await expect(manager.requestChange(27)).rejects.toMatchObject(refusedAs("InvalidArgument", /no channel 27; it has 11-26/));
+    await expect(manager.requestChange(27)).rejects.toMatchObject(
+      refusedAs("InvalidArgument", /no channel 27; it has 11-26/),
+    );
     await expect(manager.requestChange(20)).rejects.toMatchObject(refusedAs("InvalidState", /not attached/));
     await expect(manager.requestSelect()).rejects.toMatchObject(refusedAs("InvalidState", /not attached/));
     await expect(manager.setDelay(0)).rejects.toMatchObject(refusedAs("InvalidArgument", /minimum/));
@@ -176,8 +202,6 @@ describe.each(FIRMWARE)("the channel manager's firmware, on $name", ({ options }
 });
 
 describe("the channel manager, with measurements that the test makes up", () => {
-  const chipOf = (host: Host) => host.radio.chip as SimulatedNcp;
-
   async function noisyNode() {
     const host = await nodeOf(await openLab());
     const readings = [
@@ -225,13 +249,22 @@ describe("the channel manager, with measurements that the test makes up", () => 
     await host.wpan.channelManager.requestChange(20);
     chip.registers.set(P.pendingDataset, [{ id: P.channel.id, value: Buffer.of(20) }]);
     await expect(host.wpan.channelManager.requestChange(21)).rejects.toMatchObject({ code: "Busy" });
-    await expect(host.wpan.dataset.attachAllNodesTo(datasetWith({ networkKey: NEW_KEY }))).rejects.toMatchObject({ code: "NotSupported" });
+    await expect(host.wpan.dataset.attachAllNodesTo(datasetWith({ networkKey: NEW_KEY }))).rejects.toMatchObject({
+      code: "NotSupported",
+    });
     expect(await host.wpan.dataset.getActiveTlvs()).toEqual(DATASET);
   });
 
   test("wpanctl sets each setting, and draws occupancy and energy", async () => {
     const host = await noisyNode();
-    const settings = { delay: "0xB4", auto: "ON", interval: "1000", supported: "all", favored: "0x8800", threshold: "20 %" };
+    const settings = {
+      delay: "0xB4",
+      auto: "ON",
+      interval: "1000",
+      supported: "all",
+      favored: "0x8800",
+      threshold: "20 %",
+    };
     for (const setting of Object.entries(settings)) await host.ctlOutput("channel", ...setting);
     expect(await host.ctlOutput("channel")).toBe(
       "channel:   15\nrequested: none\ndelay:     180 s\nauto:      on\ninterval:  1000 s\nsupported: 11-26\nfavored:   11,15\nthreshold: 20.0%\n",

@@ -4,10 +4,22 @@ import { describe, expect, test } from "vitest";
 import { WPANCTL } from "../../scripts/lab/host.js";
 import { outputOf, Program } from "../../scripts/lab/process.js";
 import { encodeDataset } from "../../src/client/index.js";
-import type { SimulatedNcp } from "../../src/sim/ncp.js";
 import { PENDING } from "../../src/spinel/dataset-properties.js";
 import { Status } from "../../src/spinel/status.js";
-import { activeOf, DATASET, DATASET_HEX, datasetWith, NEW_KEY, nodeOf, pendingOf, refusedAs, trioOf, UNKNOWN_TLV, untilAllOn } from "../support/datasets.js";
+import {
+  activeOf,
+  chipOf,
+  DATASET,
+  DATASET_HEX,
+  datasetWith,
+  NEW_KEY,
+  nodeOf,
+  pendingOf,
+  refusedAs,
+  trioOf,
+  UNKNOWN_TLV,
+  untilAllOn,
+} from "../support/datasets.js";
 import { expectPings, FIRMWARE, KEY, onEachNcp, openLab } from "../support/mesh.js";
 
 const fromHex = (hex: string) => Buffer.from(hex, "hex");
@@ -74,7 +86,8 @@ onEachNcp("datasets", (options) => {
   test("wpanctl takes a dataset from one host to another, by argument, file and pipe", async () => {
     const lab = await open();
     const [first, second] = await Promise.all([lab.startHost(), lab.startHost()]);
-    const piped = (input: string, ...args: string[]) => new Program([...WPANCTL, "-I", second.name, ...args], {}, input).ended;
+    const piped = (input: string, ...args: string[]) =>
+      new Program([...WPANCTL, "-I", second.name, ...args], {}, input).ended;
     expect(await first.ctl("dataset", "export")).toMatchObject({ status: 16, stdout: "" });
     expect(await first.ctlOutput("dataset", "import", "00 03 00 00 0F")).toContain("partial dataset, without panId");
     await first.ctlOutput("dataset", "import", DATASET_HEX);
@@ -86,7 +99,9 @@ onEachNcp("datasets", (options) => {
     expect(await second.ctlOutput("dataset", "export")).toBe(`${DATASET_HEX}\n`);
     expect((await piped("dataset import\n")).stderr).toContain("give the dataset in hex");
     const next = datasetWith({ networkKey: NEW_KEY }).toString("hex");
-    expect(outputOf(await piped(`${next}\r\nDone\r\n`, "dataset", "migrate"))).toMatch(/^All nodes move to the dataset in \d+ s/);
+    expect(outputOf(await piped(`${next}\r\nDone\r\n`, "dataset", "migrate"))).toMatch(
+      /^All nodes move to the dataset in \d+ s/,
+    );
     expect(await second.ctlOutput("dataset", "export", "--pending")).toContain(NEW_KEY.toString("hex"));
     await first.ctlOutput("dataset", "get-active");
     expect(await first.wpan.get("Dataset:Channel")).toBe(15);
@@ -99,7 +114,10 @@ describe.each(FIRMWARE)("pending datasets, on $name", ({ options }) => {
   test("three nodes move to a new key, and have it after a reset", { timeout: 240_000 }, async () => {
     const hosts = await trioOf(await open());
     const [leader, asker, third] = hosts;
-    const next = paddedTo(120, datasetWith({ networkKey: NEW_KEY, channel: 21, networkName: "moved", activeTimestamp: 2n << 16n }));
+    const next = paddedTo(
+      120,
+      datasetWith({ networkKey: NEW_KEY, channel: 21, networkName: "moved", activeTimestamp: 2n << 16n }),
+    );
     expect(await asker.wpan.dataset.attachAllNodesTo(next)).toBeGreaterThan(0);
     await untilAllOn(hosts, 21);
     for (const host of hosts) expect(await host.wpan.dataset.getActiveTlvs()).toEqual(next);
@@ -130,7 +148,9 @@ describe.each(FIRMWARE)("pending datasets, on $name", ({ options }) => {
     const host = await nodeOf(await open());
     const bad = fromHex(datasetWith({ networkKey: NEW_KEY }).toString("hex").replace(UNKNOWN_TLV, "4a03000063"));
     await expect(host.wpan.dataset.setActiveTlvs(bad)).rejects.toMatchObject({ code: "InvalidArgument" });
-    await expect(host.wpan.dataset.attachAllNodesTo(bad)).rejects.toMatchObject(refusedAs("NcpRefused", /leader rejected/));
+    await expect(host.wpan.dataset.attachAllNodesTo(bad)).rejects.toMatchObject(
+      refusedAs("NcpRefused", /leader rejected/),
+    );
     expect(await host.wpan.dataset.getPendingTlvs()).toBeUndefined();
     expect(await host.wpan.dataset.getActiveTlvs()).toEqual(DATASET);
   });
@@ -138,7 +158,7 @@ describe.each(FIRMWARE)("pending datasets, on $name", ({ options }) => {
 
 test("a move waits for the firmware's own request, and reports the leader's verdict", async () => {
   const host = await nodeOf(await openLab());
-  const { faults, registers } = host.radio.chip as SimulatedNcp;
+  const { faults, registers } = chipOf(host);
   const answers = [Status.already, Status.ok];
   faults.intercept = ({ property }) => {
     if (property !== PENDING.send.id) return undefined;

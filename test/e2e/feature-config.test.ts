@@ -24,7 +24,10 @@ onEachNcp("features", (options) => {
 test("the logging level counts only while enabled, in the daemon and the firmware, and outlives a restart", async () => {
   const host = await (await openLab()).startHost();
   const { wpan } = host;
-  const levels = async () => [(await host.text("Daemon:SyslogMask")).trim().split(" ").at(-1), await wpan.get("OpenThread:LogLevel")];
+  const levels = async () => [
+    (await host.text("Daemon:SyslogMask")).trim().split(" ").at(-1),
+    await wpan.get("OpenThread:LogLevel"),
+  ];
   const signalled: FeatureSettings[] = [];
   await wpan.features.onChanged((config) => signalled.push(config));
   await host.ctlOutput("feature", "set", "detailed-logging-level", "debug");

@@ -11,7 +11,9 @@ test("TXT entries replace the earlier ones, and outlive a bad update, a leave an
   const most = Array.from({ length: 32 }, (_, index) => ({ key: `k${index + 10}`, value: Buffer.alloc(251, index) }));
   await meshcop.updateTxtEntries(most);
   await expect.poll(() => signalled).toEqual([most]);
-  await expect(meshcop.updateTxtEntries([...most, { key: "vn", value: "Acme" }])).rejects.toMatchObject(refusedAs("InvalidArgument", /32 TXT entries, not 33/));
+  await expect(meshcop.updateTxtEntries([...most, { key: "vn", value: "Acme" }])).rejects.toMatchObject(
+    refusedAs("InvalidArgument", /32 TXT entries, not 33/),
+  );
   expect(await meshcop.getTxtEntries()).toEqual(most);
 
   await host.ctlOutput("meshcop", "set", "vn=Äcme = 1", "vo:hex=18:b4:30", "mn=\x1b[2J", "vd=");

@@ -2,6 +2,7 @@
 import { expect } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import type { Lab } from "../../scripts/lab/lab.js";
+import { SimulatedNcp } from "../../src/sim/ncp.js";
 import { type Dataset, decodeDataset, encodeDataset } from "../../src/thread/dataset.js";
 
 export const UNKNOWN_TLV = "4a0300000f";
@@ -50,9 +51,16 @@ export async function trioOf(lab: Lab) {
 }
 
 export async function untilAllOn(hosts: readonly Host[], channel: number) {
-  await expect.poll(() => Promise.all(hosts.map(({ wpan }) => wpan.get("NCP:Channel")))).toEqual(hosts.map(() => channel));
+  await expect
+    .poll(() => Promise.all(hosts.map(({ wpan }) => wpan.get("NCP:Channel"))))
+    .toEqual(hosts.map(() => channel));
 }
 
 export function refusedAs(code: string, message: RegExp) {
   return { code, message: expect.stringMatching(message) as unknown };
+}
+
+export function chipOf({ radio: { chip } }: Host) {
+  if (!(chip instanceof SimulatedNcp)) throw new TypeError("this test needs the simulator");
+  return chip;
 }
