@@ -67,6 +67,19 @@ onEachNcp("the channel manager", (options) => {
     expect(await asker.wpan.dataset.getPendingTlvs()).toBeUndefined();
   });
 
+  test("a request from another node replaces one too", async () => {
+    const lab = await open();
+    const hosts = [await nodeOf(lab), await nodeOf(lab)] as const;
+    const [first, second] = hosts;
+    await first.wpan.channelManager.setDelay(600);
+    await second.wpan.channelManager.setDelay(delay);
+    await first.wpan.channelManager.requestChange(17);
+    await expect.poll(async () => (await pendingOf(second)).channel).toBe(17);
+    await second.wpan.channelManager.requestChange(18);
+    await untilAllOn(hosts, 18);
+    expect(await first.wpan.dataset.getPendingTlvs()).toBeUndefined();
+  });
+
   test("asking for the present channel calls a change off", async () => {
     const host = await nodeOf(await open());
     const manager = host.wpan.channelManager;
