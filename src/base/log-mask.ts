@@ -22,9 +22,11 @@ const WORDS = [
 /** Which priorities are logged: by default, notice and above. */
 export class LogMask {
   bits = 0x3f;
+  /** While it is set, this priority and all above it are logged, whatever the bits say. */
+  threshold: number | undefined;
 
   has(priority: number): boolean {
-    return (this.bits & (1 << priority)) !== 0;
+    return this.threshold === undefined ? (this.bits & (1 << priority)) !== 0 : priority <= this.threshold;
   }
 
   /** Takes a number, or words such as `all -info -debug`, which change the present mask. */

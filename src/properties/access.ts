@@ -11,6 +11,7 @@ import type { Context, Row } from "./row.js";
 import { findRow, ROWS } from "./table.js";
 
 export function createContext(features: Features, config: ReadonlyMap<string, string>, logMask: LogMask): Context {
+  features.featureConfig.logging.govern(logMask);
   return Object.assign(features, {
     config,
     logMask,

@@ -159,10 +159,13 @@ function load(property: Readable<DatasetEntry[]>): Step {
     (scratch.dataset = new Map((await ncp.read(property)).map(({ id, value }) => [id, value])));
 }
 
-function send(property: Writable<DatasetEntry[]>): Step {
+/** `base` fills the draft's gaps. A pending dataset needs that, since it replaces the active one whole. */
+function send(property: Writable<DatasetEntry[]>, base?: Readable<DatasetEntry[]>): Step {
   return (context) =>
     context.ncp.run(async (session) => {
-      await session.set(property, draft(context));
+      const { dataset } = context.scratch;
+      const kept = base && dataset.has(P.delayTimer.id) && !dataset.has(P.rawTlvs.id) ? await session.get(base) : [];
+      await session.set(property, [...kept.filter(({ id }) => !dataset.has(id)), ...draft(context)]);
       await rememberDataset(context.ncp, session);
     });
 }
@@ -183,9 +186,9 @@ const COMMANDS: [Step, name: string, doc: string][] = [
   [query(P.sendActiveGet), "SendMgmtGetActive", "ask for the draft's fields with MGMT_ACTIVE_GET"],
   [send(P.sendActiveSet), "SendMgmtSetActive", "send the draft to the leader with MGMT_ACTIVE_SET"],
   [load(P.pendingDataset), "GetPending", "copy the NCP's pending dataset into the draft"],
-  [send(P.pendingDataset), "SetPending", "make the draft the NCP's pending dataset"],
+  [send(P.pendingDataset, P.activeDataset), "SetPending", "make the draft the NCP's pending dataset"],
   [query(P.sendPendingGet), "SendMgmtGetPending", "ask for the draft's fields with MGMT_PENDING_GET"],
-  [send(P.sendPendingSet), "SendMgmtSetPending", "send the draft to the leader with MGMT_PENDING_SET"],
+  [send(P.sendPendingSet, P.activeDataset), "SendMgmtSetPending", "send the draft to the leader with MGMT_PENDING_SET"],
 ];
 const command = choice<Step>(...COMMANDS.map(([step, name]) => [step, name] as const));
 

@@ -1,6 +1,5 @@
 import { hex } from "../base/text.js";
 import { bytesOf, dictionary } from "../contract/values.js";
-import { usableChannels } from "../ncp/presets.js";
 import { insertAndKeep, removeAndForget } from "../ncp/settings.js";
 import { Capability, McuPower } from "../spinel/constants.js";
 import { P } from "../spinel/properties.js";
@@ -19,6 +18,7 @@ import {
   dBm,
   text,
   unsigned,
+  variantOf,
   word,
 } from "./types.js";
 
@@ -120,35 +120,37 @@ export const radioRows: Row[] = [
   ),
 
   {
-    ...followed(
-      live(
-        "ChannelManager:NewChannel",
-        P.newChannel,
-        byte,
-        "The last channel asked for. Setting it moves the whole network.",
-      ),
-      P.newChannel,
+    ...known(
+      "ChannelManager:NewChannel",
       byte,
+      ({ channels }) => channels.requested,
+      "The last channel asked for. Setting it moves the whole network.",
     ),
-    set({ ncp }, input) {
-      const channel = byte.parse(input);
-      return ncp.run((session) => session.set(P.newChannel, usableChannels(ncp, [channel])[0] ?? channel));
-    },
+    check: (input) => byte.parse(input),
+    set: ({ channels }, input) => channels.requestChange(byte.parse(input)),
+    watch: ({ channels }, report) => channels.changed.on(() => report(variantOf(byte, channels.requested))),
   },
   setting("ChannelManager:Delay", P.channelChangeDelay, word, "radio", "Seconds before a change takes effect."),
-  live(
-    "ChannelManager:ChannelSelect",
-    P.selectChannel,
-    flag,
-    "Setting it looks for a better channel; true skips the quality check.",
-  ),
-  setting(
-    "ChannelManager:AutoSelect:Enabled",
-    P.autoSelectEnabled,
-    flag,
-    "radio",
-    "Look for a better channel at intervals.",
-  ),
+  {
+    ...live(
+      "ChannelManager:ChannelSelect",
+      P.selectChannel,
+      flag,
+      "Setting it looks for a better channel; true skips the quality check.",
+    ),
+    set: ({ channels }, input) => channels.requestSelect(flag.parse(input)),
+  },
+  {
+    ...setting(
+      "ChannelManager:AutoSelect:Enabled",
+      P.autoSelectEnabled,
+      flag,
+      "radio",
+      "Look for a better channel at intervals.",
+    ),
+    get: ({ channels }) => variantOf(flag, channels.autoSelect.isEnabled),
+    set: ({ channels }, input) => channels.autoSelect.setEnabled(flag.parse(input)),
+  },
   setting("ChannelManager:AutoSelect:Interval", P.autoSelectInterval, unsigned, "radio", "That interval, in seconds."),
   setting(
     "ChannelManager:SupportedChannelMask",
