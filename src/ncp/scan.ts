@@ -64,6 +64,16 @@ export function energyScan(
   return runScan(ncp, session, ScanState.energy, channels, ncp.client.observeInserted(P.scanEnergy, onReading));
 }
 
+export async function withInterfaceUp(session: Session, work: () => Promise<void>): Promise<void> {
+  const wasUp = await session.get(P.interfaceUp);
+  if (!wasUp) await session.set(P.interfaceUp, true);
+  try {
+    await work();
+  } finally {
+    if (!wasUp) await session.set(P.interfaceUp, false);
+  }
+}
+
 /** Unlike beacons, the answers carry network names. It needs the NCP's IPv6 interface up. */
 export async function discoverScan(
   ncp: Ncp,
@@ -75,13 +85,9 @@ export async function discoverScan(
   await session.set(P.discoverJoiners, joinersOnly);
   await session.set(P.discoverFiltering, filterBySteering);
   await session.set(P.discoverPanId, panId);
-  const wasUp = await session.get(P.interfaceUp);
-  if (!wasUp) await session.set(P.interfaceUp, true);
-  try {
-    await runScan(ncp, session, ScanState.discover, channels, listenForBeacons(ncp, onBeacon));
-  } finally {
-    if (!wasUp) await session.set(P.interfaceUp, false);
-  }
+  await withInterfaceUp(session, () =>
+    runScan(ncp, session, ScanState.discover, channels, listenForBeacons(ncp, onBeacon)),
+  );
 }
 
 /** Whether a router of this PAN answers on this channel. */
