@@ -1,20 +1,18 @@
-import { Message, MessageType } from "dbus-next";
+import { type Message, MessageType } from "dbus-next";
 import { awaitedLater, until } from "../base/async.js";
 import type { Cancel } from "../base/clock.js";
-import { hasCode, WpanError } from "../base/errors.js";
+import { WpanError } from "../base/errors.js";
 import { Topic } from "../base/topic.js";
 import { type Bus, headerOf } from "../contract/bus.js";
 import type { Api, Dictionary, InputOf, OutputOf, Values } from "../contract/describe.js";
 import { CONTROL } from "../contract/interfaces.js";
 import { busNameOf, pathOf } from "../contract/names.js";
+import { callTo, send, subscribe, type Target } from "./target.js";
 
-export interface Target {
-  readonly bus: Bus;
-  readonly interfaceName: string;
-}
+export type { Target };
 
 /** Results that the consumer has not taken yet. Later ones are dropped. */
-const MAX_UNREAD = 10_000;
+export const MAX_UNREAD = 10_000;
 
 export interface CallOptions {
   signal?: AbortSignal;
@@ -38,8 +36,14 @@ export class Channel<A extends Api> {
     input: InputOf<A["methods"][M]>,
     { signal }: CallOptions = {},
   ): Promise<OutputOf<A["methods"][M]>> {
-    const [result] = await this.#send(this.#message(member, input), signal);
-    return result as OutputOf<A["methods"][M]>;
+    const message = this.#message(member, input);
+    try {
+      const [result] = await send(this.target, message, signal);
+      return result as OutputOf<A["methods"][M]>;
+    } catch (error) {
+      if (signal?.aborted) this.#cancel(message);
+      throw error;
+    }
   }
 
   /** Yields each result that the daemon reports for the call. Leaving the loop early cancels it. */
@@ -49,15 +53,18 @@ export class Channel<A extends Api> {
     { signal }: CallOptions = {},
   ): AsyncGenerator<Dictionary, void> {
     const message = this.#message(member, input);
+    // Anyone can send us a signal. If nobody has the name, the call itself says so.
+    const daemon = await this.bus.ask<string>("GetNameOwner", "s", busNameOf(this.interfaceName)).catch(() => "");
+    signal?.throwIfAborted();
     const unread: Dictionary[] = [];
     const news = new Topic();
     const call = { isOver: false };
-    const stopListening = this.#listen(CONTROL.name, "Progress", ([serial, item]) => {
-      if (serial === message.serial && unread.length < MAX_UNREAD) unread.push(item as Dictionary);
+    const stopListening = this.#listen(CONTROL.name, "Progress", ([serial, item], { sender }) => {
+      if (sender === daemon && serial === message.serial && unread.length < MAX_UNREAD) unread.push(item as Dictionary);
       news.emit();
     });
     const reply = awaitedLater(
-      this.#send(message).finally(() => {
+      send(this.target, message).finally(() => {
         call.isOver = true;
         news.emit();
       }),
@@ -65,14 +72,15 @@ export class Channel<A extends Api> {
     try {
       while (!call.isOver || unread.length > 0) {
         await until(news, () => call.isOver || unread.length > 0, signal);
-        signal?.throwIfAborted();
-        yield* unread.splice(0);
+        for (const item of unread.splice(0)) {
+          signal?.throwIfAborted();
+          yield item;
+        }
       }
       await reply;
     } finally {
       stopListening();
-      if (!call.isOver)
-        void awaitedLater(new Channel(this.target, CONTROL).call("Cancel", { serial: message.serial ?? 0 }));
+      if (!call.isOver) this.#cancel(message);
     }
   }
 
@@ -83,8 +91,8 @@ export class Channel<A extends Api> {
   ): Promise<Cancel> {
     const names = Object.keys(this.api.signals[member] ?? {});
     const named = (body: unknown[]): unknown => Object.fromEntries(names.map((name, index) => [name, body[index]]));
-    const rule = `type='signal',sender='${busNameOf(this.interfaceName)}',interface='${this.api.name}',member='${member}'`;
-    await this.bus.ask("AddMatch", "s", rule);
+    const rule = `sender='${busNameOf(this.interfaceName)}',interface='${this.api.name}',member='${member}'`;
+    const unsubscribe = await subscribe(this.bus, rule);
     // A signal that names us as its destination bypasses the rule, and could come from anyone.
     const stopListening = this.#listen(
       this.api.name,
@@ -94,7 +102,7 @@ export class Channel<A extends Api> {
     );
     return () => {
       stopListening();
-      void awaitedLater(this.bus.ask("RemoveMatch", "s", rule));
+      unsubscribe();
     };
   }
 
@@ -116,25 +124,13 @@ export class Channel<A extends Api> {
     const missing = given.find(([name]) => values[name] === undefined);
     if (missing)
       throw new WpanError("InvalidArgument", `${member} needs ${missing[0]}, since a later argument is given`);
-    return new Message({
-      destination: busNameOf(this.interfaceName),
-      path: pathOf(this.interfaceName),
-      interface: this.api.name,
-      member,
+    return Object.assign(callTo(this.target, this.api.name, member), {
       signature: given.map(([, type]) => type).join(""),
       body: given.map(([name]) => values[name]),
     });
   }
 
-  async #send(message: Message, signal?: AbortSignal): Promise<unknown[]> {
-    try {
-      return await this.bus.call(message, signal);
-    } catch (error) {
-      if (!hasCode(error, "InterfaceNotFound")) throw error;
-      throw new WpanError(
-        "InterfaceNotFound",
-        `no wpand serves ${this.interfaceName}; start one, or pick another from "wpanctl list" with -I`,
-      );
-    }
+  #cancel({ serial }: Message): void {
+    if (serial) void awaitedLater(new Channel(this.target, CONTROL).call("Cancel", { serial }));
   }
 }
