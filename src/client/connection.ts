@@ -1,6 +1,10 @@
+import { WpanError } from "../base/errors.js";
+import { quoted } from "../base/text.js";
 import { Bus } from "../contract/bus.js";
 import { BASE_NAME, checkInterfaceName, DEFAULT_INTERFACE } from "../contract/names.js";
+import type { CallOptions } from "./channel.js";
 import { WpanInterface } from "./interface.js";
+import { introspect } from "./target.js";
 
 export interface ListedInterface {
   name: string;
@@ -8,12 +12,27 @@ export interface ListedInterface {
   connection: string;
 }
 
+export interface OpenOptions extends CallOptions {
+  /** D-Bus interfaces that the daemon must have, such as `org.wpantund.Dataset1`. */
+  needs?: string[];
+}
+
 /** A connection to the system bus, through which all of the machine's daemons are reached. */
 export class Connection {
   constructor(private readonly bus: Bus) {}
 
+  /** Asks nothing, so it serves for a daemon that has yet to start. */
   interface(name: string = DEFAULT_INTERFACE): WpanInterface {
     return new WpanInterface({ bus: this.bus, interfaceName: checkInterfaceName(name) });
+  }
+
+  /** Like `interface`, but fails unless a daemon serves it now. */
+  async open(name: string = DEFAULT_INTERFACE, { needs = [], signal }: OpenOptions = {}): Promise<WpanInterface> {
+    const wpan = this.interface(name);
+    const offering = await introspect({ bus: this.bus, interfaceName: name }, signal);
+    const lacking = needs.find((api) => !offering.has(api));
+    if (lacking === undefined) return wpan;
+    throw new WpanError("NotSupported", `the daemon of ${name} does not have ${quoted(lacking)}`);
   }
 
   async list(): Promise<ListedInterface[]> {

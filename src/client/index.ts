@@ -15,6 +15,7 @@ export type {
   NetworkOptions,
   NodeType,
 } from "../thread/network.js";
+export type { LinkQuality, MeshNode, Topology } from "../thread/topology.js";
 export * from "./apis/channel-manager.js";
 export * from "./apis/datasets.js";
 export * from "./apis/meshcop.js";
@@ -23,6 +24,7 @@ export * from "./apis/lowpan.js";
 export * from "./apis/addressing.js";
 export * from "./apis/dns.js";
 export type { CallOptions } from "./channel.js";
-export { connect, type Connection, type ListedInterface } from "./connection.js";
+export { connect, type Connection, type ListedInterface, type OpenOptions } from "./connection.js";
+export type { WpanEvent } from "./events.js";
 export type { ScanOptions, WpanInterface } from "./interface.js";
 export { type Input, plain, type Value } from "./plain.js";

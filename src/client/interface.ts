@@ -5,6 +5,7 @@ import * as records from "../contract/records.js";
 import { maskOf } from "../thread/channels.js";
 import { BROADCAST_PAN_ID } from "../thread/dataset.js";
 import type { Beacon, CapturedFrame, DiscoverOptions, EnergyReading, NetworkOptions } from "../thread/network.js";
+import type { Topology } from "../thread/topology.js";
 import { ChannelManagerClient } from "./apis/channel-manager.js";
 import { DatasetsClient } from "./apis/datasets.js";
 import { MeshcopClient } from "./apis/meshcop.js";
@@ -13,7 +14,9 @@ import { LowpanClient } from "./apis/lowpan.js";
 import { AddressingClient } from "./apis/addressing.js";
 import { DnsClient } from "./apis/dns.js";
 import { type CallOptions, Channel, type Target } from "./channel.js";
+import { eventsOf, type WpanEvent } from "./events.js";
 import { type Input, plain, toVariant, type Value } from "./plain.js";
+import { readTopology } from "./topology.js";
 
 export interface ScanOptions extends CallOptions {
   /** All of the radio's channels by default. */
@@ -33,6 +36,7 @@ export class WpanInterface extends Channel<typeof CONTROL> {
   constructor(target: Target) {
     super(target, CONTROL);
   }
+
   /** Answers even while the NCP does not. */
   async status(options?: CallOptions): Promise<Record<string, Value>> {
     return plain(await this.call("Status", {}, options)) as Record<string, Value>;
@@ -57,6 +61,16 @@ export class WpanInterface extends Channel<typeof CONTROL> {
   /** Resolves with the function that unsubscribes. */
   onPropertyChanged(listener: (name: string, value: Value) => void): Promise<Cancel> {
     return this.on("PropChanged", ({ name, value }) => listener(name, plain(value)));
+  }
+
+  /** Yields every property change and signal of every API, and goes on after a restart of the daemon. */
+  events({ signal }: CallOptions = {}): AsyncGenerator<WpanEvent, void> {
+    return eventsOf(this.target, signal);
+  }
+
+  /** The mesh as this node knows it. It sends nothing on the air. */
+  topology(options?: CallOptions): Promise<Topology> {
+    return readTopology((name) => this.get(name, options));
   }
 
   form(network: NetworkOptions = {}, options?: CallOptions): Promise<void> {
