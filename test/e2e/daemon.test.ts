@@ -145,7 +145,10 @@ test("host sleep is allowed only while the daemon is idle", async () => {
   const reports: unknown[] = [];
   await host.wpan.onPropertyChanged((name, value) => name === "Daemon:ReadyForHostSleep" && reports.push(value));
   await host.wpan.form({ networkName: "busy" });
-  await expect.poll(() => reports.slice(-2)).toEqual([false, true]);
+  await expect.poll(() => reports.at(-1)).toBe(true);
+  reports.length = 0;
+  await host.wpan.leave();
+  await expect.poll(() => [reports[0], reports.at(-1)]).toEqual([false, true]);
 });
 
 test("the retain command is told to recall, save and erase", async () => {
