@@ -5,6 +5,7 @@ import { P } from "../spinel/properties.js";
 import type { Session } from "../spinel/session.js";
 import { formatChannels } from "../thread/channels.js";
 import { type Dataset, decodeDataset } from "../thread/dataset.js";
+import { identityOf, type LowpanIdentity as Identity } from "../thread/lowpan.js";
 import type { Beacon, NetworkOptions } from "../thread/network.js";
 import { readDataset } from "./dataset.js";
 import { startThread } from "./lifecycle.js";
@@ -25,15 +26,8 @@ import type { Setting } from "./wanted.js";
 const JOIN_TIMEOUT_MS = 20_000;
 const DISCOVERY_ROUNDS = 2;
 
-type Identity = Required<Pick<Dataset, "networkName" | "channel" | "panId" | "extendedPanId">>;
-
-function identityOf({ networkName, channel, panId, extendedPanId }: Dataset): Identity | undefined {
-  if (networkName === undefined || channel === undefined || panId === undefined || !extendedPanId) return undefined;
-  return { networkName, channel, panId, extendedPanId };
-}
-
 /** Finds the loudest network that has the given fields. */
-async function discover(ncp: Ncp, session: Session, given: Dataset, asked?: number[]): Promise<Identity> {
+export async function discover(ncp: Ncp, session: Session, given: Dataset, asked?: number[]): Promise<Identity> {
   const { networkName, panId, extendedPanId } = given;
   if (networkName === undefined && panId === undefined && !extendedPanId) throw invalid("name the network to join");
   const channels = usableChannels(ncp, given.channel === undefined ? asked : [given.channel]);

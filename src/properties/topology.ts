@@ -88,7 +88,13 @@ export const topologyRows: Row[] = [
     line((parent) =>
       nodeLine(parent, { Age: parent.age, ...levels(parent), LQIn: parent.qualityIn, LQOut: parent.qualityOut }),
     ),
-    map((parent) => linkMap(parent, { Age: ["u", parent.age], LinkQualityIn: ["y", parent.qualityIn] })),
+    map((parent) =>
+      linkMap(parent, {
+        Age: ["u", parent.age],
+        LinkQualityIn: ["y", parent.qualityIn],
+        LinkQualityOut: ["y", parent.qualityOut],
+      }),
+    ),
     "A child's parent.",
   ),
   ...readingBoth(

@@ -4,6 +4,8 @@ import { parseInteger } from "../base/parse.js";
 export const MAX_CHANNEL = 31;
 
 export function maskOf(channels: readonly number[]): number {
+  // A shift wraps around, which would turn channel 43 into 11.
+  for (const channel of channels) parseInteger(String(channel), 0, MAX_CHANNEL);
   return channels.reduce((mask, channel) => mask | (1 << channel), 0) >>> 0;
 }
 

@@ -9,7 +9,7 @@ import { action, define, type Family, number, parsed, type Run } from "../comman
 import { bytes, prefixOfText, unsigned, word } from "../parse.js";
 import { quote } from "../render.js";
 
-interface Flags {
+export interface Flags {
   channel?: number;
   channelMask?: number[];
   panid?: number;
@@ -21,7 +21,7 @@ interface Flags {
   name?: boolean;
 }
 
-function withNetworkOptions(command: Command): Command {
+export function withNetworkOptions(command: Command): Command {
   return command
     .option("-c, --channel <channel>", "the channel", number("--channel", 0, MAX_CHANNEL))
     .option("-p, --panid <id>", "the PAN ID, such as 0x1234", word("--panid"))
@@ -34,7 +34,7 @@ function withNetworkOptions(command: Command): Command {
     );
 }
 
-function networkOf(flags: Flags, name: string | undefined, defaultType: JoinType): NetworkOptions {
+export function networkOf(flags: Flags, name: string | undefined, defaultType: JoinType): NetworkOptions {
   const {
     channel,
     channelMask: channels,

@@ -52,6 +52,8 @@ export class Power {
     if (enabled === options.enabled) return;
     options.enabled = enabled;
     this.#powerOn();
+    // With the port closed no recovery starts, and nothing else would announce the change.
+    this.ncp.changed.emit();
     supervisor.recover(new WpanError("Canceled", `the interface was ${enabled ? "enabled" : "disabled"}`));
     // The flag holds even if the NCP is away, and the recovery applies it when it is back.
     await supervisor.whenReady().catch(() => undefined);
