@@ -1,79 +1,27 @@
 // The prefixes, routes and services that this node offers in Network Data.
 import { coalesce, Serial } from "../base/async.js";
-import { invalid, isRefusal, WpanError } from "../base/errors.js";
+import { invalid, type WpanError } from "../base/errors.js";
 import { P } from "../spinel/properties.js";
-import type { List, Writable } from "../spinel/property.js";
+import type { Writable } from "../spinel/property.js";
 import type { Session } from "../spinel/session.js";
 import { formatPrefix, isLinkLocal, isMulticast, type Prefix } from "../thread/ipv6.js";
-import { type ExternalRoute, type OnMeshPrefix, PrefixFlag, type Service } from "../thread/network.js";
+import {
+  type ExternalRoute,
+  type OnMeshPrefix,
+  type Offers,
+  PrefixFlag,
+  type Service,
+  THREAD_ENTERPRISE,
+} from "../thread/network.js";
+import { LocalList } from "./local-list.js";
 import type { Ncp } from "./ncp.js";
 import { storeAndApply } from "./settings.js";
 import type { Wanted } from "./wanted.js";
 
-export const THREAD_ENTERPRISE = 44970;
 /** Network Data as a whole holds 254 bytes. */
 const MAX_SERVICE_BYTES = 240;
 
-/** One of the NCP's local lists, and what we have put in it. */
-class Offers<Entry, Item extends Key, Key> {
-  #applied = new Map<string, Item>();
-
-  constructor(
-    private readonly list: List<Entry, Item, Key>,
-    private readonly unlocked: Writable<boolean>,
-  ) {}
-
-  /** Takes over what an earlier run has left on the NCP. */
-  adopt(items: Item[]): void {
-    this.#applied = new Map(items.map((item) => [this.#keyOf(item), item]));
-  }
-
-  without(items: readonly Item[], key: Key): Item[] {
-    return items.filter((item) => this.#keyOf(item) !== this.#keyOf(key));
-  }
-
-  withdrawAllBut(session: Session, items: readonly Item[]): Promise<void> {
-    const kept = new Set(items.map((item) => this.#keyOf(item)));
-    const stale = [...this.#applied].filter(([key]) => !kept.has(key));
-    return this.#edit(session, stale, async ([key, item]) => {
-      await session.remove(this.list, item);
-      this.#applied.delete(key);
-    });
-  }
-
-  offer(session: Session, items: readonly Item[], onRefusal: (item: Item, error: WpanError) => void): Promise<void> {
-    const missing = items.filter((item) => {
-      const applied = this.#applied.get(this.#keyOf(item));
-      return !applied || !this.list.item.write(applied).equals(this.list.item.write(item));
-    });
-    return this.#edit(session, missing, async (item) => {
-      try {
-        await session.insert(this.list, item);
-        this.#applied.set(this.#keyOf(item), item);
-      } catch (error) {
-        if (!isRefusal(error)) throw error;
-        // The firmware may have dropped the entry that this one was to replace.
-        this.#applied.delete(this.#keyOf(item));
-        onRefusal(item, error);
-      }
-    });
-  }
-
-  #keyOf(key: Key): string {
-    return this.list.key.write(key).toString("hex");
-  }
-
-  /** Locking again is what registers the changes with the leader. */
-  async #edit<T>(session: Session, changes: T[], apply: (change: T) => Promise<void>): Promise<void> {
-    if (changes.length === 0) return;
-    await session.set(this.unlocked, true);
-    try {
-      for (const change of changes) await apply(change);
-    } finally {
-      await session.set(this.unlocked, false);
-    }
-  }
-}
+type Edit = (wanted: Wanted) => Partial<Wanted>;
 
 function checkPrefix(prefix: OnMeshPrefix): void {
   const { address, length, flags } = prefix;
@@ -84,13 +32,19 @@ function checkPrefix(prefix: OnMeshPrefix): void {
   if (flags & PrefixFlag.slaac && length !== 64) throw invalid(`a SLAAC prefix has 64 bits, not ${length}`);
 }
 
+function checkService({ serviceData, serverData }: Service): void {
+  if (serviceData.length === 0 || serviceData.length + serverData.length > MAX_SERVICE_BYTES) {
+    throw invalid(`a service needs service data, and with its server data has at most ${MAX_SERVICE_BYTES} bytes`);
+  }
+}
+
 export class LocalData {
   /** Prefixes that follow from the interface's addresses. They are not stored, and the user's own entries win. */
   implied: readonly OnMeshPrefix[] = [];
 
-  readonly #prefixes = new Offers(P.onMeshPrefixes, P.networkDataUnlocked);
-  readonly #routes = new Offers(P.routes, P.networkDataUnlocked);
-  readonly #services = new Offers(P.services, P.servicesUnlocked);
+  readonly #prefixes = new LocalList(P.onMeshPrefixes, P.networkDataUnlocked);
+  readonly #routes = new LocalList(P.routes, P.networkDataUnlocked);
+  readonly #services = new LocalList(P.services, P.servicesUnlocked);
   readonly #edits = new Serial();
 
   constructor(private readonly ncp: Ncp) {
@@ -103,54 +57,58 @@ export class LocalData {
   /** The firmware keeps a prefix either as on-mesh or as a route, so one replaces the other. */
   addPrefix(prefix: OnMeshPrefix): Promise<void> {
     checkPrefix(prefix);
-    return this.#change(P.networkDataUnlocked, prefix, ({ prefixes, routes }) => ({
+    return this.#change([P.networkDataUnlocked], [prefix], ({ prefixes, routes }) => ({
       prefixes: [...this.#prefixes.without(prefixes, prefix), prefix],
       routes: this.#routes.without(routes, prefix),
     }));
   }
 
   removePrefix(prefix: Prefix): Promise<void> {
-    return this.#change(P.networkDataUnlocked, undefined, ({ prefixes }) => ({
+    return this.#change([P.networkDataUnlocked], [], ({ prefixes }) => ({
       prefixes: this.#prefixes.without(prefixes, prefix),
     }));
   }
 
   addRoute(route: ExternalRoute): Promise<void> {
-    return this.#change(P.networkDataUnlocked, route, ({ prefixes, routes }) => ({
+    return this.#change([P.networkDataUnlocked], [route], ({ prefixes, routes }) => ({
       prefixes: this.#prefixes.without(prefixes, route),
       routes: [...this.#routes.without(routes, route), route],
     }));
   }
 
   removeRoute(route: Prefix): Promise<void> {
-    return this.#change(P.networkDataUnlocked, undefined, ({ routes }) => ({
+    return this.#change([P.networkDataUnlocked], [], ({ routes }) => ({
       routes: this.#routes.without(routes, route),
     }));
   }
 
   addService(service: Service): Promise<void> {
-    const { serviceData, serverData } = service;
-    if (serviceData.length === 0 || serviceData.length + serverData.length > MAX_SERVICE_BYTES) {
-      throw invalid(`a service needs service data, and with its server data has at most ${MAX_SERVICE_BYTES} bytes`);
-    }
-    return this.#change(P.servicesUnlocked, service, ({ services }) => ({
+    checkService(service);
+    return this.#change([P.servicesUnlocked], [service], ({ services }) => ({
       services: [...this.#services.without(services, service), service],
     }));
   }
 
   removeService(name: Pick<Service, "enterprise" | "serviceData">): Promise<void> {
-    return this.#change(P.servicesUnlocked, undefined, ({ services }) => ({
+    return this.#change([P.servicesUnlocked], [], ({ services }) => ({
       services: this.#services.without(services, name),
     }));
   }
 
-  #change(
-    lock: Writable<boolean>,
-    added: object | undefined,
-    edit: (wanted: Wanted) => Partial<Wanted>,
-  ): Promise<void> {
+  /** Makes any change at once. If the NCP refuses one of the given entries, which `edit` adds, all is taken back. */
+  edit({ prefixes = [], routes = [], services = [] }: Partial<Offers>, edit: Edit): Promise<void> {
+    prefixes.forEach(checkPrefix);
+    services.forEach(checkService);
+    const locks = [
+      ...(prefixes.length + routes.length > 0 ? [P.networkDataUnlocked] : []),
+      ...(services.length > 0 ? [P.servicesUnlocked] : []),
+    ];
+    return this.#change(locks, [...prefixes, ...routes, ...services], edit);
+  }
+
+  #change(locks: Writable<boolean>[], added: object[], edit: Edit): Promise<void> {
     return this.ncp.run(async (session) => {
-      session.require(lock);
+      for (const lock of locks) session.require(lock);
       try {
         await storeAndApply(this.ncp, edit(this.ncp.store.wanted), () => this.#apply(session, added));
       } catch (error) {
@@ -175,8 +133,8 @@ export class LocalData {
     await this.ncp.tolerate("restore Network Data", this.#apply(session));
   }
 
-  /** A refusal of `added` is thrown, and any other is logged. */
-  #apply(session: Session, added?: object): Promise<void> {
+  /** A refusal of one of `added` is thrown, and any other is logged. */
+  #apply(session: Session, added: object[] = []): Promise<void> {
     return this.#edits.run(async () => {
       const { prefixes: stored, routes, services } = this.ncp.store.wanted;
       const implied = this.ncp.client.has("THREAD_BORDER_ROUTER") ? this.implied : [];
@@ -185,7 +143,7 @@ export class LocalData {
         ...[...stored, ...routes].reduce((rest, own) => this.#prefixes.without(rest, own), implied),
       ];
       const onRefusal = (item: Prefix | Service, error: WpanError): void => {
-        if (item === added) throw error;
+        if (added.includes(item)) throw error;
         this.ncp.log.warn(`cannot offer ${"address" in item ? formatPrefix(item) : "a service"}: ${error.message}`);
       };
       await this.#prefixes.withdrawAllBut(session, prefixes);

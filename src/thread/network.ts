@@ -90,6 +90,8 @@ export interface OnMeshPrefix extends Prefix {
   readonly stable: boolean;
   /** PrefixFlag bits, and the preference in the high byte. */
   readonly flags: number;
+  /** The host answers DHCPv6 requests for it, where the firmware does not. */
+  readonly isServed?: boolean;
 }
 
 export interface ExternalRoute extends Prefix {
@@ -97,11 +99,20 @@ export interface ExternalRoute extends Prefix {
   readonly flags: number;
 }
 
+export const THREAD_ENTERPRISE = 44970;
+
 export interface Service {
   readonly enterprise: number;
   readonly serviceData: Buffer;
   readonly stable: boolean;
   readonly serverData: Buffer;
+}
+
+/** All that one node puts in Network Data. */
+export interface Offers {
+  readonly prefixes: readonly OnMeshPrefix[];
+  readonly routes: readonly ExternalRoute[];
+  readonly services: readonly Service[];
 }
 
 export interface CapturedFrame {

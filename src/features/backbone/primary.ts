@@ -1,6 +1,7 @@
-import { THREAD_ENTERPRISE } from "../../ncp/local-data.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { P } from "../../spinel/properties.js";
+import type { NetworkData } from "../../thread/network-data.js";
+import { type Service, THREAD_ENTERPRISE } from "../../thread/network.js";
 
 const BACKBONE_SERVICE = 0x01;
 const SERVER_DATA_LENGTH = 7;
@@ -13,12 +14,25 @@ export interface BackboneRouter {
   timeout: number;
 }
 
+function isBackboneRouter({ enterprise, serviceData, serverData }: Service): boolean {
+  return (
+    enterprise === THREAD_ENTERPRISE && serviceData[0] === BACKBONE_SERVICE && serverData.length >= SERVER_DATA_LENGTH
+  );
+}
+
+/** The RLOC16 of each node that has registered as a backbone router. If there is any, one is the primary. */
+export function backboneRouters({ services }: NetworkData): number[] {
+  return services
+    .flatMap((service) => service.servers.map((server) => ({ ...service, ...server })))
+    .filter(isBackboneRouter)
+    .map(({ rloc16 }) => rloc16);
+}
+
 /** Found among the leader's services, since the NCP's own property for it jams the NCP when there is none. */
 export async function primaryBackboneRouter(ncp: Ncp): Promise<BackboneRouter | undefined> {
   const leader = (await ncp.read(P.leaderRouterId)) << 10;
   return (await ncp.read(P.leaderServices))
-    .filter(({ enterprise, serviceData }) => enterprise === THREAD_ENTERPRISE && serviceData[0] === BACKBONE_SERVICE)
-    .filter(({ serverData }) => serverData.length >= SERVER_DATA_LENGTH)
+    .filter(isBackboneRouter)
     .map(({ rloc16, serverData }) => ({
       rloc16,
       sequence: serverData.readUInt8(0),

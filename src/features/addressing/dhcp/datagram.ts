@@ -1,0 +1,58 @@
+// UDP in IPv6 (RFC 768, and RFC 8200 section 8.1), for traffic that never passes through the kernel.
+import { addressBytes, formatAddress } from "../../../thread/ipv6.js";
+import { DESTINATION, HEADER_LENGTH, NEXT_HEADER, Protocol, SOURCE } from "../../../tunnel/packet.js";
+
+const PAYLOAD_LENGTH = 4;
+const HOP_LIMIT = 64;
+const Udp = { sourcePort: 40, destinationPort: 42, length: 44, checksum: 46, payload: 48 };
+
+export interface Datagram {
+  source: string;
+  sourcePort: number;
+  destination: string;
+  destinationPort: number;
+  payload: Buffer;
+}
+
+/** 0 for a packet that is not UDP. It runs for every packet, and allocates nothing. */
+export function destinationPortOf(bytes: Buffer, offset: number, length: number): number {
+  const isUdp = length >= Udp.payload && bytes[offset + NEXT_HEADER] === Protocol.udp;
+  return isUdp ? bytes.readUInt16BE(offset + Udp.destinationPort) : 0;
+}
+
+/** The addresses lie just before the UDP header, so the pseudo-header adds only the length and the protocol. */
+function checksumOf(packet: Buffer): number {
+  let sum = packet.length - HEADER_LENGTH + Protocol.udp;
+  for (let at = SOURCE; at < packet.length; at += 2) sum += ((packet[at] ?? 0) << 8) | (packet[at + 1] ?? 0);
+  while (sum > 0xffff) sum = (sum & 0xffff) + (sum >>> 16);
+  return sum ^ 0xffff;
+}
+
+export function encodeDatagram({ source, sourcePort, destination, destinationPort, payload }: Datagram): Buffer {
+  const packet = Buffer.concat([
+    Buffer.of(0x60, 0, 0, 0, 0, 0, Protocol.udp, HOP_LIMIT),
+    addressBytes(source),
+    addressBytes(destination),
+    Buffer.alloc(Udp.payload - HEADER_LENGTH),
+    payload,
+  ]);
+  for (const at of [PAYLOAD_LENGTH, Udp.length]) packet.writeUInt16BE(packet.length - HEADER_LENGTH, at);
+  packet.writeUInt16BE(sourcePort, Udp.sourcePort);
+  packet.writeUInt16BE(destinationPort, Udp.destinationPort);
+  packet.writeUInt16BE(checksumOf(packet) || 0xffff, Udp.checksum);
+  return packet;
+}
+
+/** Gives undefined unless the packet is whole UDP with a right checksum. */
+export function decodeDatagram(packet: Buffer): Datagram | undefined {
+  const destinationPort = destinationPortOf(packet, 0, packet.length);
+  if (destinationPort === 0 || packet.readUInt16BE(Udp.length) !== packet.length - HEADER_LENGTH) return undefined;
+  if (checksumOf(packet) !== 0) return undefined;
+  return {
+    source: formatAddress(packet.subarray(SOURCE)),
+    sourcePort: packet.readUInt16BE(Udp.sourcePort),
+    destination: formatAddress(packet.subarray(DESTINATION)),
+    destinationPort,
+    payload: packet.subarray(Udp.payload),
+  };
+}

@@ -1,0 +1,102 @@
+// The words, limits and records of IPv6 addressing that the daemon and its clients share.
+import { addressBytes, formatAddress, parseAddress, parsePrefix, type Prefix, prefixOf } from "./ipv6.js";
+
+export const MAX_ADDRESSES = 10;
+export const MAX_ADDRESS_REQUESTS = 8;
+export const MAX_EXTERNAL_ROUTES = 8;
+export const MAX_MESH_DUAS = 256;
+/** The longest finite lifetime, whose milliseconds still fit in 31 bits. */
+export const MAX_LIFETIME_SECONDS = 2_147_483;
+export const INFINITE_LIFETIME = 0xffffffff;
+
+/** In place of a gateway's or a route's flags, it withdraws the offer. */
+export const WITHDRAW = 0xff;
+
+/** The flags of a Has Route entry. */
+export const RouteFlag = { highPreference: 0x40, lowPreference: 0xc0, nat64: 0x20 } as const;
+
+/** Where an address comes from. `domain` and `local` are whole values, and the others are bits. */
+export const AddressFlag = {
+  domain: 0,
+  gateway: 0x01,
+  dhcpServer: 0x02,
+  slaacServer: 0x04,
+  dhcp: 0x08,
+  slaac: 0x10,
+  configured: 0x20,
+  requestSent: 0x40,
+  requestFailed: 0x80,
+  local: 0xff,
+} as const;
+
+export const AddressScope = { realm: 0, link: 1, global: 2 } as const;
+
+export interface NodeAddress {
+  address: string;
+  /** Seconds, or INFINITE_LIFETIME. */
+  preferredLifetime: number;
+  validLifetime: number;
+  /** AddressFlag. */
+  flags: number;
+  /** AddressScope. */
+  scope: number;
+}
+
+/** One gateway's offer of a prefix. Network Data has no lifetimes, so both are infinite. */
+export interface GlobalPrefix {
+  prefix: string;
+  /** PrefixFlag bits, and the preference in the top two. */
+  flags: number;
+  stable: boolean;
+  domainId: number;
+  rloc16: number;
+  preferredLifetime: number;
+  validLifetime: number;
+}
+
+export const REQUEST_KINDS = ["slaac", "dhcp", "chosen", "declined"] as const;
+
+/** What the user wants of one prefix. `chosen` and `declined` name a whole address. */
+export interface AddressRequest extends Prefix {
+  readonly kind: (typeof REQUEST_KINDS)[number];
+}
+
+export interface RequestStatus {
+  prefix: string;
+  kind: AddressRequest["kind"];
+  /** AddressFlag's `configured`, `requestSent` or `requestFailed`; 0 while nobody offers the prefix. */
+  flags: number;
+}
+
+export const BACKBONE_STATES = ["disabled", "secondary", "primary"] as const;
+export type BackboneState = (typeof BACKBONE_STATES)[number];
+
+export interface BbrDataset {
+  duaReregistrationDelayMs: number;
+  mlrTimeoutSec: number;
+  duaDelayMs: number;
+}
+
+/** With no length, it is a whole address if its lower half is set, and otherwise a /64. */
+export function parsePrefixOrAddress(text: string): Prefix {
+  const isAddress = !text.includes("/") && prefixOf(text, 64).address !== parseAddress(text);
+  return parsePrefix(text, isAddress ? 128 : 64);
+}
+
+/** A whole address stands for its /64. */
+export function networkOfRequest(request: Prefix): Prefix {
+  return prefixOf(request.address, request.length === 128 ? 64 : request.length);
+}
+
+/** The routing or anycast locator under the mesh-local prefix that `meshLocal` has. */
+export function locatorAddress(meshLocal: string, locator: number): string {
+  const bytes = addressBytes(meshLocal);
+  bytes.write("000000fffe00", 8, "hex");
+  bytes.writeUInt16BE(locator, 14);
+  return formatAddress(bytes);
+}
+
+/** Locators, and the anycast identifiers of RFC 4291 and RFC 2526. */
+export function hasReservedInterfaceId(address: string): boolean {
+  return /^(0{16}|000000fffe00....|fdffffffffffff[89a-f].)$/.test(addressBytes(address).toString("hex", 8));
+}
