@@ -32,6 +32,11 @@ function checkPrefix(prefix: OnMeshPrefix): void {
   if (flags & PrefixFlag.slaac && length !== 64) throw invalid(`a SLAAC prefix has 64 bits, not ${length}`);
 }
 
+/** Firmware with a backbone router keeps the domain prefix apart from the others. */
+function isKeptAlike(prefix: OnMeshPrefix, other: OnMeshPrefix): boolean {
+  return ((prefix.flags ^ other.flags) & PrefixFlag.domain) === 0;
+}
+
 function checkService({ serviceData, serverData }: Service): void {
   if (serviceData.length === 0 || serviceData.length + serverData.length > MAX_SERVICE_BYTES) {
     throw invalid(`a service needs service data, and with its server data has at most ${MAX_SERVICE_BYTES} bytes`);
@@ -42,7 +47,7 @@ export class LocalData {
   /** Prefixes that follow from the interface's addresses. They are not stored, and the user's own entries win. */
   implied: readonly OnMeshPrefix[] = [];
 
-  readonly #prefixes = new LocalList(P.onMeshPrefixes, P.networkDataUnlocked);
+  readonly #prefixes = new LocalList(P.onMeshPrefixes, P.networkDataUnlocked, isKeptAlike);
   readonly #routes = new LocalList(P.routes, P.networkDataUnlocked);
   readonly #services = new LocalList(P.services, P.servicesUnlocked);
   readonly #edits = new Serial();

@@ -9,6 +9,8 @@ export class LocalList<Entry, Item extends Key, Key> {
   constructor(
     private readonly list: List<Entry, Item, Key>,
     private readonly unlocked: Writable<boolean>,
+    /** Whether inserting an item overwrites the old one with its key. If not, that is removed first. */
+    private readonly overwrites: (item: Item, old: Item) => boolean = () => true,
   ) {}
 
   /** Takes over what an earlier run has left on the NCP. */
@@ -21,8 +23,9 @@ export class LocalList<Entry, Item extends Key, Key> {
   }
 
   withdrawAllBut(session: Session, items: readonly Item[]): Promise<void> {
-    const kept = new Set(items.map((item) => this.#keyOf(item)));
-    const stale = [...this.#applied].filter(([key]) => !kept.has(key));
+    const stale = [...this.#applied].filter(
+      ([key, old]) => !items.some((item) => this.#keyOf(item) === key && this.overwrites(item, old)),
+    );
     return this.#edit(session, stale, async ([key, item]) => {
       await session.remove(this.list, item);
       this.#applied.delete(key);

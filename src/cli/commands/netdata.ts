@@ -144,7 +144,7 @@ export const netdataCommands: Family = (program, session) => {
     .action(
       action(session, async (run, prefix: string) => {
         await run.wpan.addressing.configureDefaultDomainPrefix(prefix, run);
-        run.out.say("Domain prefix configured.");
+        run.out.say("Domain prefix configured. Firmware with a backbone router publishes it only while in that role.");
       }),
     );
 

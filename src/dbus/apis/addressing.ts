@@ -54,16 +54,14 @@ export function serveAddressing({ addressing, ncp, tunnel }: Context): ServedApi
       GetAddresses: () => whenCurrent(() => addresses.list().map(writeAddress)),
       GetGlobalPrefixes: () =>
         whenCurrent(() =>
-          leader
-            .gateways()
-            .map((gateway) =>
-              writePrefix({
-                ...gateway,
-                prefix: formatPrefix(gateway),
-                preferredLifetime: INFINITE_LIFETIME,
-                validLifetime: INFINITE_LIFETIME,
-              }),
-            ),
+          leader.gateways().map((gateway) =>
+            writePrefix({
+              ...gateway,
+              prefix: formatPrefix(gateway),
+              preferredLifetime: INFINITE_LIFETIME,
+              validLifetime: INFINITE_LIFETIME,
+            }),
+          ),
         ),
       async GetNetworkData({ maxLength = Infinity }) {
         const bytes = await ncp.read(P.leaderNetworkData);

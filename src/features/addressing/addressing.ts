@@ -35,6 +35,9 @@ export class Addressing {
   /** The addresses, or how far the requests have come, may have changed. */
   readonly changed = new Topic();
 
+  /** For each request that has not succeeded yet, what to put back if it fails. */
+  readonly #replacedBy = new WeakMap<AddressRequest, AddressRequest[]>();
+
   constructor(private readonly core: Core) {
     const { ncp } = core;
     this.leader = new LeaderData(ncp);
@@ -93,8 +96,9 @@ export class Addressing {
     ncp.requireEnabled();
     const session = await this.current();
     session.require(P.duaInterfaceId);
-    this.leader.requireOffer("domain", networkOfRequest(prefix));
+    this.leader.requireAttached();
     this.backbone.requirePrimary();
+    this.leader.requireOffer("domain", networkOfRequest(prefix));
     if (prefix.length === 128)
       await setAndKeep(ncp, P.duaInterfaceId, addressBytes(prefix.address).subarray(8), "network");
     const find = (): string | undefined =>
@@ -147,8 +151,13 @@ export class Addressing {
     ncp.requireEnabled();
     const session = await this.current();
     this.leader.requireOffer(offer, networkOfRequest(request));
-    const earlier = store.wanted.addressRequests.filter((other) => isSameNetwork(other, request));
+    const stored = (): AddressRequest[] =>
+      store.wanted.addressRequests.filter((other) => isSameNetwork(other, request));
+    const earlier = stored().flatMap((other) => this.#replacedBy.get(other) ?? [other]);
+    this.#replacedBy.set(request, earlier);
     const find = (): string | undefined => {
+      if (!stored().some((other) => isDeepStrictEqual(other, request)))
+        throw new WpanError("Canceled", `the request for ${formatPrefix(request)} was resigned or replaced`);
       if (this.held.isRefused(request))
         throw new WpanError("NcpRefused", "the NCP has no room for another of the host's addresses; resign one first");
       return this.held.addressFor(request);
@@ -157,7 +166,9 @@ export class Addressing {
     try {
       await this.#refresh();
       const what = offer === "dhcp" ? "no DHCPv6 server gave an address" : "no address was made";
-      return await this.#untilFound(session, find, `${what} in ${formatPrefix(request)}`);
+      const address = await this.#untilFound(session, find, `${what} in ${formatPrefix(request)}`);
+      this.#replacedBy.delete(request);
+      return address;
     } catch (error) {
       const requests = store.wanted.addressRequests;
       // A leave or a later request may have replaced it.

@@ -26,6 +26,14 @@ function checkFlags(flags: number, known: number, preferenceByte: number): void 
     throw invalid("the preference bits 10 are reserved; use 01 for high, 00 for medium or 11 for low");
 }
 
+function isDomain({ flags }: OnMeshPrefix): boolean {
+  return (flags & PrefixFlag.domain) !== 0;
+}
+
+function checkDomainLength({ length }: Prefix): void {
+  if (length !== 64) throw invalid(`a domain prefix has 64 bits, not ${length}`);
+}
+
 function checkRouteCount(count: number): void {
   if (count > MAX_EXTERNAL_ROUTES) throw invalid(`a node offers at most ${MAX_EXTERNAL_ROUTES} external routes`);
 }
@@ -65,8 +73,10 @@ export class OwnOffers {
     const gateway = this.#gateway({ ...offer, ...prefix });
     return localData.edit({ prefixes: [gateway] }, (wanted) => {
       const { prefixes, addressRequests } = withoutGateway(wanted, prefix);
+      // A network has one domain prefix, so a new one replaces the old.
+      const others = prefixes.filter((other) => !(isDomain(other) && isDomain(gateway)));
       return {
-        prefixes: [...prefixes, gateway],
+        prefixes: [...others, gateway],
         routes: without(wanted.routes, prefix),
         addressRequests:
           offer.length === 128
@@ -87,18 +97,10 @@ export class OwnOffers {
     });
   }
 
-  /** A network has one domain prefix, so it replaces any other that this node offers. */
   async configureDomainPrefix(prefix: Prefix): Promise<void> {
+    checkDomainLength(prefix);
     const flags = PrefixFlag.domain | PrefixFlag.onMesh | PrefixFlag.preferred;
-    const gateway = this.#gateway({ ...prefix, stable: true, flags });
-    return this.core.localData.edit({ prefixes: [gateway] }, (wanted) => {
-      const { prefixes, addressRequests } = withoutGateway(wanted, prefix);
-      return {
-        prefixes: [...prefixes.filter((other) => !(other.flags & PrefixFlag.domain)), gateway],
-        routes: without(wanted.routes, prefix),
-        addressRequests,
-      };
-    });
+    return this.configureGateway({ ...prefix, stable: true, flags });
   }
 
   /** What the firmware publishes by itself stays. */
@@ -107,6 +109,7 @@ export class OwnOffers {
     const offers = { ...decoded, prefixes: decoded.prefixes.map((prefix) => this.#gateway(prefix)) };
     for (const route of offers.routes) this.#checkRoute(route);
     checkRouteCount(offers.routes.length);
+    if (offers.prefixes.filter(isDomain).length > 1) throw invalid("a network has only one domain prefix");
     return this.core.localData.edit(offers, ({ prefixes, addressRequests }) => {
       const others = [...prefixes, ...offers.prefixes].reduce(withoutRequest, addressRequests);
       const chosen = addressRequests.filter(
@@ -120,7 +123,7 @@ export class OwnOffers {
     const { flags, length } = offer;
     checkFlags(flags, GATEWAY_FLAGS, flags >> 8);
     this.#checkOutsideMesh(offer);
-    if (flags & PrefixFlag.domain && length !== 64) throw invalid(`a domain prefix has 64 bits, not ${length}`);
+    if (isDomain(offer)) checkDomainLength(offer);
     if (flags & PrefixFlag.dhcp && length > 64) throw invalid(`a DHCPv6 prefix has at most 64 bits, not ${length}`);
     return flags & PrefixFlag.dhcp ? { ...offer, isServed: true } : offer;
   }

@@ -1,6 +1,6 @@
 // Domain unique addresses of other nodes. NCP firmware takes no such table, so the host answers for them on the backbone.
 import type { Cancel } from "../../base/clock.js";
-import { invalid, messageOf, WpanError } from "../../base/errors.js";
+import { invalid, messageOf } from "../../base/errors.js";
 import { addProxy, missingProxySettings, type Proxy, removeProxy, watchLinks } from "../../linux/neighbor-proxy.js";
 import { P } from "../../spinel/properties.js";
 import { hasReservedInterfaceId, MAX_MESH_DUAS } from "../../thread/addressing.js";
