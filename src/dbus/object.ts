@@ -12,7 +12,7 @@ export interface Caller {
   cancel(serial: number): void;
 }
 
-type Result<T> = T extends undefined ? unknown : T | Promise<T>;
+type Result<T> = [T] extends [undefined] ? unknown : T | Promise<T>;
 
 export type Handlers<M extends Methods> = {
   readonly [Member in keyof M]: (input: InputOf<M[Member]>, caller: Caller) => Result<OutputOf<M[Member]>>;

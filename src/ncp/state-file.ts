@@ -14,7 +14,7 @@ export interface Format<T> {
   readonly initial: T;
   readonly check: Check<T>;
   /** Leaves out what must not outlive the process. */
-  readonly toStored?: (value: T) => T;
+  readonly toStored?: (value: T) => Partial<T>;
 }
 
 function syncAndClose(fd: number, content?: string): void {

@@ -1,8 +1,9 @@
 // The stored form of the wanted state. docs/recovery.md describes it.
 import { bytes, type Check, expect, flag, listOf, optional, record, text, upTo } from "../base/check.js";
+import { type AddressRequest, REQUEST_KINDS } from "../thread/addressing.js";
 import { decodeDataset } from "../thread/dataset.js";
 import { parseAddress } from "../thread/ipv6.js";
-import type { ExternalRoute, Service } from "../thread/network.js";
+import type { ExternalRoute, OnMeshPrefix, Service } from "../thread/network.js";
 import type { Format } from "./state-file.js";
 import { NOTHING_WANTED, type Setting, type Wanted } from "./wanted.js";
 
@@ -13,7 +14,15 @@ function tlvs(value: unknown): Buffer {
   return bytes(value);
 }
 
-const prefixes = listOf(record<ExternalRoute>({ address, length: upTo(128), stable: flag, flags: upTo(0xffff) }));
+const route = { address, length: upTo(128), stable: flag, flags: upTo(0xffff) };
+
+const addressRequest = record<AddressRequest>({
+  kind: expect(REQUEST_KINDS.join(" or "), (value): value is AddressRequest["kind"] =>
+    REQUEST_KINDS.some((kind) => kind === value),
+  ),
+  address,
+  length: upTo(128),
+});
 
 const checkWanted = record<Wanted>({
   dataset: tlvs,
@@ -29,17 +38,24 @@ const checkWanted = record<Wanted>({
       lasts: expect("network or radio", (value) => value === "network" || value === "radio"),
     }),
   ),
-  prefixes,
-  routes: prefixes,
+  prefixes: listOf(record<OnMeshPrefix>({ ...route, isServed: optional(flag) })),
+  routes: listOf(record<ExternalRoute>(route)),
   services: listOf(
     record<Service>({ enterprise: upTo(0xffffffff), serviceData: bytes, stable: flag, serverData: bytes }),
   ),
   groups: listOf(address),
+  addressRequests: (value) => listOf(addressRequest)(value ?? []),
+  meshDuas: (value) => listOf(address)(value ?? []),
 });
 
 export const WANTED_FORMAT: Format<Wanted> = {
   version: 1,
   initial: NOTHING_WANTED,
   check: checkWanted,
-  toStored: (wanted) => ({ ...wanted, settings: wanted.settings.filter(({ lasts }) => lasts !== "process") }),
+  toStored: ({ addressRequests, meshDuas, ...wanted }) => ({
+    ...wanted,
+    settings: wanted.settings.filter(({ lasts }) => lasts !== "process"),
+    ...(addressRequests.length > 0 && { addressRequests }),
+    ...(meshDuas.length > 0 && { meshDuas }),
+  }),
 };

@@ -1,3 +1,4 @@
+import type { AddressRequest } from "../thread/addressing.js";
 import type { ExternalRoute, OnMeshPrefix, Service } from "../thread/network.js";
 
 /** One write to replay after a reset. */
@@ -30,6 +31,9 @@ export interface Wanted {
   readonly routes: readonly ExternalRoute[];
   readonly services: readonly Service[];
   readonly groups: readonly string[];
+  readonly addressRequests: readonly AddressRequest[];
+  /** Domain unique addresses of other nodes, for which the host answers on the backbone link. */
+  readonly meshDuas: readonly string[];
 }
 
 const EMPTY = Buffer.alloc(0);
@@ -45,6 +49,8 @@ export const NOTHING_WANTED: Wanted = {
   routes: [],
   services: [],
   groups: [],
+  addressRequests: [],
+  meshDuas: [],
 };
 
 export function withoutSetting(settings: readonly Setting[], property: number, key: Buffer): Setting[] {

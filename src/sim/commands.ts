@@ -131,11 +131,13 @@ const HANDLERS = new Map<string, Handler>([
     parts.startScan(kind);
     return undefined;
   }),
-  onSet(P.networkDataUnlocked, ({ registers, mesh }, isUnlocked) => {
-    registers.set(P.networkDataUnlocked, isUnlocked);
-    if (!isUnlocked) mesh.publish();
-    return undefined;
-  }),
+  ...[P.networkDataUnlocked, P.servicesUnlocked].map((lock) =>
+    onSet(lock, ({ registers, mesh }, isUnlocked) => {
+      registers.set(lock, isUnlocked);
+      if (!isUnlocked) mesh.publish();
+      return undefined;
+    }),
+  ),
   onSet(P.packets, ({ mesh }, { packet }) => (mesh.isAttached ? void mesh.send(packet) : Status.noRoute)),
   [
     keyOf(Command.netClear, undefined),

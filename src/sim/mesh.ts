@@ -5,6 +5,7 @@ import { PENDING } from "../spinel/dataset-properties.js";
 import { P } from "../spinel/properties.js";
 import { activePart, type Dataset, decodeDataset } from "../thread/dataset.js";
 import { addressBytes, addressFromEui64, formatAddress, inPrefix, isMulticast } from "../thread/ipv6.js";
+import { encodeOffers } from "../thread/offers.js";
 import type { ExternalRoute, OnMeshPrefix } from "../thread/network.js";
 
 import type { Medium, Presence, Transmission } from "./medium.js";
@@ -131,6 +132,7 @@ export class Mesh {
       rloc16: this.registers.get(P.rloc16),
       prefixes: P.onMeshPrefixes.codec.write(prefixes).toString("hex"),
       routes: P.routes.codec.write(routes.map((route) => ({ ...route, nextHopIsHost: false }))).toString("hex"),
+      networkData: this.registers.get(P.localNetworkData).toString("hex"),
     });
   }
 
@@ -160,6 +162,10 @@ export class Mesh {
       this.isAttached ? this.#offers(false) : { prefixes: [], routes: [] },
       this.#offers(true),
     ];
+    const offered = encodeOffers({ ...local, services: registers.get(P.services) }, registers.get(P.rloc16));
+    const published = [...peers.map((peer) => Buffer.from(peer.networkData, "hex")), offered];
+    registers.set(P.localNetworkData, offered);
+    registers.announce(P.leaderNetworkData, Buffer.concat(this.isAttached ? published : []));
     registers.announce(P.onMeshPrefixes, [
       ...peers.flatMap((peer) => decode(P.onMeshPrefixes.codec, Buffer.from(peer.prefixes, "hex"))),
       ...registered.prefixes,
@@ -173,6 +179,8 @@ export class Mesh {
   }
 
   send(packet: Buffer): void {
+    const destination = formatAddress(packet.subarray(DESTINATION));
+    if (this.registers.get(P.addresses).some(({ address }) => address === destination)) return this.deliver(packet);
     this.medium.send({ kind: "packet", node: this.#node, network: this.#network, packet: packet.toString("hex") });
   }
 

@@ -106,6 +106,10 @@ export class SpinelClient {
     return this.#listen(property, Command.inserted, (frame) => listener(decode(property.codec, frame.value)));
   }
 
+  observeRemoved<T>(property: Property<T>, listener: (item: T) => void): Cancel {
+    return this.#listen(property, Command.removed, (frame) => listener(decode(property.codec, frame.value)));
+  }
+
   /** Keeps a property's latest value for `latest`. */
   track(property: Property): void {
     if (this.#latest.has(property.id)) return;

@@ -20,6 +20,10 @@ export interface OwnedAddress extends InterfaceAddress {
 /** Keeps the unicast addresses of the interface and of the NCP equal. */
 export class Addresses {
   readonly table: HostEntries<{ address: string; length: number; preferred: number; valid: number }>;
+  /** Addresses that the host has chosen or leased, for both sides. */
+  requested: readonly InterfaceAddress[] = [];
+  /** SLAAC addresses that the host must not make. */
+  declined: readonly string[] = [];
   /** What we have put on the interface. Any other address there is the administrator's. */
   readonly #placed = new Map<string, InterfaceAddress>();
   #ofAdministrator: InterfaceAddress[] = [];
@@ -44,7 +48,8 @@ export class Addresses {
     this.#ofAdministrator = present.filter(
       ({ address }) => !this.#placed.has(address) && !(this.options.ignoreHostLinkLocal && isLinkLocal(address)),
     );
-    const wanted = [...this.#ofFirmware(), ...this.#bySlaac()].filter(
+    const requested = this.requested.filter(({ address }) => !this.#isHidden(address));
+    const wanted = [...this.#ofFirmware(), ...this.#bySlaac(), ...requested].filter(
       ({ address }) => !this.#ofAdministrator.some((entry) => entry.address === address),
     );
     for (const [address, entry] of this.#placed) {
@@ -62,7 +67,7 @@ export class Addresses {
 
   /** The NCP drops a packet from an on-mesh address that is not in its table. */
   updateNcp(session: Session): Promise<void> {
-    const entries = [...this.#copied(), ...this.#bySlaac()];
+    const entries = [...this.#copied(), ...this.#bySlaac(), ...this.requested];
     return this.table.hold(
       session,
       entries.map(({ address, length }) => ({ address, length, preferred: FOREVER, valid: FOREVER })),
@@ -118,10 +123,11 @@ export class Addresses {
     const { client } = this.ncp;
     const eui64 = client.latest(P.macAddress);
     if (!eui64 || !this.options.makeSlaacAddresses || (client.has("SLAAC") && client.latest(P.slaacEnabled))) return [];
-    const others = [...this.#ofAdministrator, ...this.table.ofFirmware()];
+    const others = [...this.#ofAdministrator, ...this.table.ofFirmware(), ...this.requested];
     const prefixes = (client.latest(P.onMeshPrefixes) ?? [])
       .filter(({ flags, length }) => (flags & SLAAC_ON_MESH) === SLAAC_ON_MESH && length === 64)
       .filter((prefix) => !others.some(({ address }) => inPrefix(address, prefix)))
+      .filter((prefix) => !this.declined.some((address) => inPrefix(address, prefix)))
       .map(({ address }) => address);
     return [...new Set(prefixes)].map((prefix) => ({
       address: addressFromEui64(prefix, eui64),

@@ -12,6 +12,8 @@ export interface PacketHooks {
   isSecure(packet: Buffer, length: number): boolean;
   /** Whether a packet from the mesh reaches the host. */
   admits(bytes: Buffer, offset: number, length: number, secure: boolean): boolean;
+  /** Whether the daemon itself takes a secure packet from the mesh, so that the kernel never sees it. */
+  takes(bytes: Buffer, offset: number, length: number): boolean;
   /** Sees each packet that passes. */
   record(bytes: Buffer, offset: number, length: number, inbound: boolean): void;
 }
@@ -29,6 +31,7 @@ export class Pump {
   readonly hooks: PacketHooks = {
     isSecure: () => true,
     admits: (_bytes, _offset, _length, secure) => secure,
+    takes: () => false,
     record: () => undefined,
   };
   /** One byte more than a packet may have, so that a longer one shows. */
@@ -84,6 +87,8 @@ export class Pump {
       this.counters.droppedInvalid++;
     } else if (!this.hooks.admits(bytes, offset, length, secure)) {
       this.counters.droppedInsecure++;
+    } else if (secure && this.hooks.takes(bytes, offset, length)) {
+      this.hooks.record(bytes, offset, length, true);
     } else {
       try {
         writeSync(this.#fd, bytes, offset, length);

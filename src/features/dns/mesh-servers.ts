@@ -1,5 +1,5 @@
 // The DNS servers that Network Data names.
-import { THREAD_ENTERPRISE } from "../../ncp/local-data.js";
+import { THREAD_ENTERPRISE } from "../../thread/network.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { isAttached } from "../../ncp/state.js";
 import type { Published } from "../../spinel/formats.js";
