@@ -192,12 +192,6 @@ export function missingFields(dataset: Dataset): (keyof DatasetFields)[] {
   return FIELD_NAMES.filter((name) => name !== "pendingTimestamp" && name !== "delay" && dataset[name] === undefined);
 }
 
-/** Whether a node can look for its network with this dataset. */
-export function isCommissioned(dataset: Dataset): boolean {
-  const { networkKey, networkName, extendedPanId, panId, channel } = dataset;
-  return [networkKey, networkName, extendedPanId, panId, channel].every((field) => field !== undefined);
-}
-
 export function checkNetworkName(name: string): string {
   const length = Buffer.byteLength(name);
   if (length === 0 || length > MAX_NETWORK_NAME_BYTES) {
