@@ -47,12 +47,12 @@ export function stop(ncp: Ncp): Promise<void> {
   });
 }
 
-/** Does not wait for its turn: it ends the operation that is running. Once stored, it completes whatever happens. */
+/** Does not wait for its turn: it ends all earlier operations. Once stored, it completes whatever happens. */
 export async function leave(ncp: Ncp): Promise<void> {
   ncp.requireEnabled();
   await ncp.ready();
   ncp.store.update(afterLeave(ncp.store.wanted));
-  ncp.supervisor.recover(new WpanError("Canceled", "the interface was told to leave its network"));
+  ncp.cancelOperations(new WpanError("Canceled", "the interface was told to leave its network"));
   await ncp.ready(RETURN_WAIT_MS);
 }
 

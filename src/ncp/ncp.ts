@@ -44,6 +44,7 @@ export class Ncp {
   };
 
   readonly #operations = new Serial();
+  #waiting = new AbortController();
 
   constructor(
     readonly client: SpinelClient,
@@ -127,15 +128,27 @@ export class Ncp {
     if (this.#operations.length >= MAX_QUEUED_OPERATIONS) {
       throw new WpanError("Busy", `${MAX_QUEUED_OPERATIONS} operations are waiting already; try again shortly`);
     }
+    const { signal } = this.#waiting;
     // Waiting out here first keeps the callers of an absent NCP from timing out one after another.
     await this.ready();
     try {
-      const result = this.#operations.run(async () => operation(await this.ready()));
+      const result = this.#operations.run(async () => {
+        const session = await this.ready();
+        signal.throwIfAborted();
+        return operation(session);
+      });
       this.changed.emit();
       return await result;
     } finally {
       this.changed.emit();
     }
+  }
+
+  /** Ends the operation that is running and those that wait for their turn, and runs the recovery. */
+  cancelOperations(reason: WpanError): void {
+    this.#waiting.abort(reason);
+    this.#waiting = new AbortController();
+    this.supervisor.recover(reason);
   }
 
   /** Waits for a condition on the state. */

@@ -2,8 +2,10 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { sleep } from "../../src/base/async.js";
 import { createNcp } from "../../src/ncp/create.js";
 import { form } from "../../src/ncp/form.js";
+import { leave } from "../../src/ncp/lifecycle.js";
 import { setAndKeep } from "../../src/ncp/settings.js";
 import { Store } from "../../src/ncp/store.js";
 import { LocalMedium } from "../../src/sim/medium.js";
@@ -91,6 +93,19 @@ test("a form that a reset cuts short fails, and leaves no half-made network", as
     reason: { code: "NcpReset" },
   });
   expect([ncp.state, chip.mesh.dataset.length]).toEqual(["offline", 0]);
+});
+
+test("leave cancels a form that still waits for its turn", async () => {
+  const { clock, ncp, outcomeOf } = setUp();
+  await clock.advance(1000);
+  const earlier = Promise.allSettled([
+    ncp.run(({ signal }) => sleep(clock, 5000, signal)),
+    form(ncp, { networkName: "late" }),
+  ]);
+  await clock.advance(100);
+  await outcomeOf(leave(ncp));
+  expect(await earlier).toMatchObject([{ reason: { code: "Canceled" } }, { reason: { code: "Canceled" } }]);
+  expect(ncp.state).toBe("offline");
 });
 
 test("a setting that the NCP refuses is not stored", async () => {
