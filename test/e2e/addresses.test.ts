@@ -39,7 +39,8 @@ onEachNcp("host and NCP stay equal", (options) => {
 
     await leader.ctlOutput("remove-prefix", "fd11:22::");
     await leader.ctlOutput("remove-route", "fd33::", "-l", "48");
-    await expect.poll(() => addressesOf(child)).not.toContainEqual(startingWith("fd11:22:"));
+    // Stock firmware keeps the address for five minutes more, deprecated.
+    await expect.poll(() => ip(child, "address", "show", "-deprecated")).not.toContain("fd11:22:");
     await expect.poll(() => ip(child, "route")).not.toContain("fd33::/48");
   });
 

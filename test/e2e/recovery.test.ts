@@ -109,8 +109,9 @@ onEachNcp("recovery", (options) => {
     expect(host.daemon.stderr.match(/corrupt frame|uninitialized/g)).toEqual(["corrupt frame"]);
   });
 
-  test("a MAC filter outlives a crash of the NCP, and reset clears it", async () => {
+  test("a MAC filter outlives a crash of the NCP, and reset clears it", async ({ skip }) => {
     const host = await leaderOf(await openLab(options));
+    skip(!(await host.ctlOutput("get", "NCP:Capabilities")).includes("MAC_ALLOWLIST"));
     await host.wpan.insert("MAC:Allowlist:Entries", "0011223344556677");
     host.radio.reset();
     await host.daemon.printed(/the NCP reset/);
