@@ -33,6 +33,6 @@ export function serveApi<A extends Api>(api: A, { methods, properties, watch }: 
     ...busInterface<A["methods"]>(api.name, "errors", api.methods, api.signals, methods),
     properties: api.properties,
     accessors: properties,
-    watch: watch as ServedApi["watch"],
+    watch,
   };
 }
