@@ -1,42 +1,33 @@
 import { join, resolve } from "node:path";
 import type { NcpState, WpanInterface } from "../../src/client/index.js";
+import { Machine } from "./machine.js";
 import type { Namespace } from "./namespace.js";
-import { eventually, outputOf, Program, type Result } from "./process.js";
+import { eventually, outputOf, type Program, type Result } from "./process.js";
 import type { Radio } from "./radio.js";
 
 export const WPAND = [process.execPath, resolve("dist/bin/wpand.cjs")] as const;
 export const WPANCTL = [process.execPath, resolve("dist/bin/wpanctl.cjs")] as const;
 
-/** A machine of its own: a network namespace, a radio and a daemon. */
-export class Host {
+/** A machine with a radio and a daemon. */
+export class Host extends Machine {
   readonly stateDirectory: string;
-  readonly #programs: Program[] = [];
+
   #daemon: Program | undefined;
 
   constructor(
     readonly name: string,
-    readonly namespace: Namespace,
+    namespace: Namespace,
     readonly radio: Radio,
     readonly wpan: WpanInterface,
     directory: string,
   ) {
+    super(namespace);
     this.stateDirectory = join(directory, `state-${name}`);
   }
 
   get daemon(): Program {
     if (!this.#daemon) throw new Error(`the daemon of ${this.name} was never started`);
     return this.#daemon;
-  }
-
-  /** Starts a program in the host's namespace. It ends with the host. */
-  spawn(command: readonly string[], env?: NodeJS.ProcessEnv): Program {
-    const program = new Program(this.namespace.inside(...command), env);
-    this.#programs.push(program);
-    return program;
-  }
-
-  run(...command: string[]): Promise<Result> {
-    return this.spawn(command).ended;
   }
 
   /** Starts the daemon, and waits for nothing. Later arguments override the usual ones. */
@@ -70,9 +61,8 @@ export class Host {
     return eventually(`${this.name} to be ${state}`, async () => (await this.text("NCP:State")) === state);
   }
 
-  async close(): Promise<void> {
-    await Promise.all(this.#programs.map((program) => program.stop("SIGKILL")));
+  override async close(): Promise<void> {
+    await super.close();
     this.radio.close();
-    await this.namespace.close();
   }
 }

@@ -3,9 +3,12 @@ import { chmodSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { connect, type Connection } from "../../src/client/index.js";
+import { addBorderRouting } from "../../src/sim/border/border.js";
 import { LocalMedium } from "../../src/sim/medium.js";
+import { SimulatedNcp } from "../../src/sim/ncp.js";
 import { busAddress, startBus } from "./bus.js";
 import { Host } from "./host.js";
+import { Machine } from "./machine.js";
 import { Namespace } from "./namespace.js";
 import type { Program } from "./process.js";
 import { firmwareChip, Radio, simulatedChip } from "./radio.js";
@@ -15,10 +18,12 @@ export interface LabOptions {
   firmware?: string;
   /** How many times faster the firmware's timers run. */
   speed?: number;
+  /** The simulated NCPs stand for a build with border routing. */
+  hasBorderRouting?: boolean;
 }
 
 export class Lab {
-  readonly #hosts: Host[] = [];
+  readonly #machines: Machine[] = [];
   readonly #medium = new LocalMedium();
   #nodeCount = 0;
 
@@ -42,7 +47,7 @@ export class Lab {
 
   /** A host whose daemon is not started. They are named wpan0, wpan1 and so on. */
   async addHost(): Promise<Host> {
-    const { firmware, speed = 1 } = this.options;
+    const { firmware, speed = 1, hasBorderRouting } = this.options;
     const name = `wpan${this.#nodeCount++}`;
     const chip =
       firmware === undefined
@@ -50,8 +55,16 @@ export class Lab {
         : firmwareChip(this.air.inside(firmware, String(this.#nodeCount), `--time-speed=${speed}`), this.directory);
     const radio = new Radio(join(this.directory, `tty-${name}`), chip);
     const host = new Host(name, await Namespace.create(), radio, this.connection.interface(name), this.directory);
-    this.#hosts.push(host);
+    if (hasBorderRouting && radio.chip instanceof SimulatedNcp) addBorderRouting(radio.chip);
+    this.#machines.push(host);
     return host;
+  }
+
+  /** A machine without a radio. */
+  async addMachine(): Promise<Machine> {
+    const machine = new Machine(await Namespace.create());
+    this.#machines.push(machine);
+    return machine;
   }
 
   async startHost(...args: string[]): Promise<Host> {
@@ -62,7 +75,11 @@ export class Lab {
 
   async close(): Promise<void> {
     this.connection.close();
-    await Promise.all([...this.#hosts.map((host) => host.close()), this.air.close(), this.bus.stop("SIGKILL")]);
+    await Promise.all([
+      ...this.#machines.map((machine) => machine.close()),
+      this.air.close(),
+      this.bus.stop("SIGKILL"),
+    ]);
     rmSync(this.directory, { recursive: true });
   }
 }

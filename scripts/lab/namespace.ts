@@ -10,9 +10,14 @@ export class Namespace {
     return namespace;
   }
 
+  /** Names it to `ip link set … netns`. */
+  get pid(): number {
+    return this.#holder.child.pid ?? 0;
+  }
+
   /** The command line that runs a command inside it. */
   inside(...command: string[]): CommandLine {
-    return ["nsenter", `--net=/proc/${this.#holder.child.pid ?? 0}/ns/net`, ...command];
+    return ["nsenter", `--net=/proc/${this.pid}/ns/net`, ...command];
   }
 
   async close(): Promise<void> {

@@ -3,6 +3,7 @@ import { invalid, toWpanError } from "../base/errors.js";
 import { VERSION } from "../base/version.js";
 import { outputFor } from "./command.js";
 import { backboneCommands } from "./commands/backbone.js";
+import { borderRouterCommands } from "./commands/border-router.js";
 import { commissionerCommands } from "./commands/commissioner.js";
 import { datasetCommands } from "./commands/dataset.js";
 import { deviceCommands } from "./commands/device.js";
@@ -49,6 +50,7 @@ const FAMILIES = [
   addressCommands,
   netdataCommands,
   dnsCommands,
+  borderRouterCommands,
   lowpanCommands,
   monitorCommands,
   topologyCommands,

@@ -23,6 +23,7 @@ export * from "./apis/feature-config.js";
 export * from "./apis/lowpan.js";
 export * from "./apis/addressing.js";
 export * from "./apis/dns.js";
+export * from "./apis/border-router.js";
 export type { CallOptions } from "./channel.js";
 export { connect, type Connection, type ListedInterface, type OpenOptions } from "./connection.js";
 export type { WpanEvent } from "./events.js";

@@ -6,6 +6,7 @@ import { maskOf } from "../thread/channels.js";
 import { BROADCAST_PAN_ID } from "../thread/dataset.js";
 import type { Beacon, CapturedFrame, DiscoverOptions, EnergyReading, NetworkOptions } from "../thread/network.js";
 import type { Topology } from "../thread/topology.js";
+import { BorderRouterClient } from "./apis/border-router.js";
 import { ChannelManagerClient } from "./apis/channel-manager.js";
 import { DatasetsClient } from "./apis/datasets.js";
 import { MeshcopClient } from "./apis/meshcop.js";
@@ -32,6 +33,7 @@ export class WpanInterface extends Channel<typeof CONTROL> {
   readonly lowpan = new LowpanClient(this.target);
   readonly addressing = new AddressingClient(this.target);
   readonly dns = new DnsClient(this.target);
+  readonly borderRouter = new BorderRouterClient(this.target);
 
   constructor(target: Target) {
     super(target, CONTROL);

@@ -1,6 +1,7 @@
 import { LocalData } from "../ncp/local-data.js";
 import type { Ncp } from "../ncp/ncp.js";
 import { Tunnel } from "../tunnel/tunnel.js";
+import type { BorderRouter } from "./border-router/border-router.js";
 import { Capture } from "./capture/capture.js";
 import { Commissioner } from "./commissioning/commissioner.js";
 import { InsecureTraffic } from "./commissioning/insecure-traffic.js";
@@ -41,6 +42,8 @@ export class Features {
   readonly lowpan: Lowpan;
   readonly addressing: Addressing;
   readonly dns: Dns;
+  /** Set, and its code loaded, only when a LAN is named. */
+  borderRouter: BorderRouter | undefined;
 
   constructor(
     readonly ncp: Ncp,
@@ -72,6 +75,7 @@ export class Features {
   start(): void {
     this.autoLog.restart();
     this.statistics.sampleLinksEvery(this.statistics.linkPeriodSeconds);
+    this.borderRouter?.start();
     this.ncp.supervisor.start();
   }
 }

@@ -19,9 +19,9 @@ const Flag = { replace: 0x100, dump: 0x300, create: 0x400 };
 const Group = { link: 0x1, address: 0x100, route: 0x400 };
 const LinkAttribute = { name: 3, mtu: 4, familySpecific: 26, addressGeneration: 8 };
 const AddressAttribute = { address: 1, local: 2, lifetimes: 6 };
-const AddressFlag = { noDad: 0x02, deprecated: 0x20 };
-const RouteAttribute = { destination: 1, outputInterface: 4, metric: 6 };
-const IFF_UP = 0x1;
+const AddressFlag = { noDad: 0x02, deprecated: 0x20, tentative: 0x40 };
+const RouteAttribute = { destination: 1, outputInterface: 4, metric: 6, expires: 23 };
+export const LinkFlag = { up: 0x1, running: 0x40 };
 const GENERATE_NO_ADDRESS = 1;
 const MAIN_TABLE = 254;
 const STATIC_PROTOCOL = 4;
@@ -36,6 +36,8 @@ export interface InterfaceAddress extends Prefix {
 
 export interface InterfaceRoute extends Prefix {
   readonly metric: number;
+  /** The kernel removes it after so long, unless it is added again. */
+  readonly seconds?: number;
 }
 
 function ignoring(codes: string[], action: () => void): void {
@@ -76,19 +78,27 @@ export class NetworkInterface {
     );
   }
 
-  get isUp(): boolean {
+  get flags(): number {
     const [link] = this.netlink.request(`reading ${this.name}`, Rtm.getLink, 0, words(0, this.index, 0, 0));
-    return ((link?.readUInt32LE(8) ?? 0) & IFF_UP) !== 0;
+    return link?.readUInt32LE(8) ?? 0;
+  }
+
+  get isUp(): boolean {
+    return (this.flags & LinkFlag.up) !== 0;
   }
 
   bringUp(): void {
-    this.netlink.request(`bringing ${this.name} up`, Rtm.newLink, 0, words(0, this.index, IFF_UP, IFF_UP));
+    this.netlink.request(`bringing ${this.name} up`, Rtm.newLink, 0, words(0, this.index, LinkFlag.up, LinkFlag.up));
   }
 
-  addresses(): InterfaceAddress[] {
+  usableAddresses(): string[] {
+    return this.addresses(AddressFlag.tentative).map(({ address }) => address);
+  }
+
+  addresses(withoutFlags: number = 0): InterfaceAddress[] {
     return this.netlink
       .request("listing addresses", Rtm.getAddress, Flag.dump, words(AF_INET6, 0))
-      .filter((body) => body.readUInt32LE(4) === this.index)
+      .filter((body) => body.readUInt32LE(4) === this.index && (body.readUInt8(2) & withoutFlags) === 0)
       .flatMap((body) => {
         const attributes = decodeAttributes(body.subarray(ADDRESS_HEADER_LENGTH));
         const bytes = attributes.get(AddressAttribute.local) ?? attributes.get(AddressAttribute.address);
@@ -134,7 +144,8 @@ export class NetworkInterface {
     );
   }
 
-  #editRoute(verb: string, type: number, flags: number, { address, length, metric }: InterfaceRoute): void {
+  #editRoute(verb: string, type: number, flags: number, route: InterfaceRoute): void {
+    const { address, length, metric, seconds } = route;
     this.netlink.request(
       `${verb} the route to ${address}/${length} on ${this.name}`,
       type,
@@ -144,6 +155,7 @@ export class NetworkInterface {
       attribute(RouteAttribute.destination, addressBytes(address)),
       attribute(RouteAttribute.outputInterface, words(this.index)),
       attribute(RouteAttribute.metric, words(metric)),
+      ...(seconds === undefined ? [] : [attribute(RouteAttribute.expires, words(seconds))]),
     );
   }
 }

@@ -1,7 +1,7 @@
 import { getSystemErrorName } from "node:util";
 import koffi from "koffi";
 
-type Argument = number | Buffer | Int32Array;
+type Argument = number | object;
 
 const self = koffi.load(null);
 
@@ -20,6 +20,10 @@ export function systemError(action: string, errno: number): Error {
   return Object.assign(new Error(`${action}: ${code}`), { code });
 }
 
+/** struct sock_fprog holds a pointer, so its size differs between machines. */
+const programType = koffi.struct("sock_fprog", { count: "unsigned short", instructions: "void *" });
+const setProgram = bind("setsockopt", "int, int, int, sock_fprog *, unsigned int");
+
 export const libc = {
   bind: bind("bind", "int, void *, unsigned int"),
   capset: bind("capset", "void *, void *"),
@@ -30,6 +34,9 @@ export const libc = {
   flock: bind("flock", "int, int"),
   ioctl: bind("ioctl", "int, unsigned long, void *"),
   setsockopt: bind("setsockopt", "int, int, int, void *, unsigned int"),
+  setsockoptProgram: (fd: number, level: number, option: number, count: number, instructions: Buffer) =>
+    setProgram(fd, level, option, { count, instructions }, koffi.sizeof(programType)),
+  sendto: bind("sendto", "int, void *, size_t, int, void *, unsigned int"),
   socket: bind("socket", "int, int, int"),
   socketpair: bind("socketpair", "int, int, int, void *"),
   tcgetattr: bind("tcgetattr", "int, void *"),
@@ -43,5 +50,8 @@ export const AF_INET6 = 10;
 export const AF_NETLINK = 16;
 export const SOCK_STREAM = 1;
 export const SOCK_DGRAM = 2;
+export const SOCK_RAW = 3;
+export const SOL_SOCKET = 1;
+export const IPPROTO_IPV6 = 41;
 export const NONBLOCK = 0o4000;
 export const CLOEXEC = 0o2000000;

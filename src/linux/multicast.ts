@@ -1,21 +1,51 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { addressBytes, formatAddress } from "../thread/ipv6.js";
-import { AF_INET6, CLOEXEC, libc, SOCK_DGRAM } from "./libc.js";
+import { AF_INET6, CLOEXEC, IPPROTO_IPV6, libc, SOCK_DGRAM } from "./libc.js";
 import { words } from "./netlink-format.js";
 
-const IPPROTO_IPV6 = 41;
-const IPV6_JOIN_GROUP = 20;
-const IPV6_LEAVE_GROUP = 21;
+const OPTIONS = { join: 20, leave: 21 };
 
-/** The IPv6 multicast memberships of one interface. */
-export class Memberships {
-  readonly #joined = new Set<string>();
+export function changeMembership(
+  fd: number,
+  change: keyof typeof OPTIONS,
+  group: string,
+  interfaceIndex: number,
+): void {
+  const request = Buffer.concat([addressBytes(group), words(interfaceIndex)]);
+  libc.setsockopt(fd, IPPROTO_IPV6, OPTIONS[change], request, request.length);
+}
+
+/** The groups that this process has joined on one interface. */
+export class JoinedGroups {
+  protected readonly joined = new Set<string>();
   readonly #socket = libc.socket(AF_INET6, SOCK_DGRAM | CLOEXEC, 0);
+
+  constructor(protected readonly interfaceIndex: number) {}
+
+  /** Makes it a member of exactly these groups. */
+  hold(groups: ReadonlySet<string>): void {
+    for (const group of this.joined) {
+      if (groups.has(group)) continue;
+      this.joined.delete(group);
+      changeMembership(this.#socket, "leave", group, this.interfaceIndex);
+    }
+    for (const group of groups) {
+      if (this.joined.has(group)) continue;
+      changeMembership(this.#socket, "join", group, this.interfaceIndex);
+      this.joined.add(group);
+    }
+  }
+
+  close(): void {
+    closeSync(this.#socket);
+  }
+}
+
+/** Also knows what others have joined. */
+export class Memberships extends JoinedGroups {
   // Kept open, since a chroot hides /proc.
   readonly #table = openSync("/proc/net/igmp6", "r");
   readonly #chunk = Buffer.alloc(4096);
-
-  constructor(private readonly interfaceIndex: number) {}
 
   /** The groups that the kernel or another program has joined. */
   ofOthers(): string[] {
@@ -27,31 +57,12 @@ export class Memberships {
       const [index, , digits = "", users] = line.split(/\s+/);
       if (Number(index) !== this.interfaceIndex) return [];
       const group = formatAddress(Buffer.from(digits, "hex"));
-      return Number(users) > (this.#joined.has(group) ? 1 : 0) ? [group] : [];
+      return Number(users) > (this.joined.has(group) ? 1 : 0) ? [group] : [];
     });
   }
 
-  /** Makes this process a member of exactly these groups. */
-  hold(groups: ReadonlySet<string>): void {
-    for (const group of this.#joined) {
-      if (groups.has(group)) continue;
-      this.#joined.delete(group);
-      this.#change(IPV6_LEAVE_GROUP, group);
-    }
-    for (const group of groups) {
-      if (this.#joined.has(group)) continue;
-      this.#change(IPV6_JOIN_GROUP, group);
-      this.#joined.add(group);
-    }
-  }
-
-  close(): void {
-    closeSync(this.#socket);
+  override close(): void {
+    super.close();
     closeSync(this.#table);
-  }
-
-  #change(option: number, group: string): void {
-    const request = Buffer.concat([addressBytes(group), words(this.interfaceIndex)]);
-    libc.setsockopt(this.#socket, IPPROTO_IPV6, option, request, request.length);
   }
 }

@@ -7,7 +7,9 @@ import { words } from "./netlink-format.js";
 
 const PR_SET_KEEPCAPS = 8;
 const CAPABILITY_VERSION_3 = 0x20080522;
-const NET_ADMIN = 1 << 12;
+const PR_CAP_AMBIENT = 47;
+const PR_CAP_AMBIENT_RAISE = 2;
+const Capability = { netBindService: 10, netAdmin: 12, netRaw: 13 };
 
 export interface Account {
   uid: number;
@@ -42,10 +44,16 @@ export function enterChroot(directory: string): void {
   }
 }
 
-/** Keeps CAP_NET_ADMIN alone, since the kernel asks for it at every change of an address or a route. */
-export function becomeUser({ uid, gid }: Account): void {
+/**
+ * Keeps CAP_NET_ADMIN, since the kernel asks for it at every change of an address or a route. A border router also
+ * opens raw sockets, and passes its capabilities on to the programs that it starts.
+ */
+export function becomeUser({ uid, gid }: Account, isBorderRouter: boolean): void {
+  const kept = isBorderRouter ? Object.values(Capability) : [Capability.netAdmin];
+  const mask = kept.reduce((bits, capability) => bits | (1 << capability), 0);
   process.setgid?.(gid);
   libc.prctl(PR_SET_KEEPCAPS, 1, 0, 0, 0);
   process.setuid?.(uid);
-  libc.capset(words(CAPABILITY_VERSION_3, 0), words(NET_ADMIN, NET_ADMIN, 0, 0, 0, 0));
+  libc.capset(words(CAPABILITY_VERSION_3, 0), words(mask, mask, isBorderRouter ? mask : 0, 0, 0, 0));
+  if (isBorderRouter) for (const capability of kept) libc.prctl(PR_CAP_AMBIENT, PR_CAP_AMBIENT_RAISE, capability, 0, 0);
 }

@@ -154,7 +154,10 @@ const HANDLERS = new Map<string, Handler>([
   }),
   ...editable(P.groups, {
     read: ({ mesh }) => mesh.hostGroups,
-    write: ({ mesh }, items) => (mesh.hostGroups = items),
+    write({ mesh }, items) {
+      mesh.hostGroups = items;
+      if (mesh.isAttached) mesh.publish();
+    },
     name: String,
     room: MAX_HOST_GROUPS,
     isOwn: ({ registers }, name) => registers.get(P.groups).includes(name),

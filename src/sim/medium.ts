@@ -11,6 +11,7 @@ export interface Presence {
   /** Its prefixes and routes, as Spinel's own lists. */
   prefixes: string;
   routes: string;
+  groups: string[];
   networkData: string;
 }
 

@@ -1,10 +1,19 @@
 import type { Cancel, Clock } from "../base/clock.js";
+import { Topic } from "../base/topic.js";
 import { decode } from "../spinel/codec.js";
 import { FOREVER, Mode, Role } from "../spinel/constants.js";
 import { PENDING } from "../spinel/dataset-properties.js";
 import { P } from "../spinel/properties.js";
 import { activePart, type Dataset, decodeDataset } from "../thread/dataset.js";
-import { addressBytes, addressFromEui64, formatAddress, inPrefix, isMulticast } from "../thread/ipv6.js";
+import {
+  addressBytes,
+  addressFromEui64,
+  formatAddress,
+  inPrefix,
+  isMulticast,
+  multicastScope,
+  REALM_LOCAL,
+} from "../thread/ipv6.js";
 import { encodeOffers } from "../thread/offers.js";
 import type { ExternalRoute, OnMeshPrefix } from "../thread/network.js";
 
@@ -33,6 +42,10 @@ export class Mesh {
   hostGroups: string[] = [];
   prefixes: OnMeshPrefix[] = [];
   routes: ExternalRoute[] = [];
+  /** It then hears all multicast that may leave the mesh. */
+  isBackbonePrimary = false;
+  /** The role or a peer may have changed. */
+  readonly changed = new Topic();
 
   #network = "";
   #cancelSearch: Cancel | undefined;
@@ -98,7 +111,7 @@ export class Mesh {
     this.takeRole(Role.detached);
     this.probe();
     this.#cancelSearch = this.clock.after(LISTEN_MS, () => {
-      const parent = this.#peers().find(({ isRouter }) => isRouter);
+      const parent = this.peers().find(({ isRouter }) => isRouter);
       if (parent) this.useDataset(Buffer.from(parent.dataset, "hex"));
       if (parent) this.takeRole(this.#isRouterEligible ? Role.router : Role.child);
       else if (this.canLead) this.takeRole(Role.leader);
@@ -132,6 +145,7 @@ export class Mesh {
       rloc16: this.registers.get(P.rloc16),
       prefixes: P.onMeshPrefixes.codec.write(prefixes).toString("hex"),
       routes: P.routes.codec.write(routes.map((route) => ({ ...route, nextHopIsHost: false }))).toString("hex"),
+      groups: this.hostGroups,
       networkData: this.registers.get(P.localNetworkData).toString("hex"),
     });
   }
@@ -157,7 +171,7 @@ export class Mesh {
     registers.announce(P.meshLocalAddress, meshLocal);
     registers.announce(P.groups, [...this.hostGroups, ...(isUp ? ALL_NODES : [])]);
 
-    const peers = this.isAttached ? this.#peers() : [];
+    const peers = this.isAttached ? this.peers() : [];
     const [registered, local] = [
       this.isAttached ? this.#offers(false) : { prefixes: [], routes: [] },
       this.#offers(true),
@@ -176,6 +190,7 @@ export class Mesh {
       ...registered.routes,
       ...local.routes,
     ]);
+    this.changed.emit();
   }
 
   send(packet: Buffer): void {
@@ -218,7 +233,7 @@ export class Mesh {
     };
   }
 
-  #peers(): Presence[] {
+  peers(): Presence[] {
     return [...this.heard.values()].filter((peer) => networkOf(datasetOf(peer)) === this.#network);
   }
 
@@ -244,7 +259,11 @@ export class Mesh {
   }
 
   #isForUs(destination: string): boolean {
-    if (isMulticast(destination)) return this.registers.get(P.groups).includes(destination);
+    if (isMulticast(destination))
+      return (
+        this.registers.get(P.groups).includes(destination) ||
+        (this.isBackbonePrimary && multicastScope(destination) > REALM_LOCAL)
+      );
     return (
       this.registers.get(P.addresses).some(({ address }) => address === destination) ||
       this.routes.some((route) => inPrefix(destination, route))

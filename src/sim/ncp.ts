@@ -1,13 +1,14 @@
 import { createHash } from "node:crypto";
 import type { Cancel, Clock } from "../base/clock.js";
+import { Topic } from "../base/topic.js";
 import { HdlcDecoder } from "../hdlc/decoder.js";
 import { encodeHdlc } from "../hdlc/encoder.js";
-import { packed } from "../spinel/codec.js";
+import { decode, packed } from "../spinel/codec.js";
 import { ScanState, THREAD_INTERFACE } from "../spinel/constants.js";
 import { toEntries } from "../spinel/dataset-entries.js";
 import { Command, decodeFrame, encodeFrame, type Frame, NO_TID } from "../spinel/frame.js";
 import { P, UNSAFE_TO_READ } from "../spinel/properties.js";
-import type { Property } from "../spinel/property.js";
+import type { Property, Writable } from "../spinel/property.js";
 import { Status } from "../spinel/status.js";
 import { decodeDataset } from "../thread/dataset.js";
 import { execute } from "./commands.js";
@@ -36,6 +37,10 @@ export class SimulatedNcp {
   readonly faults = new Faults();
   readonly registers = new Registers();
   readonly mesh: Mesh;
+  readonly beforeReset = new Topic();
+  /** The registers hold their defaults again. */
+  readonly resets = new Topic();
+  readonly #addedHandlers = new Map<number, (value: Buffer) => number | undefined>();
 
   readonly #decoder = new HdlcDecoder(
     (bytes, length) => this.#handle(bytes.subarray(0, length)),
@@ -50,12 +55,12 @@ export class SimulatedNcp {
     /** Determines the EUI-64. */
     name: string,
     medium: Medium,
-    private readonly clock: Clock,
+    readonly clock: Clock,
     private readonly output: (bytes: Buffer) => void,
   ) {
     const eui64 = createHash("sha256").update(name).digest().subarray(0, 8);
     this.mesh = new Mesh(eui64, this.registers, medium, clock, (packet) =>
-      this.#notify(Command.is, P.packets, { packet, metadata: EMPTY }),
+      this.notify(Command.is, P.packets, { packet, metadata: EMPTY }),
     );
     this.registers.announcements.on((property) =>
       this.#held ? this.#held.add(property) : this.#sendValue(NO_TID, property.id),
@@ -71,11 +76,22 @@ export class SimulatedNcp {
     this.#held = new Set();
     this.#cancelScan?.();
     this.#isJammed = false;
+    this.beforeReset.emit();
     this.mesh.reset();
     this.registers.reset(this.mesh.eui64);
     this.mesh.useDataset(this.mesh.dataset);
+    this.resets.emit();
     this.#held = undefined;
     this.#sendStatus(NO_TID, cause);
+  }
+
+  /** Adds a property that can be written, as a build option would. The handler returns a status to refuse. */
+  onSet<T>(property: Writable<T>, handle: (value: T) => number | undefined): void {
+    this.#addedHandlers.set(property.id, (value) => handle(decode(property.codec, value)));
+  }
+
+  notify<T>(command: number, property: Property<T>, value: NoInfer<T>): void {
+    this.#send({ tid: NO_TID, command, property: property.id, value: property.codec.write(value) });
   }
 
   close(): void {
@@ -104,7 +120,9 @@ export class SimulatedNcp {
 
   #execute(request: Frame): number | undefined {
     if (request.command === Command.get) return this.#value(request.property) ? undefined : Status.noSuchProperty;
+    const added = request.command === Command.set ? this.#addedHandlers.get(request.property ?? 0) : undefined;
     try {
+      if (added) return added(request.value);
       return execute(
         { registers: this.registers, mesh: this.mesh, startScan: (kind) => this.#startScan(kind) },
         request,
@@ -135,7 +153,7 @@ export class SimulatedNcp {
       for (const channel of this.registers.get(P.scanChannels)) {
         const here = routers.filter((router) => datasetOf(router).channel === channel);
         if (kind === ScanState.energy)
-          this.#notify(Command.inserted, P.scanEnergy, { channel, rssi: here.length > 0 ? SIGNAL_DBM : NOISE_DBM });
+          this.notify(Command.inserted, P.scanEnergy, { channel, rssi: here.length > 0 ? SIGNAL_DBM : NOISE_DBM });
         else
           for (const router of here)
             this.#reportRouter(channel, router.node, datasetOf(router), kind === ScanState.discover);
@@ -147,16 +165,12 @@ export class SimulatedNcp {
   /** As on the firmware, only a discovery answer carries the name and the extended PAN ID. */
   #reportRouter(channel: number, node: string, dataset: ReturnType<typeof datasetOf>, isDiscovery: boolean): void {
     const { networkName = "", extendedPanId = Buffer.alloc(8) } = isDiscovery ? dataset : {};
-    this.#notify(Command.inserted, P.scanBeacon, {
+    this.notify(Command.inserted, P.scanBeacon, {
       channel,
       rssi: SIGNAL_DBM,
       mac: { extendedAddress: Buffer.from(node, "hex"), shortAddress: 0xffff, panId: dataset.panId ?? 0, lqi: 0 },
       network: { protocol: THREAD_INTERFACE, flags: 0, networkName, extendedPanId, steering: EMPTY },
     });
-  }
-
-  #notify<T>(command: number, property: Property<T>, value: NoInfer<T>): void {
-    this.#send({ tid: NO_TID, command, property: property.id, value: property.codec.write(value) });
   }
 
   #sendValue(tid: number, property: number): void {

@@ -10,6 +10,8 @@ export interface Prefix {
 
 export const ADDRESS_LENGTH = 16;
 export const IPV6_MTU = 1280;
+/** Multicast up to this scope never leaves the mesh. */
+export const REALM_LOCAL = 3;
 
 /** Missing bytes at the end count as zero. */
 export function formatAddress(bytes: Uint8Array): string {

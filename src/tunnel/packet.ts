@@ -1,9 +1,22 @@
 // Looks into IPv6 packets where they lie, without copying.
+import { addressBytes, type Prefix } from "../thread/ipv6.js";
+
 export const HEADER_LENGTH = 40;
+export const PAYLOAD_LENGTH = 4;
 export const NEXT_HEADER = 6;
+export const HOP_LIMIT = 7;
 export const SOURCE = 8;
 export const DESTINATION = 24;
-export const Protocol = { hopByHop: 0, tcp: 6, udp: 17, icmp: 58 } as const;
+export const Protocol = {
+  hopByHop: 0,
+  tcp: 6,
+  udp: 17,
+  ipv6: 41,
+  routing: 43,
+  fragment: 44,
+  icmp: 58,
+  options: 60,
+} as const;
 
 const FIRST_NEIGHBOR_DISCOVERY = 133;
 const LAST_NEIGHBOR_DISCOVERY = 137;
@@ -23,4 +36,44 @@ export function classify(packet: Buffer, length: number): "data" | "discovery" |
   if (next !== Protocol.hopByHop || packet[HEADER_LENGTH] !== Protocol.icmp) return "data";
   const typeAt = HEADER_LENGTH + 8 * ((packet[HEADER_LENGTH + 1] ?? 0) + 1);
   return typeAt < length && MLD_TYPES.includes(packet[typeAt] ?? 0) ? "listener-report" : "data";
+}
+
+export const NO_PORT = -1;
+/** The headers hide it: they are cut short, or another packet is inside. */
+export const UNKNOWN_PORT = -2;
+
+/** Follows the extension headers (RFC 8200 section 4). A later fragment has no port, and is of no use without the first. */
+export function udpDestinationPort(packet: Buffer, length: number): number {
+  let next = packet[NEXT_HEADER];
+  for (let at = HEADER_LENGTH; ;) {
+    if (next === Protocol.udp) return at + 4 <= length ? packet.readUInt16BE(at + 2) : UNKNOWN_PORT;
+    if (next === Protocol.ipv6) return UNKNOWN_PORT;
+    const isFragment = next === Protocol.fragment;
+    if (!isFragment && next !== Protocol.hopByHop && next !== Protocol.routing && next !== Protocol.options)
+      return NO_PORT;
+    if (at + 8 > length) return UNKNOWN_PORT;
+    if (isFragment && packet.readUInt16BE(at + 2) >> 3 !== 0) return NO_PORT;
+    next = packet[at];
+    at += isFragment ? 8 : 8 * ((packet[at + 1] ?? 0) + 1);
+  }
+}
+
+/** Prefixes to hold an address of a packet against. */
+export class PrefixSet {
+  #prefixes: { bytes: Buffer; bits: number }[] = [];
+
+  hold(prefixes: readonly Prefix[]): void {
+    this.#prefixes = prefixes.map(({ address, length }) => ({ bytes: addressBytes(address), bits: length }));
+  }
+
+  has(packet: Buffer, addressAt: number): boolean {
+    for (const { bytes, bits } of this.#prefixes) {
+      const whole = bits >> 3;
+      let at = 0;
+      while (at < whole && packet[addressAt + at] === bytes[at]) at++;
+      if (at === whole && (((packet[addressAt + at] ?? 0) ^ (bytes[at] ?? 0)) & (0xff00 >> (bits & 7)) & 0xff) === 0)
+        return true;
+    }
+    return false;
+  }
 }

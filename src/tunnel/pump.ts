@@ -8,12 +8,16 @@ import { classify, isIpv6 } from "./packet.js";
 
 /** Where features meet the packet road. Each runs for every packet, so it must not allocate. */
 export interface PacketHooks {
+  /** Whether a packet from the host, or one that it forwards, may enter the mesh. */
+  mayEnter(packet: Buffer, length: number): boolean;
   /** Whether a packet from the host goes out with link security. */
   isSecure(packet: Buffer, length: number): boolean;
   /** Whether a packet from the mesh reaches the host. */
   admits(bytes: Buffer, offset: number, length: number, secure: boolean): boolean;
   /** Whether the daemon itself takes a secure packet from the mesh, so that the kernel never sees it. */
   takes(bytes: Buffer, offset: number, length: number): boolean;
+  /** Sees each secure packet from the mesh, to forward what the kernel does not. */
+  fromMesh(bytes: Buffer, offset: number, length: number): void;
   /** Sees each packet that passes. */
   record(bytes: Buffer, offset: number, length: number, inbound: boolean): void;
 }
@@ -23,15 +27,19 @@ export class PumpCounters {
   droppedInvalid = 0;
   droppedInsecure = 0;
   droppedByHost = 0;
+  droppedByFilter = 0;
+  droppedBusy = 0;
 }
 
 /** Moves packets between the TUN and the NCP. While the send window is full they wait in the kernel's queue. */
 export class Pump {
   readonly counters = new PumpCounters();
   readonly hooks: PacketHooks = {
+    mayEnter: () => true,
     isSecure: () => true,
     admits: (_bytes, _offset, _length, secure) => secure,
     takes: () => false,
+    fromMesh: () => undefined,
     record: () => undefined,
   };
   /** One byte more than a packet may have, so that a longer one shows. */
@@ -62,6 +70,20 @@ export class Pump {
     };
   }
 
+  /** Sends a packet that has not come through the TUN, and so has no queue to wait in. */
+  inject(packet: Buffer, length: number): void {
+    const { window } = this.ncp.client;
+    if (!this.#isOnline) {
+      this.counters.droppedOffline++;
+    } else if (!window.hasRoom) {
+      this.counters.droppedBusy++;
+    } else {
+      window.send(packet, length, true);
+      this.hooks.record(packet, 0, length, false);
+      if (!this.ncp.client.window.hasRoom) this.#reader?.pause();
+    }
+  }
+
   #toNcp(length: number): boolean {
     const packet = this.#packet;
     const { window } = this.ncp.client;
@@ -74,6 +96,10 @@ export class Pump {
     if (kind !== "data") return true;
     if (!this.#isOnline) {
       this.counters.droppedOffline++;
+      return true;
+    }
+    if (!this.hooks.mayEnter(packet, length)) {
+      this.counters.droppedByFilter++;
       return true;
     }
     window.send(packet, length, this.hooks.isSecure(packet, length));
@@ -90,6 +116,7 @@ export class Pump {
     } else if (secure && this.hooks.takes(bytes, offset, length)) {
       this.hooks.record(bytes, offset, length, true);
     } else {
+      if (secure) this.hooks.fromMesh(bytes, offset, length);
       try {
         writeSync(this.#fd, bytes, offset, length);
         this.hooks.record(bytes, offset, length, true);

@@ -1,5 +1,7 @@
 import { expect } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
+import type { Machine } from "../../scripts/lab/machine.js";
+import { outputOf } from "../../scripts/lab/process.js";
 
 const PORT = 7777;
 const COUNT = 10;
@@ -36,4 +38,36 @@ export async function expectDatagrams(from: Host, to: Host) {
   );
   expect(stdout).toBe(`${COUNT} echoed\n`);
   await server.stop();
+}
+
+const LISTEN = `
+  const [port, group, device] = process.argv.slice(1);
+  const socket = require("dgram").createSocket({ type: "udp6", reuseAddr: true });
+  socket.on("message", (data) => console.log("got", data.toString()));
+  socket.bind(Number(port), () => {
+    if (group) socket.addMembership(group, "::%" + device);
+    console.log("listening");
+  });`;
+
+const SAY = `
+  const { text, to, port, from, device } = JSON.parse(process.argv[1]);
+  const socket = require("dgram").createSocket("udp6");
+  socket.bind(0, from, () => {
+    socket.setMulticastTTL(8);
+    if (device) socket.setMulticastInterface("::%" + device);
+    socket.send(text, port, to, (error) => { if (error) throw error; socket.close(); });
+  });`;
+
+/** Prints "got TEXT" for each datagram. */
+export async function listenOn(machine: Machine, port: number, ...groupAndDevice: [string, string] | []) {
+  const listener = machine.spawn([process.execPath, "-e", LISTEN, String(port), ...groupAndDevice]);
+  await listener.printed(/listening/);
+  return listener;
+}
+
+export async function say(
+  machine: Machine,
+  datagram: { text: string; to: string; port: number; from?: string; device?: string },
+) {
+  outputOf(await machine.run(process.execPath, "-e", SAY, JSON.stringify(datagram)));
 }

@@ -6,6 +6,7 @@ import type { LogMask } from "../../base/log-mask.js";
 import type { Logger } from "../../base/log.js";
 import { parseChoice } from "../../base/parse.js";
 import { checkInterfaceName } from "../../contract/names.js";
+import { checkLanName } from "../../features/backbone/backbone.js";
 import { Features } from "../../features/features.js";
 import { parseBaud, parseEndpoint } from "../../link/endpoint.js";
 import { Link } from "../../link/link.js";
@@ -24,7 +25,12 @@ export interface Daemon {
   deferred: { place: string; apply: () => Promise<void> }[];
 }
 
-export function assemble(settings: Setting[], file: string | undefined, logMask: LogMask, log: Logger): Daemon {
+export async function assemble(
+  settings: Setting[],
+  file: string | undefined,
+  logMask: LogMask,
+  log: Logger,
+): Promise<Daemon> {
   const config = new Map(
     settings.filter(({ row }) => isConfigKey(row.name)).map(({ row, value }) => [row.name, value]),
   );
@@ -35,6 +41,7 @@ export function assemble(settings: Setting[], file: string | undefined, logMask:
   };
 
   const name = read("Config:TUN:InterfaceName", (value) => checkInterfaceName(value.trim()));
+  const lan = read("Config:BorderRouter:InfraInterface", (value) => checkLanName(value.trim(), name));
   const baud = read("Config:NCP:SocketBaud", parseBaud);
   read("Config:NCP:DriverName", (value) => parseChoice(value, [["spinel", "spinel", "default"]]));
   if (configValue(config, "Config:NCP:SocketPath").trim() === "") {
@@ -50,8 +57,12 @@ export function assemble(settings: Setting[], file: string | undefined, logMask:
 
   const store = new Store(directory, name, log);
   store.load();
-  const link = new Link(transportFor(endpoint, directory, name, systemClock), systemClock);
+  const link = new Link(transportFor(endpoint, directory, name, lan !== "", systemClock), systemClock);
   const context = createContext(new Features(createNcp(link, store, systemClock, log), name), config, logMask);
+  if (lan !== "") {
+    const { BorderRouter } = await import("../../features/border-router/border-router.js");
+    context.borderRouter = new BorderRouter(context, lan);
+  }
   const deferred = settings
     .filter(({ row }) => !isConfigKey(row.name))
     .flatMap((setting) => {

@@ -56,5 +56,5 @@ export function dropPrivileges(context: Context): void {
     enterChroot(directory);
     store.directory = configValue(context.config, "Config:Daemon:StateDirectory");
   });
-  if (account) becomeUser(account);
+  if (account) becomeUser(account, context.borderRouter !== undefined);
 }

@@ -1,4 +1,4 @@
-import { until } from "../../base/async.js";
+import { sleep, until } from "../../base/async.js";
 import type { Cancel } from "../../base/clock.js";
 import { hasCode, messageOf, WpanError } from "../../base/errors.js";
 import { LogMask } from "../../base/log-mask.js";
@@ -11,6 +11,8 @@ import { connectHelpers, dropPrivileges, writePidFile } from "./host.js";
 import { createLogger } from "./logger.js";
 import { parseCommandLine, readSettings, USAGE } from "./settings.js";
 
+/** How long the NCP gets to withdraw what it has advertised. */
+const WITHDRAWAL_MS = 2000;
 const EXIT_FAILURE = 1;
 const EXIT_BAD_INPUT = 2;
 /** As wpantund's. */
@@ -56,7 +58,11 @@ async function serve(daemon: Daemon, log: Logger): Promise<number> {
     log.notice("stopping");
     return status;
   } finally {
+    const stopped = context.borderRouter?.stop();
+    await Promise.race([stopped, sleep(ncp.clock, WITHDRAWAL_MS)]);
     ncp.supervisor.stop(new WpanError("Canceled", "the daemon is stopping"));
+    // What waited for a mute NCP has failed now, and the host's side is undone.
+    await stopped;
     // Callers get their answers before the bus goes.
     await new Promise(setImmediate);
     for (const cleanup of cleanups.reverse()) {
@@ -80,7 +86,7 @@ export async function runDaemon(args: string[]): Promise<number> {
     const { settings, file } = readSettings(commandLine);
     const logMask = new LogMask();
     const log = createLogger(logMask);
-    return await serve(assemble(settings, file, logMask, log), log);
+    return await serve(await assemble(settings, file, logMask, log), log);
   } catch (error) {
     console.error(`wpand: ${printable(messageOf(error))}`);
     return hasCode(error, "InvalidArgument", "NotFound") ? EXIT_BAD_INPUT : EXIT_FAILURE;

@@ -31,12 +31,14 @@ const SHORTHANDS: Readonly<Record<string, ConfigKey>> = {
   s: "Config:NCP:SocketPath",
   b: "Config:NCP:SocketBaud",
   I: "Config:TUN:InterfaceName",
+  B: "Config:BorderRouter:InfraInterface",
   u: "Config:Daemon:PrivDropToUser",
 };
 const LONG_NAMES: Readonly<Record<string, string>> = {
   "--socket": "s",
   "--baudrate": "b",
   "--interface": "I",
+  "--border-router": "B",
   "--user": "u",
   "--config": "c",
   "--option": "o",
@@ -53,6 +55,7 @@ Turns an OpenThread NCP into a network interface.
                           system:COMMAND, HOST:PORT, or sim: for a simulated one
   -b, --baudrate BAUD     the baud rate (115200 by default)
   -I, --interface NAME    the interface's name (wpan0 by default)
+  -B, --border-router LAN be a border router to this interface, such as eth0
   -c, --config FILE       the config file (/etc/wpand.conf or /etc/wpantund.conf by default)
   -o, --option KEY VALUE  set a config key or a property; overrides the file
   -u, --user USER         become this user once everything is open

@@ -8,20 +8,27 @@ import { serialTransport } from "../../link/serial.js";
 import { tcpTransport } from "../../link/tcp.js";
 
 /** Simulated NCPs that share a directory hear each other. */
-function simulatedTransport(directory: string, interfaceName: string, clock: Clock): Transport {
+function simulatedTransport(
+  directory: string,
+  interfaceName: string,
+  isBorderRouter: boolean,
+  clock: Clock,
+): Transport {
   return {
     description: "the simulated NCP",
     advice: "this is a fault in wpand; please report it",
     async connect(receiver) {
-      const [{ SimulatedNcp }, { DirectoryMedium }] = await Promise.all([
+      const [{ SimulatedNcp }, { DirectoryMedium }, { addBorderRouting }] = await Promise.all([
         import("../../sim/ncp.js"),
         import("../../sim/directory-medium.js"),
+        import("../../sim/border/border.js"),
       ]);
       const medium = await DirectoryMedium.open(directory, interfaceName);
       // A real line never answers inside the write.
       const ncp = new SimulatedNcp(interfaceName, medium, clock, (bytes) =>
         setImmediate(() => receiver.data(bytes, bytes.length)),
       );
+      if (isBorderRouter) addBorderRouting(ncp);
       return {
         write: (bytes, length) => ncp.receive(bytes.subarray(0, length)),
         close() {
@@ -37,6 +44,7 @@ export function transportFor(
   endpoint: Endpoint,
   stateDirectory: string,
   interfaceName: string,
+  isBorderRouter: boolean,
   clock: Clock,
 ): Transport {
   switch (endpoint.kind) {
@@ -49,6 +57,6 @@ export function transportFor(
     case "descriptor":
       return inheritedTransport(endpoint.fd);
     case "sim":
-      return simulatedTransport(endpoint.medium || join(stateDirectory, "sim"), interfaceName, clock);
+      return simulatedTransport(endpoint.medium || join(stateDirectory, "sim"), interfaceName, isBorderRouter, clock);
   }
 }

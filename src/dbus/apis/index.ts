@@ -1,5 +1,6 @@
 import type { Context } from "../../properties/row.js";
 import type { ServedApi } from "../api.js";
+import { serveBorderRouter } from "./border-router.js";
 import { serveChannelManager } from "./channel-manager.js";
 import { serveDatasets } from "./datasets.js";
 import { serveMeshcop } from "./meshcop.js";
@@ -17,5 +18,6 @@ export function serveApis(context: Context): ServedApi[] {
     serveLowpan,
     serveAddressing,
     serveDns,
+    serveBorderRouter,
   ].map((serve) => serve(context));
 }

@@ -4,11 +4,12 @@ import { record, text, upTo } from "../../base/check.js";
 import { hasCode, invalid, WpanError } from "../../base/errors.js";
 import { quoted } from "../../base/text.js";
 import { Topic } from "../../base/topic.js";
-import { linkState } from "../../linux/neighbor-proxy.js";
+import { readLink } from "../../linux/link-facts.js";
 import { setAndKeep } from "../../ncp/settings.js";
 import type { Format, StateFile } from "../../ncp/state-file.js";
 import { BackboneP } from "../../spinel/backbone-properties.js";
 import { P } from "../../spinel/properties.js";
+import type { Session } from "../../spinel/session.js";
 import { BACKBONE_STATES, type BackboneState, type BbrDataset, MAX_LIFETIME_SECONDS } from "../../thread/addressing.js";
 import type { LeaderData } from "../addressing/leader-data.js";
 import type { Core } from "../core.js";
@@ -30,6 +31,11 @@ function checkLinkName(name: string): string {
   return name;
 }
 
+export function checkLanName(name: string, meshName: string): string {
+  if (name === meshName) throw invalid(`${name} is the mesh; name the interface on the backbone link, such as eth0`);
+  return checkLinkName(name);
+}
+
 const FORMAT: Format<Preferences> = {
   version: 1,
   initial: { link: "", duaDelayMs: 0 },
@@ -44,6 +50,7 @@ export class Backbone {
   state: BackboneState = "disabled";
 
   readonly #preferences: StateFile<Preferences>;
+  #fixedLink: string | undefined;
 
   constructor(
     private readonly core: Core,
@@ -64,17 +71,29 @@ export class Backbone {
       topic.on(() => this.changed.emit());
     // Not all firmware announces the state, which changes only along with Network Data.
     const reread = coalesce(() =>
-      core.ncp.inBackground(
-        "read the backbone router's state",
-        async (session) => void (await session.get(P.backboneState)),
-      ),
+      core.ncp.inBackground("read the backbone router's state", (session) => this.readState(session)),
     );
     leader.changed.on(() => this.state !== "disabled" && void reread());
   }
 
   /** The host's interface on the backbone link; empty for none. */
   get link(): string {
-    return this.#preferences.value.link;
+    return this.#fixedLink ?? this.#preferences.value.link;
+  }
+
+  get hasResigned(): boolean {
+    const { settings } = this.core.ncp.store.wanted;
+    const switches = [BackboneP.backboneEnabled.id, P.backboneState.id];
+    return settings.findLast(({ property }) => switches.includes(property))?.value[0] === 0;
+  }
+
+  /** A border router's backbone is its LAN. */
+  fixLink(name: string): void {
+    this.#fixedLink = name;
+  }
+
+  async readState(session: Session): Promise<void> {
+    await session.get(P.backboneState);
   }
 
   get hasPrimary(): boolean {
@@ -86,10 +105,10 @@ export class Backbone {
   }
 
   setLink(name: string): void {
-    const link = checkLinkName(name.trim());
-    if (link === this.core.tunnel.name) throw invalid(`${link} is the mesh; name the interface on the backbone link`);
-    if (link !== "" && linkState(link) === "missing")
-      throw new WpanError("NotFound", `this host has no interface ${link}`);
+    const link = checkLanName(name.trim(), this.core.tunnel.name);
+    if (link !== (this.#fixedLink ?? link))
+      throw new WpanError("InvalidState", `the backbone link is ${this.link}, the border router's LAN; change -B`);
+    if (link !== "" && !readLink(link)) throw new WpanError("NotFound", `this host has no interface ${link}`);
     this.#preferences.update({ link });
   }
 
@@ -104,8 +123,9 @@ export class Backbone {
         "InvalidState",
         'there is no backbone link; set BackboneInterface, as with "wpanctl address backbone link eth0"',
       );
-    const state = linkState(this.link);
-    if (state !== "up") throw new WpanError("InvalidState", `the backbone link ${this.link} is ${state}`);
+    const facts = readLink(this.link);
+    if (!facts?.isUp)
+      throw new WpanError("InvalidState", `the backbone link ${this.link} is ${facts ? "down" : "missing"}`);
     await this.#enable(true);
     const own = await session.get(P.rloc16);
     const isDecided = (): boolean =>

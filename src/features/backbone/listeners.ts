@@ -2,12 +2,10 @@
 import { Topic } from "../../base/topic.js";
 import { BackboneP } from "../../spinel/backbone-properties.js";
 import { P } from "../../spinel/properties.js";
-import { compareAddresses, multicastScope } from "../../thread/ipv6.js";
+import { compareAddresses, multicastScope, REALM_LOCAL } from "../../thread/ipv6.js";
 import type { Core } from "../core.js";
 import type { Backbone } from "./backbone.js";
 
-/** Groups up to this scope never leave the mesh, and are not registered. */
-const REALM_LOCAL = 3;
 /** Far more than the firmware's own table holds. */
 const MAX_REPORTED = 4096;
 

@@ -1,7 +1,9 @@
 // Domain unique addresses of other nodes. NCP firmware takes no such table, so the host answers for them on the backbone.
 import type { Cancel } from "../../base/clock.js";
 import { invalid, messageOf } from "../../base/errors.js";
-import { addProxy, missingProxySettings, type Proxy, removeProxy, watchLinks } from "../../linux/neighbor-proxy.js";
+import { Topic } from "../../base/topic.js";
+import { watchLinks } from "../../linux/link-facts.js";
+import { addProxy, missingProxySettings, type Proxy, removeProxy } from "../../linux/neighbor-proxy.js";
 import { P } from "../../spinel/properties.js";
 import { hasReservedInterfaceId, MAX_MESH_DUAS } from "../../thread/addressing.js";
 import { inPrefix } from "../../thread/ipv6.js";
@@ -10,7 +12,14 @@ import type { LeaderData } from "../addressing/leader-data.js";
 import type { Core } from "../core.js";
 import type { Backbone } from "./backbone.js";
 
+/** The size of the firmware's own table. */
+const MAX_REGISTERED = 250;
+
 export class MeshDuas {
+  /** `served` may have changed. */
+  readonly changed = new Topic();
+  /** What nodes have registered with the firmware, the latest last. */
+  #registered: string[] = [];
   #installed: Proxy[] = [];
   #stopWatching: Cancel | undefined;
 
@@ -24,6 +33,21 @@ export class MeshDuas {
 
   get entries(): readonly string[] {
     return this.core.ncp.store.wanted.meshDuas;
+  }
+
+  /** The addresses that the host answers for. */
+  get served(): string[] {
+    return this.#installed.map(({ address }) => address);
+  }
+
+  noteRegistered(address: string): void {
+    this.#registered = [...this.#registered.filter((other) => other !== address), address].slice(-MAX_REGISTERED);
+    this.#update();
+  }
+
+  forgetRegistered(): void {
+    this.#registered = [];
+    this.#update();
   }
 
   add(address: string): Promise<void> {
@@ -64,7 +88,9 @@ export class MeshDuas {
     const { link, state } = this.backbone;
     const signal = ncp.supervisor.session?.signal;
     const isServing = signal?.aborted === false && state === "primary" && link !== "";
-    const addresses = isServing ? this.entries.filter((address) => this.#isInDomain(address)) : [];
+    if (state !== "primary") this.#registered = [];
+    const known = [...new Set([...this.entries, ...this.#registered])];
+    const addresses = isServing ? known.filter((address) => this.#isInDomain(address)) : [];
     const stale = this.#installed.filter((proxy) => proxy.link !== link || !addresses.includes(proxy.address));
     this.#installed = addresses.map((address) => ({ address, link, via: tunnel.name }));
     try {
@@ -75,6 +101,7 @@ export class MeshDuas {
     } catch (error) {
       ncp.log.warn(`cannot answer for the mesh on ${link}: ${messageOf(error)}`);
     }
+    this.changed.emit();
   }
 
   /** The session ends when the daemon stops too, which would otherwise leave its entries on the backbone link. */

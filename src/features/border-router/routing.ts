@@ -1,0 +1,81 @@
+// The routing logic runs in the firmware. The host tells it about the LAN, and carries its neighbour discovery.
+import { coalesce } from "../../base/async.js";
+import { messageOf } from "../../base/errors.js";
+import { rateLimited } from "../../base/log.js";
+import { NdSocket } from "../../linux/nd-socket.js";
+import { readSysctl } from "../../linux/sysctl.js";
+import { BorderP, MAX_INFRA_ADDRESSES } from "../../spinel/border-properties.js";
+import type { Session } from "../../spinel/session.js";
+import { formatPrefix, isLinkLocal } from "../../thread/ipv6.js";
+import { decodeAdvertisement, NdType } from "../../thread/neighbor-discovery.js";
+import { OnLinkRoutes } from "./on-link-routes.js";
+import { Relay } from "./relay.js";
+import { openRaw, type Run, type Service, withFirmwareOption } from "./service.js";
+import type { Site } from "./site.js";
+
+/** What fits a Spinel request, after the index and the source. */
+const MAX_MESSAGE_LENGTH = 1240;
+
+function tellState({ infra }: Site, session: Session, index: number, isRunning: boolean): Promise<unknown> {
+  // The firmware knows its own advertisements by their source, so link-local addresses must find room.
+  const addresses = [...(infra.facts?.addresses ?? [])]
+    .sort((left, right) => Number(isLinkLocal(right)) - Number(isLinkLocal(left)))
+    .slice(0, MAX_INFRA_ADDRESSES);
+  return session.set(BorderP.infraState, { index, isRunning, addresses });
+}
+
+function describe({ infra, leader }: Site, routes: string[]): Parameters<Run["report"]> {
+  if (!leader.isAttached) return ["waiting", "this node is not attached to a Thread network"];
+  if (routes.length === 0) return ["waiting", "the firmware has not advertised a route yet"];
+  const isDeaf = readSysctl("net", "ipv6", "conf", infra.name, "accept_ra") === "1";
+  const advice = `; this host ignores the LAN's other routers until "sysctl net/ipv6/conf/${infra.name}/accept_ra=2"`;
+  return ["running", `advertises ${routes.join(", ")} on ${infra.name}${isDeaf ? advice : ""}`];
+}
+
+async function start(site: Site, run: Run): Promise<void> {
+  const { ncp, infra, leader } = site;
+  const session = await run.needNcp();
+  const index = await infra.need(run);
+  // After a restart of the daemon the firmware is still routing, though the recovery has taken its prefixes away.
+  await withFirmwareOption("OT_BORDER_ROUTING and OT_NCP_INFRA_IF", tellState(site, session, index, false));
+  await infra.needSysctl(run, "net.ipv6.conf.all.forwarding");
+
+  const socket = openRaw(() => new NdSocket({ name: infra.name, index }));
+  run.defer(() => socket.close());
+  const onLink = new OnLinkRoutes(infra.name, ncp.clock);
+  run.defer(() => onLink.clear());
+  const complain = rateLimited(ncp.clock, (message) => ncp.log.warn(message));
+  let routes: string[] = [];
+  const report = (): void => run.report(...describe(site, routes));
+
+  const relay = new Relay(session, BorderP.infraReceived);
+  socket.listen(Object.values(NdType), (message, source) => {
+    if (message.length <= MAX_MESSAGE_LENGTH) relay.send({ index, source, message });
+  });
+  run.defer(
+    ncp.client.observe(BorderP.infraToSend, ({ destination, message }) => {
+      try {
+        socket.send(message, destination);
+        if (message[0] !== NdType.routerAdvertisement) return;
+        const advertisement = decodeAdvertisement(message);
+        for (const prefix of advertisement.onLink) onLink.update(prefix);
+        routes = advertisement.routes.filter(({ seconds }) => seconds > 0).map(formatPrefix);
+        report();
+      } catch (error) {
+        if (!run.signal.aborted) complain(() => `cannot advertise on ${infra.name}: ${messageOf(error)}`);
+      }
+    }),
+  );
+
+  // The firmware answers this with a last advertisement, which withdraws its routes.
+  run.defer(() => tellState(site, session, index, false));
+  const update = coalesce(async () => void (run.signal.aborted || (await tellState(site, session, index, true))));
+  run.on(infra.changed, update);
+  run.on(leader.changed, report);
+  report();
+  await update();
+}
+
+export function routingService(site: Site): Service {
+  return { name: "routing", start: (run) => start(site, run) };
+}

@@ -1,0 +1,199 @@
+// Keeps one service going: it sets the service up, and when something that it needs is lost, takes it down and begins again.
+import { setMaxListeners } from "node:events";
+import { sleep, until, waitFor } from "../../base/async.js";
+import type { Cancel } from "../../base/clock.js";
+import { errnoOf, hasCode, messageOf, WpanError } from "../../base/errors.js";
+import { Topic } from "../../base/topic.js";
+import type { Ncp } from "../../ncp/ncp.js";
+import type { Session } from "../../spinel/session.js";
+import type { ServiceState, ServiceStatus } from "../../thread/border-router.js";
+
+const FIRST_RETRY_MS = 1000;
+const LAST_RETRY_MS = 30_000;
+/** A run that lasts this long was no part of a crash loop. */
+const STEADY_MS = 60_000;
+
+export interface Service {
+  readonly name: string;
+  /**
+   * Sets the service up and returns. It then runs until `run` ends. A failure turns it off, with the message as the
+   * reason, and it is tried again after a while; after `NotSupported`, only when the run ends.
+   */
+  start(run: Run): Promise<void> | void;
+}
+
+/** One stretch of a service, from its set-up to its clean-up. */
+export class Run {
+  readonly #controller = new AbortController();
+  readonly signal = this.#controller.signal;
+  failure: unknown;
+  readonly #cleanups: (() => unknown)[] = [];
+
+  constructor(
+    private readonly ncp: Ncp,
+    readonly report: (state: ServiceState, detail: string) => void,
+  ) {
+    setMaxListeners(0, this.signal);
+  }
+
+  /** Clean-ups run last to first, each awaited. The session is still good in them unless its end was the cause. */
+  defer(cleanup: () => unknown): void {
+    this.#cleanups.push(cleanup);
+  }
+
+  /** Listens until the run ends. An error in the listener fails the run. */
+  on<T>(topic: Topic<T>, listener: (value: T) => unknown): void {
+    this.defer(topic.on((value) => this.guard(() => listener(value))));
+  }
+
+  /** Runs work that nobody waits for, unless the run is over. Its failure fails the run. */
+  guard(work: () => unknown): void {
+    if (this.signal.aborted) return;
+    try {
+      const result = work();
+      if (result instanceof Promise) result.catch((error: unknown) => this.fail(error));
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  /** Waits while `obstacle` gives a reason, and ends the run when it gives one again. */
+  async need<T>(topic: Topic<T>, obstacle: () => string | undefined, state: ServiceState = "waiting"): Promise<void> {
+    const isClear = (): boolean => {
+      const reason = obstacle();
+      if (reason !== undefined) this.report(state, reason);
+      return reason === undefined;
+    };
+    // The obstacle may be back by the time that we resume.
+    while (!isClear()) await until(topic, isClear, this.signal);
+    this.signal.throwIfAborted();
+    this.on(topic, () => obstacle() !== undefined && this.end());
+  }
+
+  /** Waits for the NCP, and ends the run when the NCP resets or goes away. */
+  async needNcp(): Promise<Session> {
+    const { supervisor } = this.ncp;
+    const isReady = (): boolean => supervisor.session?.signal.aborted === false;
+    await this.need(supervisor.changed, () => (isReady() ? undefined : "the NCP is not ready"));
+    const { session } = supervisor;
+    if (!session || session.signal.aborted) throw this.#abort();
+    const end = (): void => this.end();
+    session.signal.addEventListener("abort", end);
+    this.defer(() => session.signal.removeEventListener("abort", end));
+    return session;
+  }
+
+  /** The service is taken down and set up again at once. */
+  end(): void {
+    this.#abort();
+  }
+
+  /** The service is taken down, and is off with this reason until it is tried again. */
+  fail(error: unknown): void {
+    if (this.signal.aborted) return;
+    this.failure = error;
+    this.#abort();
+  }
+
+  async cleanUp(): Promise<void> {
+    for (let cleanup = this.#cleanups.pop(); cleanup; cleanup = this.#cleanups.pop()) {
+      try {
+        await cleanup();
+      } catch (error) {
+        this.ncp.log.debug(`a clean-up failed: ${messageOf(error)}`);
+      }
+    }
+  }
+
+  #abort(): WpanError {
+    const reason = new WpanError("Canceled", "the service is stopping");
+    this.#controller.abort(reason);
+    return reason;
+  }
+}
+
+/** Names the build options when the firmware lacks a property. */
+export async function withFirmwareOption<T>(options: string, request: Promise<T>): Promise<T> {
+  try {
+    return await request;
+  } catch (error) {
+    if (!hasCode(error, "NotSupported")) throw error;
+    throw new WpanError("NotSupported", `the firmware was built without ${options}`);
+  }
+}
+
+export function openRaw<T>(open: () => T): T {
+  try {
+    return open();
+  } catch (error) {
+    if (errnoOf(error) !== "EPERM") throw error;
+    throw new WpanError("AccessDenied", "no right to open a raw socket; run as root, or with CAP_NET_RAW");
+  }
+}
+
+function aborted(signal: AbortSignal): Promise<unknown> {
+  return waitFor((): Cancel => () => undefined, signal).catch(() => undefined);
+}
+
+export class ServiceRunner {
+  readonly changed = new Topic();
+  status: ServiceStatus;
+  readonly #stopping = new AbortController();
+  #run: Run | undefined;
+  #done: Promise<void> = Promise.resolve();
+
+  constructor(
+    private readonly ncp: Ncp,
+    private readonly service: Service,
+  ) {
+    this.status = { name: service.name, state: "waiting", detail: "it is starting" };
+  }
+
+  start(): void {
+    this.#done = this.#keepRunning();
+  }
+
+  stop(): Promise<void> {
+    this.#stopping.abort();
+    this.#run?.end();
+    return this.#done;
+  }
+
+  async #keepRunning(): Promise<void> {
+    const { clock } = this.ncp;
+    const { signal } = this.#stopping;
+    for (let retryMs = FIRST_RETRY_MS; !signal.aborted;) {
+      const began = clock.now();
+      const failure = await this.#runOnce();
+      if (clock.now() - began > STEADY_MS) retryMs = FIRST_RETRY_MS;
+      if (failure === undefined) continue;
+      await sleep(clock, retryMs, signal).catch(() => undefined);
+      retryMs = Math.min(2 * retryMs, LAST_RETRY_MS);
+    }
+  }
+
+  async #runOnce(): Promise<unknown> {
+    const run: Run = new Run(this.ncp, (state, detail) => !run.signal.aborted && this.#report(state, detail));
+    this.#run = run;
+    try {
+      await this.service.start(run);
+    } catch (error) {
+      if (hasCode(error, "NotSupported")) run.report("off", messageOf(error));
+      else run.fail(error);
+    }
+    await aborted(run.signal);
+    if (run.failure !== undefined) this.#report("off", messageOf(run.failure));
+    else if (this.status.state === "running") this.#report("waiting", "it is starting again");
+    await run.cleanUp();
+    return run.failure;
+  }
+
+  #report(state: ServiceState, detail: string): void {
+    const { name, state: before } = this.status;
+    if (state === before && detail === this.status.detail) return;
+    this.status = { name, state, detail };
+    const level = state === "off" ? "warn" : state === "running" && before !== state ? "notice" : "info";
+    if (!this.#stopping.signal.aborted) this.ncp.log[level](`${name} is ${state}: ${detail}`);
+    this.changed.emit();
+  }
+}

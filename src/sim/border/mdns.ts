@@ -1,0 +1,3 @@
+import type { SimulatedNcp } from "../ncp.js";
+
+export const simulateMdns: (ncp: SimulatedNcp) => void = () => undefined;

@@ -1,0 +1,145 @@
+import { expect, test } from "vitest";
+import type { Lab } from "../../scripts/lab/lab.js";
+import type { Machine } from "../../scripts/lab/machine.js";
+import {
+  borderRouterOf,
+  joinNode,
+  onEachBorderNcp,
+  plugLan,
+  routableAddressOf,
+  untilPings,
+  untilService,
+  wireRouter,
+} from "../support/lan.js";
+import { leaderOf, NETWORK, openLab } from "../support/mesh.js";
+import { listenOn, say } from "../support/udp.js";
+
+const PORT = 7000;
+
+async function routedMesh(lab: Lab) {
+  const { router, lan } = await borderRouterOf(lab);
+  const node = await joinNode(lab);
+  const address = await routableAddressOf(node);
+  await untilPings(lan, address);
+  return { router, lan, node, address };
+}
+
+function learnedRoutes(lan: Machine) {
+  return lan.shell("ip -6 route show proto ra");
+}
+
+onEachBorderNcp("border routing", (options) => {
+  test("a LAN host learns the route, pings a second node, and loses the route when the daemon stops", async () => {
+    const { router, lan, address } = await routedMesh(await openLab(options));
+    expect(await learnedRoutes(lan)).toMatch(/^fd.*\/64 via fe80:/m);
+    expect((await lan.run("ping", "-c3", "-i0.2", "-w30", "-s1232", address)).stdout).toMatch(
+      /^1240 bytes .* icmp_seq=3 /m,
+    );
+    expect(await router.ctlOutput("border-router")).toMatch(
+      /^LAN: +eth0\nrouting: +running +advertises fd\S+\/64 on eth0/,
+    );
+
+    expect((await router.daemon.stop()).status).toBe(0);
+    await expect.poll(() => learnedRoutes(lan)).toBe("");
+    expect(await router.shell("ip -6 route; ip -6 rule")).not.toMatch(/^fd|blackhole/m);
+  });
+
+  test("routing resumes after an NCP reset, and after the daemon is killed", async () => {
+    const { router, lan, node } = await routedMesh(await openLab(options));
+    const forget = () => lan.shell("ip -6 route flush proto ra");
+    router.radio.reset();
+    await router.daemon.printed(/NCP.*reset/);
+    await forget();
+    await untilService(router, "routing", "running");
+    await untilPings(lan, await routableAddressOf(node));
+
+    await router.daemon.stop("SIGKILL");
+    await forget();
+    await router.start("-B", "eth0");
+    await untilService(router, "routing", "running");
+    await untilPings(lan, await routableAddressOf(node));
+    const rules = await router.shell("ip -6 rule");
+    expect(new Set(rules.split("\n")).size).toBe(rules.split("\n").length);
+  });
+
+  test("routing resumes when the LAN link goes down, is renumbered or is made anew", async () => {
+    const { router, lan, node } = await routedMesh(await openLab(options));
+    const role = await router.text("Network:NodeType");
+    const resumes = async (via: RegExp) => {
+      await expect.poll(() => learnedRoutes(lan)).toMatch(via);
+      await untilPings(lan, await routableAddressOf(node));
+    };
+
+    await router.shell("ip link set eth0 down");
+    await untilService(router, "routing", "waiting", /^eth0 is down$/);
+    await lan.shell("ip -6 route flush proto ra");
+    await router.shell("ip link set eth0 up");
+    await resumes(/via fe80:/);
+
+    await router.shell("ip -6 address flush dev eth0");
+    await untilService(router, "routing", "waiting", /no IPv6 link-local address/);
+    await lan.shell("ip -6 route flush proto ra");
+    await router.shell("ip address add fe80::77/64 dev eth0");
+    await resumes(/via fe80::77 /);
+
+    await router.shell("ip link delete eth0");
+    await untilService(router, "routing", "waiting", /no interface eth0/);
+    await plugLan(router, lan);
+    await resumes(/via fe80:/);
+    expect(router.daemon.isRunning).toBe(true);
+    expect(await router.text("Network:NodeType")).toBe(role);
+  });
+
+  test("the ingress filter keeps out forged sources, mesh-local destinations and the management port", async () => {
+    const { router, lan, node, address } = await routedMesh(await openLab(options));
+    const [meshLocal, routerAddress] = [await node.text("IPv6:MeshLocalAddress"), await routableAddressOf(router)];
+    const [, gateway] = /via (\S+)/.exec(await learnedRoutes(lan))!;
+    const forged = [address.replace(/:[^:]*$/, ":dead"), meshLocal.replace(/:[^:]*$/, ":dead"), routerAddress];
+    const [, honest] = /inet6 (fd[^/]+)/.exec(await lan.shell("ip -6 address show dev eth0"))!;
+    await lan.shell(
+      `ip route add ${meshLocal} via ${gateway!} dev eth0; for a in ${forged.join(" ")}; do ip address add $a/128 dev lo; done`,
+    );
+    const listener = await listenOn(node, PORT);
+    const counters = () => router.ctlOutput("get", "Daemon:Counters");
+
+    for (const from of forged) await say(lan, { text: `forged ${from}`, from, to: address, port: PORT });
+    await say(lan, { text: "mesh-local", from: honest, to: meshLocal, port: PORT });
+    await say(lan, { text: "management", from: honest, to: address, port: 61631 });
+    await say(lan, { text: "honest", from: honest, to: address, port: PORT });
+    await listener.printed(/got honest/);
+    expect(listener.stdout).toBe("listening\ngot honest\n");
+    // The kernel's rule has taken the one that claims the router's own address.
+    expect(await counters()).toMatch(/droppedByFilter\D+4\b/);
+    await untilPings(router, meshLocal);
+  });
+
+  test("without forwarding it advertises nothing, names the sysctl, and starts when that is set", async () => {
+    const { router, lan } = await wireRouter(await openLab(options));
+    await router.shell("echo 0 > /proc/sys/net/ipv6/conf/all/forwarding");
+    await router.start("-o", "Config:BorderRouter:InfraInterface", " eth0 ");
+    await router.ctlOutput("form", ...NETWORK);
+    await untilService(router, "routing", "off", /sysctl net\.ipv6\.conf\.all\.forwarding=1/);
+    expect(await learnedRoutes(lan)).toBe("");
+    await router.shell("echo 1 > /proc/sys/net/ipv6/conf/all/forwarding");
+    await expect.poll(() => learnedRoutes(lan)).toMatch(/via fe80:/);
+  });
+});
+
+test("firmware without border routing is named as the reason, and the mesh works", async () => {
+  const { router } = await borderRouterOf(await openLab());
+  await untilService(router, "routing", "off", /built without OT_BORDER_ROUTING/);
+  await untilService(router, "backbone-router", "off", /built without OT_BACKBONE_ROUTER/);
+  await router.reaches("associated");
+});
+
+test("without -B it is no border router", async () => {
+  const host = await leaderOf(await openLab());
+  expect(JSON.parse(await host.ctlOutput("--json", "border-router"))).toEqual({ infraInterface: "", services: [] });
+  expect(await host.ctlOutput("border-router")).toMatch(/Start wpand with -B/);
+});
+
+test.each(["wpan0", "eth/0", "a-name-that-is-too-long"])("-B %s is refused", async (name) => {
+  const host = await (await openLab()).addHost();
+  const { status, stderr } = await host.launch(["-B", name]).ended;
+  expect([status, stderr]).toEqual([2, expect.stringMatching(/-B: Config:BorderRouter:InfraInterface: /)]);
+});
