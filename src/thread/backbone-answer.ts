@@ -1,6 +1,7 @@
 import { ADDRESS_LENGTH, formatAddress } from "./ipv6.js";
 
-export const BACKBONE_PORT = 61631;
+/** Of Thread management messages, on the mesh and on the backbone. */
+export const MANAGEMENT_PORT = 61631;
 /** The CoAP options for the path b/ba, the payload's marker, and the start of a Target EID TLV, which comes first. */
 const PATH_AND_TARGET = Buffer.from([0xb1, ...Buffer.from("b"), 0x02, ...Buffer.from("ba"), 0xff, 0, ADDRESS_LENGTH]);
 const COAP_HEADER_LENGTH = 4;

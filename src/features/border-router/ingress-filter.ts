@@ -3,6 +3,7 @@ import { messageOf } from "../../base/errors.js";
 import { discardSources } from "../../linux/source-rules.js";
 import { P } from "../../spinel/properties.js";
 import { isLinkLocal, type Prefix, prefixOf } from "../../thread/ipv6.js";
+import { MANAGEMENT_PORT } from "../../thread/backbone-answer.js";
 import { PrefixFlag } from "../../thread/network.js";
 import { DESTINATION, PrefixSet, SOURCE, udpDestinationPort, UNKNOWN_PORT } from "../../tunnel/packet.js";
 import type { LeaderData } from "../addressing/leader-data.js";
@@ -10,7 +11,6 @@ import type { Core } from "../core.js";
 import type { Service } from "./service.js";
 import type { Site } from "./site.js";
 
-export const MANAGEMENT_PORT = 61631;
 /** Ahead of the main table's rule, 32766. */
 const FIRST_RULE_PRIORITY = 20_000;
 const RULE_PRIORITIES = 10_000;
