@@ -6,6 +6,7 @@ import { Netlink, watchNetlink } from "./netlink.js";
 
 /** Bits for RTNLGRP_LINK, IPV6_IFADDR, IPV4_NETCONF and IPV6_NETCONF. */
 const Group = { link: 0x1, address: 0x100, settings: 0x1800000 };
+const RTM_NEWLINK = 16;
 const RTM_NEWNETCONF = 80;
 
 export interface LinkFacts {
@@ -46,8 +47,11 @@ export function watchLinks(onChange: () => void): Cancel {
   return watchNetlink(Group.link, onChange);
 }
 
-export function watchLinkFacts(onChange: () => void, onSetting: () => void): Cancel {
-  return watchNetlink(Group.link | Group.address | Group.settings, ({ type }) =>
-    type >= RTM_NEWNETCONF ? onSetting() : onChange(),
-  );
+/** `onChange` gets the index of a link that has stopped running, which may be running again by now. */
+export function watchLinkFacts(onChange: (stopped?: number) => void, onSetting: () => void): Cancel {
+  return watchNetlink(Group.link | Group.address | Group.settings, ({ type, body }) => {
+    if (type >= RTM_NEWNETCONF) onSetting();
+    else
+      onChange(type === RTM_NEWLINK && !(body.readUInt32LE(8) & LinkFlag.running) ? body.readUInt32LE(4) : undefined);
+  });
 }

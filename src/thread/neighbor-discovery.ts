@@ -56,3 +56,13 @@ export function encodeAdvertisement({ onLink, routes }: Advertisement): Buffer {
     ...routes.map((prefix) => option(Option.route, 24, 0, prefix)),
   ]);
 }
+
+/** The advertisement that takes back the routes of `message`; undefined if it gives none. */
+export function withdrawalOf(message: Buffer): Buffer | undefined {
+  const routes = decodeAdvertisement(message).routes.filter(({ seconds }) => seconds > 0);
+  if (routes.length === 0) return undefined;
+  const withdrawal = encodeAdvertisement({ onLink: [], routes: routes.map((route) => ({ ...route, seconds: 0 })) });
+  // The header's flags tell hosts whether to use DHCPv6, and stay as they were.
+  message.copy(withdrawal, 0, 0, OPTIONS);
+  return withdrawal;
+}

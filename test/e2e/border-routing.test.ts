@@ -44,9 +44,14 @@ onEachBorderNcp("border routing", (options) => {
     expect(await router.shell("ip -6 route; ip -6 rule")).not.toMatch(/^fd|blackhole/m);
   });
 
-  test("routing resumes after an NCP reset, and after the daemon is killed", async () => {
+  test("routing stops with the radio, and resumes after a replug, after an NCP reset, and after the daemon is killed", async () => {
     const { router, lan, node } = await routedMesh(await openLab(options));
     const forget = () => lan.shell("ip -6 route flush proto ra");
+    router.radio.unplug();
+    await expect.poll(() => learnedRoutes(lan)).toBe("");
+    router.radio.plugIn();
+    await untilPings(lan, await routableAddressOf(node));
+
     router.radio.reset();
     await router.daemon.printed(/NCP.*reset/);
     await forget();
@@ -74,6 +79,13 @@ onEachBorderNcp("border routing", (options) => {
     await untilService(router, "routing", "waiting", /^eth0 is down$/);
     await lan.shell("ip -6 route flush proto ra");
     await router.shell("ip link set eth0 up");
+    await resumes(/via fe80:/);
+
+    router.daemon.child.kill("SIGSTOP");
+    await router.shell(
+      "ip link set eth0 down; ip link set eth0 up; until ip address show dev eth0 | grep -q fe80; do :; done",
+    );
+    router.daemon.child.kill("SIGCONT");
     await resumes(/via fe80:/);
 
     await router.shell("ip -6 address flush dev eth0");

@@ -24,7 +24,14 @@ export class InfraLink {
 
   watch(): Cancel {
     const cancel = watchLinkFacts(
-      () => this.#read(),
+      (stopped) => {
+        // However short the break was, the kernel has dropped our routes.
+        if (this.facts?.hasCarrier && stopped === this.facts.index) {
+          this.facts = { ...this.facts, hasCarrier: false };
+          this.changed.emit();
+        }
+        this.#read();
+      },
       () => this.sysctlChanged.emit(),
     );
     this.#read();

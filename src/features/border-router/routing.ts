@@ -7,7 +7,7 @@ import { readSysctl } from "../../linux/sysctl.js";
 import { BorderP, MAX_INFRA_ADDRESSES } from "../../spinel/border-properties.js";
 import type { Session } from "../../spinel/session.js";
 import { formatPrefix, isLinkLocal } from "../../thread/ipv6.js";
-import { decodeAdvertisement, NdType } from "../../thread/neighbor-discovery.js";
+import { decodeAdvertisement, NdType, withdrawalOf } from "../../thread/neighbor-discovery.js";
 import { OnLinkRoutes } from "./on-link-routes.js";
 import { Relay } from "./relay.js";
 import { openRaw, type Run, type Service, withFirmwareOption } from "./service.js";
@@ -15,6 +15,7 @@ import type { Site } from "./site.js";
 
 /** What fits a Spinel request, after the index and the source. */
 const MAX_MESSAGE_LENGTH = 1240;
+const ALL_NODES = "ff02::1";
 
 function tellState({ infra }: Site, session: Session, index: number, isRunning: boolean): Promise<unknown> {
   // The firmware knows its own advertisements by their source, so link-local addresses must find room.
@@ -48,6 +49,10 @@ async function start(site: Site, run: Run): Promise<void> {
   let routes: string[] = [];
   const report = (): void => run.report(...describe(site, routes));
 
+  // An NCP that is gone withdraws nothing, and the LAN would shun other border routers for half an hour.
+  let withdrawal: Buffer | undefined;
+  run.defer(() => withdrawal && socket.send(withdrawal, ALL_NODES));
+
   const relay = new Relay(session, BorderP.infraReceived);
   socket.listen(Object.values(NdType), (message, source) => {
     if (message.length <= MAX_MESSAGE_LENGTH) relay.send({ index, source, message });
@@ -57,6 +62,7 @@ async function start(site: Site, run: Run): Promise<void> {
       try {
         socket.send(message, destination);
         if (message[0] !== NdType.routerAdvertisement) return;
+        withdrawal = withdrawalOf(message);
         const advertisement = decodeAdvertisement(message);
         for (const prefix of advertisement.onLink) onLink.update(prefix);
         routes = advertisement.routes.filter(({ seconds }) => seconds > 0).map(formatPrefix);
