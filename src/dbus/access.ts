@@ -1,10 +1,19 @@
-import { readFileSync } from "node:fs";
 import { WpanError } from "../base/errors.js";
 import type { Bus } from "../contract/bus.js";
 import type { Dictionary } from "../contract/describe.js";
+import { localEntry, lookUp } from "./accounts.js";
 
 const GROUP = "wpand";
+const ROOT = 0;
+/** Not the one that `-u` names: that may be `nobody`, which other services share. */
+const STARTING_USER = process.getuid?.();
 const REMEMBERED_CALLERS = 256;
+
+export interface Identity {
+  /** Unknown if the caller left the bus before it could be asked. */
+  readonly user?: number;
+  readonly isPrivileged: boolean;
+}
 
 export function accessDenied(what: string): WpanError {
   return new WpanError("AccessDenied", `${what} takes root or the group ${GROUP}`);
@@ -12,39 +21,53 @@ export function accessDenied(what: string): WpanError {
 
 /** The ID of the group whose members may change things, if it exists. */
 export function privilegedGroup(): number | undefined {
-  try {
-    const gid = new RegExp(`^${GROUP}:[^:]*:(\\d+):`, "m").exec(readFileSync("/etc/group", "utf8"))?.[1];
-    return gid === undefined ? undefined : Number(gid);
-  } catch {
-    return undefined;
-  }
+  const gid = localEntry("group", GROUP)?.[2];
+  return gid ? Number(gid) : undefined;
 }
 
 /** Asks the bus who each caller is. A connection's name is never reused, so the answer can be kept. */
 export class Access {
-  readonly #verdicts = new Map<string, Promise<boolean>>();
+  readonly #identities = new Map<string, Promise<Identity>>();
 
   constructor(
-    private readonly bus: Bus,
-    private readonly group: number | undefined,
+    private readonly bus: Pick<Bus, "ask">,
+    /** Serves when the group cannot be looked up any more, as in a chroot. */
+    private readonly groupAtStart: number | undefined,
   ) {}
 
-  isPrivileged(sender: string): Promise<boolean> {
-    const known = this.#verdicts.get(sender);
-    if (known) return known;
-    if (this.#verdicts.size >= REMEMBERED_CALLERS) this.#verdicts.clear();
-    const verdict = this.#ask(sender).catch(() => false);
-    this.#verdicts.set(sender, verdict);
-    return verdict;
+  identify(sender: string): Promise<Identity> {
+    const identity = this.#identities.get(sender) ?? this.#ask(sender);
+    // The one that has been quiet longest comes first.
+    this.#identities.delete(sender);
+    const [quietest = ""] = this.#identities.keys();
+    if (this.#identities.size >= REMEMBERED_CALLERS) this.#identities.delete(quietest);
+    this.#identities.set(sender, identity);
+    return identity;
   }
 
-  async #ask(sender: string): Promise<boolean> {
-    const { UnixUserID: user, UnixGroupIDs: groups } = await this.bus.ask<Dictionary>(
-      "GetConnectionCredentials",
-      "s",
-      sender,
-    );
-    if (user?.value === 0 || (user !== undefined && user.value === process.getuid?.())) return true;
-    return Array.isArray(groups?.value) && groups.value.includes(this.group);
+  async isPrivileged(sender: string): Promise<boolean> {
+    return (await this.identify(sender)).isPrivileged;
+  }
+
+  async #ask(sender: string): Promise<Identity> {
+    const credentials = await this.bus.ask<Dictionary>("GetConnectionCredentials", "s", sender).catch(() => undefined);
+    const user: unknown = credentials?.UnixUserID?.value;
+    if (typeof user !== "number") {
+      this.#identities.delete(sender);
+      return { isPrivileged: false };
+    }
+    const isPrivileged =
+      user === ROOT || user === STARTING_USER || (await this.#isMember(user, credentials?.UnixGroupIDs?.value));
+    return { user, isPrivileged };
+  }
+
+  /** The group is looked up for each caller, since it may be made while the daemon runs. */
+  async #isMember(user: number, groups: unknown): Promise<boolean> {
+    const [, , gid = this.groupAtStart?.toString(), members = ""] = (await lookUp("group", GROUP)) ?? [];
+    if (!gid) return false;
+    if (Array.isArray(groups)) return groups.includes(Number(gid));
+    // D-Bus 1.12 does not tell a connection's groups.
+    const [name, , , primary] = (await lookUp("passwd", user)) ?? [];
+    return !!name && (primary === gid || members.split(",").includes(name));
   }
 }

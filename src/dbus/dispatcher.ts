@@ -8,13 +8,22 @@ import type { Variant } from "../contract/values.js";
 import { type Access, accessDenied } from "./access.js";
 import { readArguments } from "./arguments.js";
 import { introspect, INTROSPECTABLE } from "./introspection.js";
-import type { BusInterface, BusObjects, Caller } from "./object.js";
+import { type BusInterface, busInterface, type BusObjects, type Caller } from "./object.js";
+import { Quota, tooManyCalls } from "./quota.js";
 
-export const MAX_CALLS_IN_FLIGHT = 512;
-/** So that no one connection can use them all. */
+/** It counts from a call's arrival, when the caller is still unknown. */
 export const MAX_CALLS_PER_CALLER = 128;
 /** Past this, signals are dropped rather than queued for a bus that has stopped reading. */
 export const MAX_BACKLOG_BYTES = 1024 * 1024;
+/** Past this, the replies to unprivileged callers give way, so that they cannot crowd out the signals. */
+const MAX_UNPRIVILEGED_BACKLOG_BYTES = MAX_BACKLOG_BYTES / 2;
+
+/** One call in flight. Its serial number does not name it, since a caller may use one twice. */
+interface Flight {
+  readonly serial: number;
+  controller?: AbortController;
+  isWatched?: boolean;
+}
 
 /** Gives a typed value in wpantund's manner, bare. */
 export function bare(type: string, value: unknown): [signature: string, value: unknown] {
@@ -45,11 +54,15 @@ function failure(call: Message, { style }: BusInterface, { out, noStatus }: Meth
   return out ? Message.newMethodReturn(call, "is", [number, text]) : Message.newMethodReturn(call, "i", [number]);
 }
 
+function leavingRule(sender: string): string {
+  return `type='signal',sender='${BUS_NAME}',member='NameOwnerChanged',arg0='${sender}'`;
+}
+
 /** Answers the method calls of one connection to the bus. */
 export class Dispatcher {
-  /** The calls in flight, by caller and serial number. */
-  readonly #calls = new Map<string, Map<number, AbortController | undefined>>();
-  #count = 0;
+  /** By caller. */
+  readonly #flights = new Map<string, Set<Flight>>();
+  readonly #quota = new Quota();
 
   constructor(
     private readonly bus: Bus,
@@ -62,91 +75,92 @@ export class Dispatcher {
       if (type === MessageType.SIGNAL && sender === BUS_NAME && member === "NameOwnerChanged" && body[2] === "")
         this.#abort(String(body[0]));
     });
-    bus.closed.on(() => [...this.#calls.keys()].forEach((sender) => this.#abort(sender)));
+    bus.closed.on(() => [...this.#flights.keys()].forEach((sender) => this.#abort(sender)));
   }
 
   #accept(call: Message): boolean {
     const { path, member } = call;
     const wanted = headerOf(call).interface;
-    if (member === "Introspect" && (wanted ?? INTROSPECTABLE) === INTROSPECTABLE) {
-      this.bus.send(Message.newMethodReturn(call, "s", [introspect(this.objects, path)]));
-      return true;
-    }
-    const target = this.objects
-      .get(path)
-      ?.find(({ name, methods }) => (wanted ?? name) === name && Object.hasOwn(methods, member));
+    const interfaces = member === "Introspect" ? [this.#introspectable(path)] : this.objects.get(path);
+    const target = interfaces?.find(({ name, methods }) => (wanted ?? name) === name && Object.hasOwn(methods, member));
     const method = target?.methods[member];
     if (!target || !method) return false;
-    void this.#run(call, target, method)
-      .then((result) => this.#reply(call, success(call, target, method, result)))
-      .catch((thrown: unknown) => {
-        const error = toWpanError(thrown);
-        // A bare status does not say why, so the log must.
-        if (target.style === "status" && !method.open) this.onFailure(member, error);
-        this.#reply(call, failure(call, target, method, error));
-      });
+    void this.#answer(call, target, method);
     return true;
+  }
+
+  #introspectable(path: string): BusInterface {
+    const methods = { Introspect: { out: "s", open: true } } as const;
+    return busInterface(INTROSPECTABLE, "errors", methods, {}, { Introspect: () => introspect(this.objects, path) });
+  }
+
+  async #answer(call: Message, target: BusInterface, method: Method): Promise<void> {
+    const { sender, member } = call;
+    const flights = this.#flights.get(sender) ?? new Set<Flight>();
+    const flight: Flight = { serial: call.serial ?? 0 };
+    let isPrivileged = false;
+    let freeRoom: (() => void) | undefined;
+    try {
+      if (flights.size >= MAX_CALLS_PER_CALLER) throw tooManyCalls("this connection", MAX_CALLS_PER_CALLER);
+      this.#flights.set(sender, flights.add(flight));
+      // Every call waits here alike, so those of one caller start in the order in which they were sent.
+      const identity = await this.access.identify(sender);
+      isPrivileged = identity.isPrivileged;
+      if (!method.open && !isPrivileged) throw accessDenied(member);
+      freeRoom = this.#quota.take(identity);
+      const caller = this.#caller(call, target, flight, isPrivileged);
+      const result = await target.handlers[member]?.(readArguments(call, method) as never, caller);
+      if (!isPrivileged && this.bus.backlog > MAX_UNPRIVILEGED_BACKLOG_BYTES)
+        throw new WpanError("Busy", "the bus has yet to read earlier replies; try again shortly");
+      this.#reply(call, success(call, target, method, result));
+    } catch (thrown) {
+      const error = toWpanError(thrown);
+      // A bare status does not say why, so the log must. Of anyone else it gets denials alone, which it limits.
+      if (target.style === "status" && !method.open && (isPrivileged || error.code === "AccessDenied"))
+        this.onFailure(member, error);
+      this.#reply(call, failure(call, target, method, error));
+    } finally {
+      if (flight.isWatched) this.bus.ask("RemoveMatch", "s", leavingRule(sender)).catch(() => undefined);
+      freeRoom?.();
+      flights.delete(flight);
+      if (flights.size === 0) this.#flights.delete(sender);
+    }
   }
 
   #reply(call: Message, reply: Message): void {
     if (!(call.flags & MessageFlag.NO_REPLY_EXPECTED)) this.bus.send(reply);
   }
 
-  async #run(call: Message, target: BusInterface, method: Method): Promise<unknown> {
-    const { sender, member } = call;
-    const serial = call.serial ?? 0;
-    const calls = this.#calls.get(sender) ?? new Map<number, AbortController | undefined>();
-    if (this.#count >= MAX_CALLS_IN_FLIGHT || calls.size >= MAX_CALLS_PER_CALLER) {
-      throw new WpanError("Busy", "too many calls are in flight; try again shortly");
-    }
-    this.#calls.set(sender, calls.set(serial, undefined));
-    this.#count++;
-    const rule = `type='signal',sender='${BUS_NAME}',member='NameOwnerChanged',arg0='${sender}'`;
-    const caller: Caller = {
-      isPrivileged: () => this.access.isPrivileged(sender),
+  #caller({ sender, path }: Message, target: BusInterface, flight: Flight, isPrivileged: boolean): Caller {
+    return {
+      isPrivileged: () => Promise.resolve(isPrivileged),
       cancel: (other) => this.#abort(sender, other),
       progress: (item) => {
         if (target.style === "status" || this.bus.backlog > MAX_BACKLOG_BYTES) return;
-        this.bus.send(
-          Object.assign(Message.newSignal(call.path, CONTROL_INTERFACE, "Progress", "ua{sv}", [serial, item]), {
-            destination: sender,
-          }),
-        );
+        const signal = Message.newSignal(path, CONTROL_INTERFACE, "Progress", "ua{sv}", [flight.serial, item]);
+        this.bus.send(Object.assign(signal, { destination: sender }));
       },
       whenGone: () => {
-        const controller = calls.get(serial) ?? new AbortController();
-        calls.set(serial, controller);
-        void this.#watch(sender, rule);
-        return controller.signal;
+        if (!flight.isWatched) void this.#watch(sender);
+        flight.isWatched = true;
+        return (flight.controller ??= new AbortController()).signal;
       },
     };
-    try {
-      if (!method.open && !(await caller.isPrivileged())) throw accessDenied(member);
-      return await target.handlers[member]?.(readArguments(call, method) as never, caller);
-    } finally {
-      if (calls.get(serial)) this.bus.ask("RemoveMatch", "s", rule).catch(() => undefined);
-      this.#count--;
-      calls.delete(serial);
-      if (calls.size === 0 && this.#calls.get(sender) === calls) this.#calls.delete(sender);
-    }
   }
 
-  async #watch(sender: string, rule: string): Promise<void> {
+  async #watch(sender: string): Promise<void> {
     const isThere = await this.bus
-      .ask("AddMatch", "s", rule)
+      .ask("AddMatch", "s", leavingRule(sender))
       .then(() => this.bus.ask<boolean>("NameHasOwner", "s", sender))
       .catch(() => false);
     if (!isThere) this.#abort(sender);
   }
 
   #abort(sender: string, only?: number): void {
-    const calls = this.#calls.get(sender) ?? new Map<number, AbortController | undefined>();
-    for (const [serial, watched] of calls) {
-      if ((only ?? serial) !== serial) continue;
+    for (const flight of this.#flights.get(sender) ?? []) {
+      if ((only ?? flight.serial) !== flight.serial) continue;
       // The handler may not have asked for its signal yet.
-      const controller = watched ?? new AbortController();
-      calls.set(serial, controller);
-      controller.abort(new WpanError("Canceled", "the caller has given up"));
+      (flight.controller ??= new AbortController()).abort(new WpanError("Canceled", "the caller has given up"));
     }
   }
 }

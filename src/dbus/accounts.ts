@@ -1,0 +1,47 @@
+// The system's users and groups, as passwd(5) and group(5) give them.
+import { execFile } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { systemClock } from "../base/clock.js";
+
+type Database = "passwd" | "group";
+/** An entry's fields. */
+type Entry = string[];
+
+const NAME_SERVICE_TIMEOUT_MS = 2000;
+/** So that callers cannot have a process started for each connection that they make. */
+const NAME_SERVICE_MEMORY_MS = 10_000;
+const asked = new Map<string, { answer: Promise<Entry | undefined>; at: number }>();
+
+function findIn(text: string, key: string | number): Entry | undefined {
+  const entries = text.split("\n").map((line) => line.split(":"));
+  return entries.find(([name, , id]) => (typeof key === "string" ? name : id) === String(key));
+}
+
+/** By name or by number. */
+export function localEntry(database: Database, key: string | number): Entry | undefined {
+  try {
+    return findIn(readFileSync(`/etc/${database}`, "utf8"), key);
+  } catch {
+    return undefined;
+  }
+}
+
+function askNameService(database: Database, key: string | number): Promise<Entry | undefined> {
+  const now = systemClock.now();
+  for (const [question, { at }] of asked) if (now - at > NAME_SERVICE_MEMORY_MS) asked.delete(question);
+  const question = `${database} ${key}`;
+  const known = asked.get(question);
+  if (known) return known.answer;
+  const answer = new Promise<Entry | undefined>((resolve) =>
+    execFile("getent", [database, String(key)], { timeout: NAME_SERVICE_TIMEOUT_MS }, (_, output) =>
+      resolve(findIn(output, key)),
+    ),
+  ).catch(() => undefined);
+  asked.set(question, { answer, at: now });
+  return answer;
+}
+
+/** Also finds those that only the name service knows, as with LDAP or systemd's user records. */
+export async function lookUp(database: Database, key: string | number): Promise<Entry | undefined> {
+  return localEntry(database, key) ?? askNameService(database, key);
+}

@@ -1,0 +1,38 @@
+import { WpanError } from "../base/errors.js";
+import type { Identity } from "./access.js";
+
+export const MAX_PRIVILEGED_CALLS = 512;
+/** A read makes at most two requests at a time, so these cannot fill the queue of requests to the NCP. */
+export const MAX_UNPRIVILEGED_CALLS = 96;
+/** So that one user cannot keep the others from reading the status. */
+export const MAX_CALLS_PER_USER = 64;
+
+export function tooManyCalls(whose: string, limit: number): WpanError {
+  return new WpanError("Busy", `${limit} calls of ${whose} are in flight already; try again shortly`);
+}
+
+/** The room for calls in flight. Privileged callers have their own, which no one else can take. */
+export class Quota {
+  readonly #counts = new Map<string, number>();
+
+  /** Throws if there is no room, and else gives the function that frees it. */
+  take({ user, isPrivileged }: Identity): () => void {
+    const shares: [whose: string, limit: number][] = isPrivileged
+      ? [["privileged users", MAX_PRIVILEGED_CALLS]]
+      : [
+          [`user ${user ?? "unknown"}`, MAX_CALLS_PER_USER],
+          ["unprivileged users", MAX_UNPRIVILEGED_CALLS],
+        ];
+    const full = shares.find(([whose, limit]) => (this.#counts.get(whose) ?? 0) >= limit);
+    if (full) throw tooManyCalls(...full);
+    const add = (step: number): void => {
+      for (const [whose] of shares) {
+        const count = (this.#counts.get(whose) ?? 0) + step;
+        if (count === 0) this.#counts.delete(whose);
+        else this.#counts.set(whose, count);
+      }
+    };
+    add(1);
+    return () => add(-1);
+  }
+}
