@@ -17,9 +17,13 @@ export function printableJson(value: unknown): string {
 
 const MAX_QUOTED = 64;
 
-/** Quotes a piece of input for an error message. */
+/** 16 bytes or more in hex, as a key or a dataset is typed. An IPv6 address has longer groups. */
+const LIKE_A_KEY = /(?:0x)?[\da-f]{32,}|(?:(?:0x)?[\da-f]{2}[\s:,.-]{1,2}){15,}(?:0x)?[\da-f]{2}/gi;
+
+/** Quotes a piece of input for an error message. That may be logged, and a key may be given in the wrong place. */
 export function quoted(text: string): string {
-  return `"${printable(text.length > MAX_QUOTED ? `${text.slice(0, MAX_QUOTED)}...` : text)}"`;
+  const shown = text.slice(0, 4 * MAX_QUOTED).replace(LIKE_A_KEY, "[hidden]");
+  return `"${printable(shown.length > MAX_QUOTED ? `${shown.slice(0, MAX_QUOTED)}...` : shown)}"`;
 }
 
 export function hex(bytes: Uint8Array): string {

@@ -3,6 +3,7 @@ import { invalid } from "../base/errors.js";
 import { bytesOf } from "../contract/values.js";
 import { P } from "../spinel/properties.js";
 import type { Writable } from "../spinel/property.js";
+import { KEY_LENGTH } from "../thread/dataset.js";
 import { action, known, live, reading, type Row, setting, unsupported } from "./row.js";
 import { bytes, flag, integer, long, text, variantOf } from "./types.js";
 
@@ -14,6 +15,7 @@ function stream<T>(
   read: (payload: Buffer, trailer: Buffer) => T,
   write: (value: T) => Buffer[],
   doc: string,
+  isSecret: (value: T) => boolean = () => false,
 ): Row {
   const parse = (input: Parameters<typeof bytesOf>[0]): T => {
     const all = bytesOf(input);
@@ -26,7 +28,7 @@ function stream<T>(
     watch: ({ ncp }, report) =>
       ncp.client.observe(
         property,
-        (value, unasked) => unasked && report(variantOf(bytes(), Buffer.concat(write(value)))),
+        (value, unasked) => unasked && !isSecret(value) && report(variantOf(bytes(), Buffer.concat(write(value)))),
       ),
   };
 }
@@ -34,6 +36,9 @@ function stream<T>(
 function bigEndian(value: number): Buffer {
   return Buffer.of(value >> 8, value & 0xff);
 }
+
+/** How the TLVs of the PSKc, the network key and a joiner's KEK start (Thread specification, section 8.10). */
+const KEY_TLV_HEADS = [4, 5, 21].map((type) => Buffer.of(type, KEY_LENGTH));
 
 const NEST = "com.nestlabs.internal";
 const NEST_ONLY = [
@@ -78,7 +83,8 @@ export const firmwareRows: Row[] = [
     4,
     (payload, trailer) => ({ payload, locator: trailer.readUInt16BE(0), port: trailer.readUInt16BE(2) }),
     ({ payload, locator, port }) => [payload, bigEndian(locator), bigEndian(port)],
-    "Such a message, then the locator and the port.",
+    "Such a message, then the locator and the port. One that holds a key is not signalled.",
+    ({ payload }) => KEY_TLV_HEADS.some((head) => payload.includes(head)),
   ),
   stream(
     "UdpForward:Stream",
