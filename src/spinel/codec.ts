@@ -77,6 +77,15 @@ export const i8 = integer(1, true);
 export const u16 = integer(2, false);
 export const u32 = integer(4, false);
 
+/** A `C` that the daemon keeps and computes with, so that one out of range must not get in. */
+export function byteUpTo(max: number, what: string): Codec<number> {
+  const check = (value: number): number => {
+    if (value > max) throw malformed(`${what} is ${value}, more than ${max}`);
+    return value;
+  };
+  return mapped(u8, check, (value) => checked(value, 0, max));
+}
+
 /** `X` */
 export const u64: Codec<bigint> = mapped(
   fixed(8),

@@ -1,7 +1,10 @@
 // Compound values, as the firmware writes them; spinel.h misdescribes some.
+import { MAX_CHANNEL } from "../thread/channels.js";
 import type { ExternalRoute, OnMeshPrefix } from "../thread/network.js";
 import {
+  array,
   bool,
+  byteUpTo,
   type Codec,
   data,
   eui64,
@@ -22,19 +25,22 @@ import {
 /** An entry of Network Data, or of this node's local copy of it. */
 export type Published<T> = T & { readonly isLocal: boolean; readonly rloc16: number };
 
-export const prefix = fields({ address: ipv6, length: u8 });
+export const channels = array(byteUpTo(MAX_CHANNEL, "a channel"));
+
+const prefixLength = byteUpTo(128, "the length of a prefix");
+export const prefix = fields({ address: ipv6, length: prefixLength });
 export const meshLocalPrefix: Codec<string> = mapped(
   prefix,
   ({ address }) => address,
   (address) => ({ address, length: 64 }),
 );
 
-export const addressEntry = fields({ address: ipv6, length: u8, preferred: u32, valid: u32 });
+export const addressEntry = fields({ address: ipv6, length: prefixLength, preferred: u32, valid: u32 });
 
 export const onMeshEntry: Codec<Published<OnMeshPrefix>> = mapped(
   fields({
     address: ipv6,
-    length: u8,
+    length: prefixLength,
     stable: bool,
     flags: u8,
     isLocal: trailing(bool, false),
@@ -51,7 +57,7 @@ export const onMeshItem: Codec<OnMeshPrefix> = mapped(
   (item) => ({ ...item, isLocal: true, rloc16: 0 }),
 );
 
-const route = { address: ipv6, length: u8, stable: bool, flags: u8 };
+const route = { address: ipv6, length: prefixLength, stable: bool, flags: u8 };
 export const routeItem: Codec<ExternalRoute> = fields(route);
 export const routeEntry = fields({ ...route, isLocal: bool, nextHopIsHost: bool, rloc16: u16 });
 
