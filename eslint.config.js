@@ -16,6 +16,8 @@ const layers = {
   properties: ["features", "tunnel", "ncp", "spinel", "contract", "thread"],
   dbus: ["properties", "features", "tunnel", "ncp", "spinel", "contract", "thread"],
   client: ["contract", "thread"],
+  // cli/ loads it with import(), which this rule lets pass.
+  doctor: ["client", "contract", "ncp", "spinel", "link", "linux"],
   cli: ["client", "thread"],
   sim: ["hdlc", "spinel", "thread"],
 };

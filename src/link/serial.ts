@@ -19,11 +19,15 @@ function explain(error: unknown): string {
   }
 }
 
+export function cannotOpen(path: string, cause: unknown): WpanError {
+  return new WpanError("LinkDown", `cannot open ${path}: ${explain(cause)}`);
+}
+
 /**
  * serialport changes and flushes a line before it asks for the lock, which would disturb the port's owner. So it only
  * configures a port that we hold already. Its public entry point would also leak a poller at each replug.
  */
-async function configure({ path, baud, crtscts, ixon, ixoff, ixany }: SerialEndpoint): Promise<void> {
+export async function configure({ path, baud, crtscts, ixon, ixoff, ixany }: SerialEndpoint): Promise<void> {
   const { asyncOpen } = await import("@serialport/bindings-cpp/dist/load-bindings.js");
   const line = {
     baudRate: baud,
@@ -39,6 +43,19 @@ async function configure({ path, baud, crtscts, ixon, ixoff, ixany }: SerialEndp
   closeSync(await open(path, { ...line, rtscts: crtscts, xon: ixon, xoff: ixoff, xany: ixany }));
 }
 
+export function openLocked(path: string): number {
+  let fd: number | undefined;
+  try {
+    fd = openDevice(path);
+    if (!isatty(fd)) throw new Error("it is not a serial port; name a device such as /dev/ttyACM0");
+    lockDescriptor(fd);
+    return fd;
+  } catch (error) {
+    if (fd !== undefined) closeSync(fd);
+    throw cannotOpen(path, error);
+  }
+}
+
 export function serialTransport(endpoint: SerialEndpoint): Transport {
   const { path, baud, crtscts, ixon, ixoff } = endpoint;
   const flowControl = crtscts ? "hardware" : ixon || ixoff ? "software" : "no";
@@ -46,16 +63,13 @@ export function serialTransport(endpoint: SerialEndpoint): Transport {
     description: `${path} at ${baud} baud with ${flowControl} flow control`,
     advice: `try another baud rate, or crtscts=${crtscts ? 0 : 1}`,
     async connect(receiver) {
-      let fd: number | undefined;
+      const fd = openLocked(path);
       try {
-        fd = openDevice(path);
-        if (!isatty(fd)) throw new Error("it is not a serial port; name a device such as /dev/ttyACM0");
-        lockDescriptor(fd);
         await configure(endpoint);
         return descriptorConnection(fd, receiver);
       } catch (error) {
-        if (fd !== undefined) closeSync(fd);
-        throw new WpanError("LinkDown", `cannot open ${path}: ${explain(error)}`);
+        closeSync(fd);
+        throw cannotOpen(path, error);
       }
     },
   };

@@ -1,7 +1,7 @@
 // The system's users and groups, as passwd(5) and group(5) give them.
 import { execFile } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { systemClock } from "../base/clock.js";
+import { systemClock } from "./clock.js";
 
 type Database = "passwd" | "group";
 /** An entry's fields. */

@@ -1,0 +1,90 @@
+// Loaded only for `wpanctl doctor`.
+import { machine, release } from "node:os";
+import { errnoOf, messageOf } from "../base/errors.js";
+import { VERSION } from "../base/version.js";
+import { Connection } from "../client/connection.js";
+import { Bus } from "../contract/bus.js";
+import { checkInterfaceName } from "../contract/names.js";
+import { checkTun, explainAbsence, INSTALL_POLICY } from "./absence.js";
+import { type DaemonResult, examineDaemon } from "./daemon.js";
+import { attempt } from "./files.js";
+import { examinePort, isSamePort, parsePort, type PortResult } from "./named-port.js";
+import { listPorts, rivalsFor } from "./ports.js";
+import { explained, type Finding, problem, type Report, warning } from "./report.js";
+
+export { render } from "./report.js";
+
+/** The status comes from the daemon's memory, so one that takes this long is stuck. */
+const STATUS_WAIT_MS = 10_000;
+
+async function askDaemon(bus: Bus, interfaceName: string, signal: AbortSignal): Promise<DaemonResult> {
+  const connection = new Connection(bus);
+  const served = (await connection.list()).map(({ name }) => name);
+  if (!served.includes(interfaceName)) return { findings: await explainAbsence(bus, interfaceName, served) };
+  const wpan = connection.interface(interfaceName);
+  const patience = AbortSignal.timeout(STATUS_WAIT_MS);
+  const status = await wpan.status({ signal: AbortSignal.any([signal, patience]) }).catch((error: unknown) => {
+    if (!patience.aborted) throw error;
+  });
+  if (status) return examineDaemon(wpan, status, { signal });
+  const remedy = `restart it, as with "systemctl restart wpand@${interfaceName}"`;
+  return { findings: [problem("daemon", `the daemon of ${interfaceName} does not answer`, remedy)] };
+}
+
+async function examineBus(interfaceName: string, signal: AbortSignal): Promise<DaemonResult> {
+  let bus: Bus | undefined;
+  try {
+    bus = await Bus.connect();
+    return await askDaemon(bus, interfaceName, signal);
+  } catch (error) {
+    signal.throwIfAborted();
+    const finding =
+      errnoOf(error) === "AccessDenied"
+        ? problem("bus", "its policy does not let this user call wpand", INSTALL_POLICY)
+        : explained("problem", bus ? "daemon" : "bus", messageOf(error));
+    return { findings: [finding] };
+  } finally {
+    bus?.close();
+  }
+}
+
+/** The ports matter unless a daemon has a radio that answers, or one that is not on a serial port. */
+function surveyPorts({ findings, socketPath }: DaemonResult): PortResult {
+  const isServed = socketPath !== undefined;
+  const isAmiss = ({ subject, verdict }: Finding): boolean => ["radio", "line"].includes(subject) && verdict !== "ok";
+  if (isServed && !(findings.some(isAmiss) && attempt(() => parsePort(socketPath)))) return { findings: [] };
+  const ports = listPorts();
+  const next =
+    ports.length === 0
+      ? warning("port", "this machine has no serial port", 'plug the radio in, and read "dmesg"')
+      : warning("port", "no port was probed", 'run "wpanctl doctor PORT" while no daemon has the port');
+  return { ports, findings: [...ports.flatMap(rivalsFor), next] };
+}
+
+export async function examine(interfaceName: string, port: string | undefined, signal: AbortSignal): Promise<Report> {
+  const endpoint = port === undefined ? undefined : parsePort(port);
+  const daemon = await examineBus(checkInterfaceName(interfaceName), signal);
+  const isServed = daemon.socketPath !== undefined;
+  const isProbed = endpoint && !isSamePort(daemon.socketPath ?? "", endpoint);
+  const ports = isProbed ? await examinePort(endpoint, interfaceName, signal) : surveyPorts(daemon);
+  const ofHost = isServed ? daemon.findings : [...daemon.findings, ...checkTun()];
+  // Whoever names a port is about to start a daemon, and the exit status is to tell of the port alone.
+  const obstacles = ofHost
+    .filter(({ subject }) => ["bus", "host"].includes(subject))
+    .map((finding): Finding => ({ ...finding, verdict: "warning" }));
+  const findings = [...(isProbed ? obstacles : ofHost), ...ports.findings];
+  return {
+    ok: findings.every(({ verdict }) => verdict !== "problem"),
+    versions: {
+      wpanctl: VERSION,
+      wpand: daemon.version,
+      firmware: isProbed ? ports.firmware : daemon.firmware,
+      node: process.version,
+      kernel: `${release()} ${machine()}`,
+    },
+    findings,
+    counters: isProbed ? undefined : daemon.counters,
+    ports: ports.ports,
+    command: ports.command,
+  };
+}

@@ -1,0 +1,54 @@
+// The checks of a port that the user has named.
+import { invalid } from "../base/errors.js";
+import { DEFAULT_INTERFACE } from "../contract/names.js";
+import { DEFAULT_BAUD, parseEndpoint, type SerialEndpoint } from "../link/endpoint.js";
+import { attempt, targetOf } from "./files.js";
+import { describePort, type Port, rivalsFor } from "./ports.js";
+import type { Holder } from "./processes.js";
+import { type Finding, problem, shellWord } from "./report.js";
+
+export interface PortResult {
+  findings: Finding[];
+  ports?: Port[];
+  firmware?: string;
+  command?: string;
+}
+
+export function parsePort(text: string): SerialEndpoint {
+  const endpoint = parseEndpoint(text, DEFAULT_BAUD);
+  if (endpoint.kind !== "serial") throw invalid("only a serial port can be probed; name one such as /dev/ttyACM0");
+  return endpoint;
+}
+
+/** Whether a daemon's `Config:NCP:SocketPath` leads to the same device. */
+export function isSamePort(socketPath: string, { path }: SerialEndpoint): boolean {
+  const device = attempt(() => targetOf(parsePort(socketPath).path));
+  return device !== undefined && device === targetOf(path);
+}
+
+/** Whoever makes a pseudo-terminal tends to keep it open, so there only a lock counts. */
+function usersOf({ path, holders }: Port): Holder[] {
+  const isPseudo = targetOf(path)?.startsWith("/dev/pts/");
+  return holders.filter(({ hasLock }) => hasLock || !isPseudo);
+}
+
+export async function examinePort(
+  endpoint: SerialEndpoint,
+  interfaceName: string,
+  signal: AbortSignal,
+): Promise<PortResult> {
+  const port = describePort(endpoint.path);
+  const [ports, rivals, users] = port ? [[port], rivalsFor(port), usersOf(port)] : [undefined, [], []];
+  if (users.length > 0) {
+    const names = users.map(({ name, pid }) => `${name} (${pid})`).join(" and ");
+    const finding = problem("port", `${endpoint.path} is in use by ${names}, and was left alone`, "stop that program");
+    return { ports, findings: [...rivals, finding] };
+  }
+  const { finding, firmware, setting } = await (await import("./probe.js")).probe(endpoint, signal);
+  const flags = (["ixon", "ixoff", "ixany"] as const).filter((flag) => endpoint[flag]).map((flag) => `,${flag}=1`);
+  const path =
+    setting &&
+    `serial:${port?.stablePath ?? endpoint.path},raw,b${setting.baud},crtscts=${Number(setting.crtscts)}${flags.join("")}`;
+  const naming = interfaceName === DEFAULT_INTERFACE ? "" : ` -I ${interfaceName}`;
+  return { ports, findings: [...rivals, finding], firmware, command: path && `wpand -s ${shellWord(path)}${naming}` };
+}
