@@ -57,6 +57,12 @@ export function describeError(error: WpanError): object {
   return { code: error.code, status: statusOf(error).number, message: error.message };
 }
 
+/** wpantund could miss nothing but a property, so its name for that status would mislead about a host or an address. */
+export function statusNameOf(error: WpanError): string {
+  const isOther = error.code === "NotFound" && !error.message.includes("there is no property");
+  return isOther ? error.code : statusOf(error).name;
+}
+
 /** wpantund's status, as far as an exit status can hold it. */
 export function exitStatusOf(error: WpanError): number {
   return statusOf(error).number & 0xff || 1;
