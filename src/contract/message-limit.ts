@@ -1,8 +1,8 @@
 import type { Duplex } from "node:stream";
 import { type Message, MessageType } from "dbus-next";
 
-/** Far more than any call's arguments may have, and far less than the 32 MiB that a system bus lets through. */
-export const MAX_MESSAGE_BYTES = 64 * 1024;
+/** Room for the largest arguments that a call may have. A system bus lets 32 MiB through. */
+export const MAX_MESSAGE_BYTES = 24 * 1024;
 
 /** The start of every message (D-Bus specification, "Message Format"). */
 export const FIXED_HEADER_LENGTH = 16;
