@@ -68,7 +68,8 @@ const FIELDS: { [Name in keyof DatasetFields]: Field<DatasetFields[Name]> } = {
   networkName: {
     type: 3,
     lengths: [0, MAX_NETWORK_NAME_BYTES],
-    read: (value) => value.toString(),
+    // The firmware keeps it as a C string, and neither Spinel nor D-Bus can carry a NUL.
+    read: (value) => value.toString().replace(/\0.*/s, ""),
     write: (value) => Buffer.from(value),
   },
   pskc: bytes(4, KEY_LENGTH),

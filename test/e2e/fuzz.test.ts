@@ -28,6 +28,7 @@ import {
 import { chipOf, DATASET } from "../support/datasets.js";
 import { anyType, valueOf } from "../support/dbus-values.js";
 import { FUZZ_TIMEOUT, runs, RUNTIME_FAULT, valuesFor } from "../support/fuzz.js";
+import { borderRouterOf } from "../support/lan.js";
 import { openLab } from "../support/mesh.js";
 import { SPINEL_PROPERTIES } from "../support/spinel-tables.js";
 
@@ -58,15 +59,16 @@ async function expectServing(bus: Bus, daemon: Program) {
   expect(daemon.stderr.split("\n").filter((line) => RUNTIME_FAULT.test(line))).toEqual([]);
 }
 
-async function expectRecovery(host: Host) {
+async function expectRecovery(host: Host, dataset: unknown) {
   await host.wpan.reset();
   await host.reaches("associated");
-  expect(await host.wpan.dataset.getActiveTlvs()).toEqual(DATASET);
+  expect(await host.wpan.dataset.getActiveTlvs()).toEqual(dataset);
 }
 
-test("it goes on serving after any notification of any property", FUZZ_TIMEOUT, async () => {
-  const { host, daemon, bus } = await setUp();
-  const rounds = runs(20);
+test("a border router goes on serving after any notification of any property", FUZZ_TIMEOUT, async () => {
+  const { router: host } = await borderRouterOf(await openLab({ hasBorderRouting: true }));
+  const [{ daemon }, bus, dataset] = [host, await connectAs(), await host.wpan.dataset.getActiveTlvs()];
+  const rounds = runs(10);
   const values = IDS.map((id) => drawn(id, rounds));
   for (let round = 0; round < rounds; round++) {
     IDS.forEach((property, index) => {
@@ -80,7 +82,7 @@ test("it goes on serving after any notification of any property", FUZZ_TIMEOUT, 
     await call(bus, control("PropGet", "s"), ["NCP:CCAThreshold"]);
     await expectServing(bus, daemon);
   }
-  await expectRecovery(host);
+  await expectRecovery(host, dataset);
 });
 
 test("it gives a value or a reason whatever the NCP answers to a read", FUZZ_TIMEOUT, async () => {
@@ -106,7 +108,7 @@ test("it gives a value or a reason whatever the NCP answers to a read", FUZZ_TIM
   }
   expect(faults).toEqual([]);
   chipOf(host).faults.intercept = undefined;
-  await expectRecovery(host);
+  await expectRecovery(host, DATASET);
 });
 
 /** Scans, joins and captures take long or never end, so it waits only a moment for each answer. */

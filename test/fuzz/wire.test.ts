@@ -15,13 +15,16 @@ import { decode } from "../../src/spinel/codec.js";
 import { fromEntries, toEntries } from "../../src/spinel/dataset-entries.js";
 import { decodeFrame, encodeFrame } from "../../src/spinel/frame.js";
 import { P } from "../../src/spinel/properties.js";
+import { announcedDua } from "../../src/thread/backbone-answer.js";
 import * as datasets from "../../src/thread/dataset.js";
 import { parseName } from "../../src/thread/dns-name.js";
 import { decodeDnsTxt } from "../../src/thread/dns-txt.js";
 import { IPV6_MTU, parsePrefix } from "../../src/thread/ipv6.js";
+import { decodeAdvertisement, encodeAdvertisement } from "../../src/thread/neighbor-discovery.js";
 import { decodeNetworkData, encodeNetworkData } from "../../src/thread/network-data.js";
 import { decodeOffers, encodeOffers } from "../../src/thread/offers.js";
-import { classify, isIpv6 } from "../../src/tunnel/packet.js";
+import { completeChecksum } from "../../src/tunnel/checksum.js";
+import { classify, isIpv6, udpDestinationPort } from "../../src/tunnel/packet.js";
 import { hex } from "../support/bytes.js";
 import { DATASET } from "../support/datasets.js";
 import { aaaa, cname, ptr, replyTo, srv, strings, txt, TYPE, u16 } from "../support/dns-server.js";
@@ -110,9 +113,19 @@ describe("packets", FUZZ_TIMEOUT, () => {
       if (isIpv6(packet, 0, packet.length)) log.record(packet, 0, packet.length, 0);
       expect(log.recent().length).toBeLessThanOrEqual(4);
       expect(classify(packet, packet.length)).toMatch(/^(data|discovery|listener-report)$/);
+      expect(udpDestinationPort(packet, packet.length)).toBeLessThanOrEqual(0xffff);
+      completeChecksum(packet, packet.length);
       return decodeDatagram(packet);
     });
     expect(taken).toBeGreaterThan(0);
+  });
+
+  test("Router Advertisements and backbone answers", () => {
+    const prefix = { ...parsePrefix("fd00:1::/64"), seconds: 1800 };
+    const advertisements = bytesLike(encodeAdvertisement({ onLink: [prefix], routes: [prefix, prefix] }));
+    expect(fuzz(advertisements, (input) => decodeAdvertisement(input).routes[0])).toBeGreaterThan(0);
+    const backboneAnswer = Buffer.concat([hex("51020001 aa b162 026261 ff 0010"), Buffer.alloc(16, 1)]);
+    expect(fuzz(bytesLike(backboneAnswer), announcedDua)).toBeGreaterThan(0);
   });
 
   test("DHCPv6, where every answer fits in a packet", () => {

@@ -1,0 +1,80 @@
+// All of the daemon's parts on a fake pipe. Unlike the end-to-end test, it looks after each frame.
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { LogMask } from "../../src/base/log-mask.js";
+import { plain } from "../../src/client/plain.js";
+import { serveApis } from "../../src/dbus/apis/index.js";
+import { forwardEvents } from "../../src/dbus/signals.js";
+import { announceChanges } from "../../src/dbus/standard.js";
+import { Features } from "../../src/features/features.js";
+import { createNcp } from "../../src/ncp/create.js";
+import { Store } from "../../src/ncp/store.js";
+import { createContext, status } from "../../src/properties/access.js";
+import { LocalMedium } from "../../src/sim/medium.js";
+import { SimulatedNcp } from "../../src/sim/ncp.js";
+import { Command, encodeFrame, NO_TID } from "../../src/spinel/frame.js";
+import { decodeDataset, encodeDataset } from "../../src/thread/dataset.js";
+import { DATASET } from "../support/datasets.js";
+import { scratchDirectory } from "../support/directory.js";
+import { FakePipe, ManualClock, recordingLog } from "../support/fakes.js";
+import { attempt, bytesLike, FUZZ_TIMEOUT, runs, RUNTIME_FAULT, valuesFor } from "../support/fuzz.js";
+import { SPINEL_PROPERTIES } from "../support/spinel-tables.js";
+
+/** Longer than the log keeps quiet after a complaint. */
+const PAUSE_MS = 11_000;
+
+async function setUp() {
+  const [pipe, clock, log] = [new FakePipe(), new ManualClock(), recordingLog()];
+  const chip = new SimulatedNcp("one", new LocalMedium(), clock, (bytes) => pipe.onData(bytes, bytes.length));
+  pipe.farEnd = (bytes) => chip.receive(bytes);
+  const ncp = createNcp(pipe, new Store(scratchDirectory(), "wpan0", log), clock, log);
+  const context = createContext(new Features(ncp, "wpan0"), new Map(), new LogMask());
+  const apis = serveApis(context);
+  const signalled: unknown[] = [];
+  const emit = (...signal: unknown[]) => void signalled.push(signal);
+  forwardEvents(context, emit);
+  for (const api of apis) announceChanges(api, "/", emit);
+  context.start();
+
+  const expectSound = async () => {
+    await clock.advance(PAUSE_MS);
+    const properties = apis.flatMap(({ accessors }) => Object.values(accessors).map((accessor) => accessor.get()));
+    const shown = plain([status(context), properties, signalled.splice(0)]);
+    // D-Bus has no string with a NUL.
+    expect(JSON.stringify(shown, (_, value: unknown) => (typeof value === "bigint" ? 0 : value))).not.toMatch(
+      /(?<!\\)\\u0000/,
+    );
+    expect(log.lines.splice(0).filter((line) => RUNTIME_FAULT.test(line))).toEqual([]);
+  };
+  await expectSound();
+  return { pipe, chip, context, expectSound };
+}
+
+test("no notification breaks what the daemon shows, and a reset puts all right", FUZZ_TIMEOUT, async () => {
+  const { pipe, chip, context, expectSound } = await setUp();
+  await context.datasets.setActive(DATASET);
+  const commands = fc.constantFrom(Command.is, Command.is, Command.is, Command.inserted, Command.removed);
+  for (const { id: property, name } of SPINEL_PROPERTIES) {
+    chip.reset();
+    const holds = fc.asyncProperty(commands, valuesFor(property), async (command, value) => {
+      pipe.deliver(encodeFrame({ tid: NO_TID, command, property, value }));
+      await expectSound();
+    });
+    await expect(fc.assert(holds, { numRuns: runs(4), endOnFailure: true }), name).resolves.toBeUndefined();
+  }
+  chip.reset();
+  await expectSound();
+  expect([context.ncp.state, await context.datasets.active()]).toEqual(["associated", DATASET]);
+});
+
+test("no dataset that the radio holds breaks it either", FUZZ_TIMEOUT, async () => {
+  const { chip, expectSound } = await setUp();
+  const withNul = encodeDataset({ networkName: "a\0b" }, DATASET);
+  const holds = fc.asyncProperty(bytesLike(DATASET, withNul), async (tlvs) => {
+    fc.pre(attempt(() => decodeDataset(tlvs)) !== undefined);
+    chip.mesh.useDataset(tlvs);
+    chip.reset();
+    await expectSound();
+  });
+  await fc.assert(holds, { numRuns: runs(50) });
+});
