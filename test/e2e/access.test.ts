@@ -168,7 +168,7 @@ describe.runIf(hasOtherUsers)("access", () => {
       // Arguments are checked next, so oversized ones show the way clear and change nothing.
       for (const member of (await walk(bus)).methods.filter((each) => !each.interface.endsWith(".Peer"))) {
         const { code, values } = await call(bus, { ...member, types: ["s"] }, ["x".repeat(MAX_ARGUMENT_BYTES)]);
-        expect(code ?? values?.[0], nameOf(member)).toBeOneOf(["InvalidArgument", 2]);
+        expect(code ?? values[0], nameOf(member)).toBeOneOf(["InvalidArgument", 2]);
       }
       for (const name of names) expect((await call(bus, READERS[0]!, [name])).code, name).not.toBe("AccessDenied");
       expect(holdsSecret(await call(bus, READERS[0]!, ["Network:Key"]))).toBe(true);

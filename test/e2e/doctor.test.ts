@@ -93,7 +93,10 @@ onEachNcp("doctor", (options) => {
       () => commands.add(-1),
     );
     const receive = host.radio.chip.receive.bind(host.radio.chip);
-    host.radio.chip.receive = (bytes) => (decoder.push(bytes), receive(bytes));
+    host.radio.chip.receive = (bytes) => {
+      decoder.push(bytes);
+      receive(bytes);
+    };
     const command = (await host.ctlOutput("doctor", host.radio.path)).trim().split("\n").at(-1)!;
     expect([...commands]).toEqual([Command.get]);
     expect(lineOf(host.radio.path).baud).toBe(9600);

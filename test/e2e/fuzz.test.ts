@@ -164,7 +164,7 @@ test("every method refuses oversized arguments, and a flood of bytes is passed o
   for (const member of methods.filter((each) => each.interface !== "org.freedesktop.DBus.Peer")) {
     for (const size of [MAX_ARGUMENT_BYTES, MAX_MESSAGE_BYTES]) {
       const { code, values } = await call(bus, { ...member, types: ["s"] }, ["x".repeat(size)]);
-      expect(code ?? values?.[0], member.member).toBeOneOf(["InvalidArgument", 2]);
+      expect(code ?? values[0], member.member).toBeOneOf(["InvalidArgument", 2]);
     }
   }
   const flood = "x".repeat(8 * 1024 * 1024);

@@ -1,5 +1,6 @@
 // What people type or save, and what callers send. Each parser gives a value, or our own error.
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
@@ -27,8 +28,14 @@ import { DATASET_HEX } from "../support/datasets.js";
 import { valueOf } from "../support/dbus-values.js";
 import { scratchDirectory } from "../support/directory.js";
 import { recordingLog } from "../support/fakes.js";
-import { attempt, bytesLike, fuzz, FUZZ_TIMEOUT, textLike } from "../support/fuzz.js";
+import { attempt, bytesLike, fuzz, FUZZ_TIMEOUT, fuzzAsync, textLike } from "../support/fuzz.js";
 import { KEY } from "../support/mesh.js";
+
+function maskOf(words: string) {
+  const mask = new LogMask();
+  mask.apply(words);
+  return mask;
+}
 
 const PARSERS: [name: string, parse: (text: string) => unknown, ...samples: string[]][] = [
   ["numbers", (text) => parseInteger(text, -128, 0xffff), "-26", "0x1234", "360.0"],
@@ -40,7 +47,7 @@ const PARSERS: [name: string, parse: (text: string) => unknown, ...samples: stri
   ["DNS servers", parseServer, "[fe80::1%eth0]", "192.0.2.1"],
   ["DNS names", parseName, "a\\.b\\032c._s._udp.test."],
   ["ports", (text) => parseEndpoint(text, 9600), "serial:/dev/x,raw,b115200,crtscts=1", "tcp:[::1]:80", "fd:3"],
-  ["log masks", (text) => [new LogMask().apply(text)], "all -info +debug", "0x3f"],
+  ["log masks", maskOf, "all -info +debug", "0x3f"],
   ["script lines", splitWords, `set "Network:Name" 'a b' c\\ d # comment`],
   ["command lines", (text) => parseCommandLine(text.split(" ")), "-s sim: --baudrate=9600 -o NCP:TXPower -4 -d 1"],
   ["dataset files", (text) => parseTlvs(text.split("\n")), `> dataset active -x\n${DATASET_HEX}\nDone`],
@@ -56,11 +63,13 @@ describe("text", FUZZ_TIMEOUT, () => {
   test("prefixes and names read back as they are written", () => {
     const prefixes = fuzz(textLike("fd00:0:0:1::/64", "::ffff:0/128"), (text) => {
       const prefix = parsePrefix(text);
-      return [expect(parsePrefix(formatPrefix(prefix))).toEqual(prefix)];
+      expect(parsePrefix(formatPrefix(prefix))).toEqual(prefix);
+      return prefix;
     });
     const names = fuzz(textLike("a\\.b\\200c.test"), (text) => {
       const name = parseName(text);
-      return [expect(parseName(formatName(name))).toEqual(name)];
+      expect(parseName(formatName(name))).toEqual(name);
+      return name;
     });
     expect(Math.min(prefixes, names)).toBeGreaterThan(0);
   });
@@ -80,7 +89,7 @@ describe("files", FUZZ_TIMEOUT, () => {
   const inDirectory = (directory: string) =>
     parseCommandLine(["-s", "sim:", "-o", "Config:Daemon:StateDirectory", directory]).settings;
 
-  test("config files, as far as the daemon takes them before it opens anything", () => {
+  test("config files, as far as the daemon takes them before it opens anything", async () => {
     const text =
       '\ufeff# radio\r\nNCP:TXPower -4\nNetwork:Name "a b"\nConfig:NCP:SocketBaud 9600\nNCP:ChannelMask 15-20\n';
     const usual = inDirectory(scratchDirectory());
@@ -93,7 +102,7 @@ describe("files", FUZZ_TIMEOUT, () => {
     );
     const start = (file: Buffer) =>
       assemble([...usual, ...parseConfig(splitLines(file), "conf")], "conf", new LogMask(), recordingLog());
-    expect(fuzz(inputs, start)).toBeGreaterThan(0);
+    expect(await fuzzAsync(inputs, start)).toBeGreaterThan(0);
   });
 
   const STATE = readFileSync("test/fixtures/state-v1.json", "utf8");
@@ -118,11 +127,11 @@ describe("files", FUZZ_TIMEOUT, () => {
     expect(taken).toBeGreaterThan(0);
   });
 
-  test("the features' files", () => {
+  test("the features' files", async () => {
     const directory = scratchDirectory();
     const start = () => assemble(inDirectory(directory), undefined, new LogMask(), recordingLog());
     const opened = vi.spyOn(Store.prototype, "preferences");
-    start();
+    await start();
     const files = opened.mock.calls.map(([name, { version, initial }]) => ({ name, valid: { version, ...initial } }));
     opened.mockRestore();
     expect(files.length).toBeGreaterThan(0);
@@ -133,10 +142,8 @@ describe("files", FUZZ_TIMEOUT, () => {
         textLike(JSON.stringify(valid)),
         odd.map((fields) => JSON.stringify({ ...valid, ...fields })),
       );
-      expect(
-        fuzz(inputs, (content) => [writeFileSync(path, content), start()], 60),
-        name,
-      ).toBeGreaterThan(0);
+      const load = (content: string) => writeFile(path, content).then(start);
+      expect(await fuzzAsync(inputs, load, 60), name).toBeGreaterThan(0);
       rmSync(path);
     }
   });

@@ -52,13 +52,17 @@ export function textLike(...samples: string[]): fc.Arbitrary<string> {
 export const RUNTIME_FAULT =
   /Cannot (read|convert|mix|destructure)|is not (a function|iterable|defined)|out of range\. It|outside (of )?buffer|argument must be|Invalid (array|string|typed)|call stack/;
 
+function passRefusal(error: unknown) {
+  if (!(error instanceof WpanError) || RUNTIME_FAULT.test(error.message)) throw error;
+}
+
 /** Gives undefined where the parser refuses with our own error, and throws any other. */
-export function attempt<T>(parse: () => T): T | undefined {
+export function attempt(parse: () => unknown): unknown {
   try {
     return parse();
   } catch (error) {
-    if (error instanceof WpanError && !RUNTIME_FAULT.test(error.message)) return undefined;
-    throw error;
+    passRefusal(error);
+    return undefined;
   }
 }
 
@@ -67,6 +71,24 @@ export function fuzz<Input>(inputs: fc.Arbitrary<Input>, parse: (input: Input) =
   let taken = 0;
   const run = (input: Input) => void (attempt(() => parse(input)) !== undefined && taken++);
   fc.assert(fc.property(inputs, run), { numRuns: runs(usualRuns) });
+  return taken;
+}
+
+export async function fuzzAsync<Input>(
+  inputs: fc.Arbitrary<Input>,
+  parse: (input: Input) => Promise<unknown>,
+  usualRuns = 500,
+) {
+  let taken = 0;
+  const run = async (input: Input) => {
+    try {
+      await parse(input);
+      taken++;
+    } catch (error) {
+      passRefusal(error);
+    }
+  };
+  await fc.assert(fc.asyncProperty(inputs, run), { numRuns: runs(usualRuns) });
   return taken;
 }
 
