@@ -17,8 +17,8 @@ export function printableJson(value: unknown): string {
 
 const MAX_QUOTED = 64;
 
-/** 16 bytes or more in hex, as a key or a dataset is typed. An IPv6 address has longer groups. */
-const LIKE_A_KEY = /(?:0x)?[\da-f]{32,}|(?:(?:0x)?[\da-f]{2}[\s:,.-]{1,2}){15,}(?:0x)?[\da-f]{2}/gi;
+/** 16 bytes or more in hex, as a key or a dataset is typed, and all that follows. An IPv6 address has longer groups. */
+const LIKE_A_KEY = /(?:0x)?(?:[\da-f]{32}|(?:[\da-f]{2}[\s:,.-]{1,2}(?:0x)?){15}[\da-f]{2}).*/is;
 
 /** Quotes a piece of input for an error message. That may be logged, and a key may be given in the wrong place. */
 export function quoted(text: string): string {

@@ -13,7 +13,7 @@ import { createContext, status } from "../../src/properties/access.js";
 import { LocalMedium } from "../../src/sim/medium.js";
 import { SimulatedNcp } from "../../src/sim/ncp.js";
 import { Command, encodeFrame, NO_TID } from "../../src/spinel/frame.js";
-import { decodeDataset, encodeDataset } from "../../src/thread/dataset.js";
+import { encodeDataset } from "../../src/thread/dataset.js";
 import { DATASET } from "../support/datasets.js";
 import { scratchDirectory } from "../support/directory.js";
 import { FakePipe, ManualClock, recordingLog } from "../support/fakes.js";
@@ -71,8 +71,11 @@ test("no dataset that the radio holds breaks it either", FUZZ_TIMEOUT, async () 
   const { chip, expectSound } = await setUp();
   const withNul = encodeDataset({ networkName: "a\0b" }, DATASET);
   const holds = fc.asyncProperty(bytesLike(DATASET, withNul), async (tlvs) => {
-    fc.pre(attempt(() => decodeDataset(tlvs)) !== undefined);
-    chip.mesh.useDataset(tlvs);
+    const load = () => {
+      chip.mesh.useDataset(tlvs);
+      return tlvs;
+    };
+    fc.pre(attempt(load) !== undefined);
     chip.reset();
     await expectSound();
   });

@@ -1,6 +1,8 @@
 // Input for the fuzz tests: valid samples with a few edits, and input that owes nothing to them.
 import { readFileSync } from "node:fs";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import fc from "fast-check";
+import { beforeEach } from "vitest";
 import { WpanError } from "../../src/base/errors.js";
 import { decodeFrame } from "../../src/spinel/frame.js";
 
@@ -8,6 +10,9 @@ import { decodeFrame } from "../../src/spinel/frame.js";
 const FACTOR = Number(process.env.FUZZ ?? 1);
 export const runs = (usual: number) => Math.ceil(usual * FACTOR);
 export const FUZZ_TIMEOUT = { timeout: 120_000 * Math.max(1, FACTOR) };
+
+// vitest fails a worker that does not read its messages for a minute, as one that only computes would not.
+beforeEach(() => nextTurn());
 
 const byte = fc.oneof(fc.nat(0xff), fc.nat(20), fc.constantFrom(0, 0x40, 0x7d, 0x7e, 0x7f, 0x80, 0x81, 0xc0, 0xff));
 export const bytes = (maxLength: number, minLength = 0) =>
@@ -81,6 +86,7 @@ export async function fuzzAsync<Input>(
 ) {
   let taken = 0;
   const run = async (input: Input) => {
+    await nextTurn();
     try {
       await parse(input);
       taken++;
