@@ -3,7 +3,7 @@ import { type Command, Option } from "commander";
 import { naming, toWpanError, WpanError } from "../base/errors.js";
 import { parseInteger } from "../base/parse.js";
 import { statusOf, type WpanInterface } from "../client/index.js";
-import { exitStatusOf, Output } from "./output.js";
+import { exitStatusOf, Output, statusNameOf } from "./output.js";
 import type { Session } from "./session.js";
 
 const DEFAULT_TIMEOUT_MS = 60_000;
@@ -53,8 +53,7 @@ export function outputFor(session: Session, command: Command): Output {
 
 export function reportFailure(session: Session, out: Output, subject: string, thrown: unknown): void {
   const error = toWpanError(thrown);
-  const { number: status, name } = statusOf(error);
-  out.fail(error, `${subject} failed with error ${status}. ${name}: ${error.message}`);
+  out.fail(error, `${subject} failed with error ${statusOf(error).number}. ${statusNameOf(error)}: ${error.message}`);
   session.exitStatus = exitStatusOf(error);
 }
 
@@ -66,6 +65,21 @@ export function reportFailure(session: Session, out: Output, subject: string, th
 export function action<Options = object, Args extends unknown[] = []>(
   session: Session,
   body: (run: Run<Options>, ...args: Args) => Promise<unknown>,
+  traits?: { isEndless?: boolean },
+): (this: Command) => Promise<void> {
+  const withInterface: LocalBody = async (run, args) => {
+    const wpan = await session.interface(run.interfaceName);
+    return body({ ...run, wpan, options: run.options as Options }, ...(args as Args));
+  };
+  return localAction(session, withInterface, traits);
+}
+
+type LocalBody = (run: Omit<Run<unknown>, "wpan"> & { interfaceName: string }, args: unknown[]) => Promise<unknown>;
+
+/** Like `action`, for a command that must work with no bus. */
+export function localAction(
+  session: Session,
+  body: LocalBody,
   { isEndless = false }: { isEndless?: boolean } = {},
 ): (this: Command) => Promise<void> {
   return async function () {
@@ -81,10 +95,10 @@ export function action<Options = object, Args extends unknown[] = []>(
       controller.abort(new WpanError("Canceled", "interrupted; the daemon may still finish it"));
     if (!isEndless) out.startProgress();
     try {
-      const wpan = await session.interface(this.opts<Common>().interface);
+      const interfaceName = this.opts<Common>().interface ?? session.interfaceName;
       const result = await body(
-        { session, wpan, out, options: options as Options, signal: controller.signal },
-        ...(this.processedArgs as Args),
+        { session, interfaceName, out, options, signal: controller.signal },
+        this.processedArgs,
       );
       out.result(result ?? { ok: true });
     } catch (error) {

@@ -7,6 +7,7 @@ import { borderRouterCommands } from "./commands/border-router.js";
 import { commissionerCommands } from "./commands/commissioner.js";
 import { datasetCommands } from "./commands/dataset.js";
 import { deviceCommands } from "./commands/device.js";
+import { doctorCommands } from "./commands/doctor.js";
 import { interfaceCommands } from "./commands/interfaces.js";
 import { joinerCommands } from "./commands/joiner.js";
 import { linkMetricsCommands } from "./commands/link-metrics.js";
@@ -33,6 +34,7 @@ const UNKNOWN_COMMAND = 5;
 
 const FAMILIES = [
   interfaceCommands,
+  doctorCommands,
   propertyCommands,
   scanCommands,
   networkCommands,

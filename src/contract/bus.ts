@@ -6,13 +6,13 @@ import { waitFor } from "../base/async.js";
 import { systemClock } from "../base/clock.js";
 import { errnoOf, messageOf, WpanError } from "../base/errors.js";
 import { Topic } from "../base/topic.js";
+import { FIXED_HEADER_LENGTH, limitMessages } from "./message-limit.js";
 import { ERROR_PREFIX } from "./names.js";
 import { isErrorCode } from "./status.js";
 
 export const BUS_NAME = "org.freedesktop.DBus";
 export const ACCESS_DENIED = `${BUS_NAME}.Error.AccessDenied`;
 const CONNECT_TIMEOUT_MS = 5000;
-const FIXED_HEADER_LENGTH = 16;
 
 /** dbus-next declares these header fields as always there, but a message may leave out any of them. */
 export function headerOf(
@@ -66,12 +66,14 @@ export class Bus {
   readonly #connection: MessageBus = systemBus();
   #stream: Duplex | undefined;
   #failure: WpanError | undefined;
+  #isServing = false;
 
   private constructor() {
     const inner = (this.#connection as unknown as Internals)._connection;
     const wire = inner._wireStream.bind(inner);
     inner._wireStream = (stream) => {
       this.#stream = stream.on("close", () => this.#fail("it closed the connection"));
+      limitMessages(stream, () => this.#isServing);
       tolerateDescriptors(stream);
       wire(stream);
     };
@@ -100,6 +102,7 @@ export class Bus {
 
   /** The handler returns whether the call was its own. */
   serve(handler: (call: Message) => boolean): void {
+    this.#isServing = true;
     this.#connection.addMethodHandler(handler);
   }
 

@@ -44,6 +44,8 @@ export class Ncp {
   };
 
   readonly #operations = new Serial();
+  /** Operations that wait for the NCP before they join the queue. */
+  #arriving = 0;
   #waiting = new AbortController();
 
   constructor(
@@ -125,12 +127,17 @@ export class Ncp {
   /** Runs operations one at a time. A reset or a lost link ends the one that is running. */
   async run<T>(operation: (session: Session) => Promise<T>): Promise<T> {
     this.requireEnabled();
-    if (this.#operations.length >= MAX_QUEUED_OPERATIONS) {
+    if (this.#operations.length + this.#arriving >= MAX_QUEUED_OPERATIONS) {
       throw new WpanError("Busy", `${MAX_QUEUED_OPERATIONS} operations are waiting already; try again shortly`);
     }
     const { signal } = this.#waiting;
     // Waiting out here first keeps the callers of an absent NCP from timing out one after another.
-    await this.ready();
+    this.#arriving++;
+    try {
+      await this.ready();
+    } finally {
+      this.#arriving--;
+    }
     try {
       const result = this.#operations.run(async () => {
         const session = await this.ready();

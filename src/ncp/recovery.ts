@@ -13,7 +13,7 @@ import { restoreSettings } from "./settings.js";
 
 const HELLO_TIMEOUT_MS = 2000;
 
-async function identify(session: Session): Promise<void> {
+export async function identify(session: Session): Promise<void> {
   const { major, minor } = await session.get(P.protocolVersion, HELLO_TIMEOUT_MS);
   const version = printable(await session.get(P.firmwareVersion));
   const unfit = (what: string): WpanError =>

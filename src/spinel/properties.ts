@@ -36,7 +36,7 @@ const linkMetrics: Traits = { needs: "THREAD_LINK_METRICS" };
 const macFilter: Traits = { needs: "MAC_ALLOWLIST" };
 const timeSync: Traits = { needs: "TIME_SYNC" };
 
-const channels = array(u8);
+const { channels } = format;
 const dataset = array(format.datasetEntry);
 
 export const P = table({
