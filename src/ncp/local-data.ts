@@ -21,6 +21,9 @@ import type { Wanted } from "./wanted.js";
 /** Network Data as a whole holds 254 bytes. */
 const MAX_SERVICE_BYTES = 240;
 
+/** What a feature offers for as long as it runs. */
+export type PassingOffers = Partial<Pick<Offers, "prefixes" | "routes">>;
+
 type Edit = (wanted: Wanted) => Partial<Wanted>;
 
 function checkPrefix(prefix: OnMeshPrefix): void {
@@ -51,13 +54,23 @@ export class LocalData {
   readonly #routes = new LocalList(P.routes, P.networkDataUnlocked);
   readonly #services = new LocalList(P.services, P.servicesUnlocked);
   readonly #edits = new Serial();
+  readonly #passing = new Map<string, PassingOffers>();
 
   constructor(private readonly ncp: Ncp) {
     ncp.restorers.push((session) => this.#restore(session));
+    // An offer may change after its part of a recovery, and before the NCP counts as ready.
+    ncp.supervisor.changed.on(() => this.#passing.size > 0 && void this.refresh());
   }
 
   /** Brings the NCP up to date after a change of `implied`. */
   readonly refresh = coalesce(() => this.ncp.inBackground("update Network Data", (session) => this.#apply(session)));
+
+  /** Replaces a feature's offers. They return after an NCP reset, but are not stored, and the user's own entries win. */
+  offerInPassing(feature: string, offers: PassingOffers): Promise<void> {
+    offers.prefixes?.forEach(checkPrefix);
+    this.#passing.set(feature, offers);
+    return this.refresh();
+  }
 
   /** The firmware keeps a prefix either as on-mesh or as a route, so one replaces the other. */
   addPrefix(prefix: OnMeshPrefix): Promise<void> {
@@ -138,15 +151,24 @@ export class LocalData {
     await this.ncp.tolerate("restore Network Data", this.#apply(session));
   }
 
+  /** Of several offers of one prefix, the first counts. */
+  #allOffers(): Offers {
+    const { wanted } = this.ncp.store;
+    const [prefixes, routes] = [[...wanted.prefixes], [...wanted.routes]];
+    const isNew = (offer: Prefix): boolean =>
+      [...prefixes, ...routes].every((other) => formatPrefix(other) !== formatPrefix(offer));
+    const unstored: PassingOffers[] = [...this.#passing.values(), { prefixes: this.implied }];
+    for (const offers of this.ncp.client.has("THREAD_BORDER_ROUTER") ? unstored : []) {
+      prefixes.push(...(offers.prefixes ?? []).filter(isNew));
+      routes.push(...(offers.routes ?? []).filter(isNew));
+    }
+    return { prefixes, routes, services: wanted.services };
+  }
+
   /** A refusal of one of `added` is thrown, and any other is logged. */
   #apply(session: Session, added: object[] = []): Promise<void> {
     return this.#edits.run(async () => {
-      const { prefixes: stored, routes, services } = this.ncp.store.wanted;
-      const implied = this.ncp.client.has("THREAD_BORDER_ROUTER") ? this.implied : [];
-      const prefixes = [
-        ...stored,
-        ...[...stored, ...routes].reduce((rest, own) => this.#prefixes.without(rest, own), implied),
-      ];
+      const { prefixes, routes, services } = this.#allOffers();
       const onRefusal = (item: Prefix | Service, error: WpanError): void => {
         if (added.includes(item)) throw error;
         this.ncp.log.warn(`cannot offer ${"address" in item ? formatPrefix(item) : "a service"}: ${error.message}`);

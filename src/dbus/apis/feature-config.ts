@@ -12,6 +12,6 @@ export function serveFeatureConfig({ featureConfig }: Context): ServedApi {
       GetCapabilities: () => capabilities.write(featureConfig.capabilities),
     },
     properties: { FeatureConfig: { get } },
-    watch: ({ changed }) => featureConfig.logging.file.changed.on(changed),
+    watch: ({ changed }) => featureConfig.changed.on(changed),
   });
 }

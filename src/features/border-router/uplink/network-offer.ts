@@ -1,0 +1,19 @@
+import type { PassingOffers } from "../../../ncp/local-data.js";
+import { formatPrefix, type Prefix } from "../../../thread/ipv6.js";
+import type { Run } from "../service.js";
+import type { Site } from "../site.js";
+
+/** Gives the function that sets a service's offers. They are withdrawn when the run ends. */
+export function offerDuring({ localData }: Site, run: Run, service: string): (offers: PassingOffers) => void {
+  run.defer(() => localData.offerInPassing(service, {}));
+  return (offers) => run.guard(() => localData.offerInPassing(service, offers));
+}
+
+/** A service runs once the mesh knows of its prefix. */
+export function describeOffer({ ncp, leader }: Site, prefix: Prefix, detail: string): Parameters<Run["report"]> {
+  const wanted = formatPrefix(prefix);
+  if (!leader.isAttached) return ["waiting", "this node is not attached to a Thread network"];
+  if (!ncp.client.has("THREAD_BORDER_ROUTER")) return ["off", "the firmware was built without OT_BORDER_ROUTER"];
+  const isKnown = leader.data.prefixes.some((entry) => formatPrefix(entry) === wanted);
+  return isKnown ? ["running", detail] : ["waiting", `${wanted} is not in Network Data yet`];
+}

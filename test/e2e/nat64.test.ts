@@ -1,0 +1,176 @@
+import { readdirSync } from "node:fs";
+import { expect, test } from "vitest";
+import type { Host } from "../../scripts/lab/host.js";
+import type { LabOptions } from "../../scripts/lab/lab.js";
+import type { Machine } from "../../scripts/lab/machine.js";
+import { RouteFlag } from "../../src/thread/addressing.js";
+import { joinNode, onEachBorderNcp, plugLan, untilPings, untilService, wireRouter } from "../support/lan.js";
+import { NETWORK, openLab } from "../support/mesh.js";
+import { say } from "../support/udp.js";
+import { offersSeenBy, processesOn, READ_ONLY, startRouter, untilWithdrawn } from "../support/uplink.js";
+import { hasOtherUsers } from "../support/users.js";
+
+const SIMULATOR = { hasBorderRouting: true };
+const SERVER = "192.168.7.2";
+const PORT = 7000;
+
+const ECHO = `
+  const socket = require("dgram").createSocket("udp4");
+  socket.on("message", (data, { address, port }) => {
+    console.log(data + " from " + address);
+    socket.send(data, port, address);
+  });
+  socket.bind(${PORT}, () => console.log("listening"));`;
+
+const ASK = `
+  const socket = require("dgram").createSocket("udp6");
+  socket.on("message", (data) => console.log("echo of " + data));
+  const send = () => socket.send("mesh", ${PORT}, process.argv[1]);
+  send();
+  setInterval(send, 1000);`;
+
+async function number(router: Host, lan: Machine, own = "192.168.7.1") {
+  await router.shell(`ip -4 address flush dev eth0; ip address add ${own}/24 dev eth0`);
+  await lan.shell(`ip address replace ${SERVER}/24 dev eth0`);
+}
+
+async function untilTranslating(router: Host) {
+  const detail = await untilService(router, "nat64", "running");
+  const [, prefix = "", pool = ""] = /^translates (\S+), with the pool (\S+)$/.exec(detail) ?? [];
+  return { prefix, pool, server: prefix.replace("/96", SERVER) };
+}
+
+async function translatedMesh(options: LabOptions, how?: Parameters<typeof startRouter>[1]) {
+  const lab = await openLab(options);
+  const { router, lan } = await wireRouter(lab);
+  await number(router, lan);
+  const daemon = await startRouter(router, how);
+  await router.ctlOutput("form", ...NETWORK);
+  await router.ctlOutput("feature", "set", "nat64", "on");
+  const node = await joinNode(lab);
+  const translation = await untilTranslating(router);
+  await untilPings(node, translation.server);
+  return { router, lan, node, daemon, ...translation };
+}
+
+function leftovers(router: Host) {
+  return router.shell("nft list ruleset; ip link | grep nat64 || true");
+}
+
+onEachBorderNcp("NAT64", (options) => {
+  test("a node reaches an IPv4 host over ICMP and UDP, the LAN cannot, and all is undone at exit", async () => {
+    const { router, lan, node, daemon, prefix, pool, server } = await translatedMesh(options);
+    expect((await offersSeenBy(node))[prefix]).toBe(RouteFlag.nat64 | RouteFlag.lowPreference);
+    expect((await node.run("ping", "-c1", "-w30", "-s1232", server)).stdout).toMatch(/^1240 bytes /m);
+    const echo = lan.spawn([process.execPath, "-e", ECHO]);
+    await echo.printed(/listening/);
+
+    await expect.poll(() => lan.shell("ip -6 route show proto ra")).toMatch(/via fe80:/);
+    const learned = await lan.shell("ip -6 route show proto ra");
+    expect(learned).not.toMatch(/\/96|default/);
+    const gateway = /via (\S+)/.exec(learned)![1]!;
+    await lan.shell(`ip route add ${prefix} via ${gateway} dev eth0; ip route add ${pool} via 192.168.7.1`);
+    await lan.shell("ip address add fd77::2/64 dev eth0 nodad");
+    await say(lan, { text: "LAN", from: "fd77::2", to: server, port: PORT });
+    // TAYGA answers pings at the pool's first address, if they get to it.
+    const translator = pool.replace("0/22", "1");
+    await untilPings(router, translator);
+    expect((await lan.run("ping", "-c1", "-W0.3", translator)).stdout).toMatch(/ 0 received/);
+
+    await node.spawn([process.execPath, "-e", ASK, server]).printed(/echo of mesh/);
+    await echo.printed(/mesh from/);
+    expect(echo.stdout).toMatch(/^listening\n(mesh from 192\.168\.7\.1\n)+$/);
+
+    expect((await daemon.stop()).status).toBe(0);
+    await expect.poll(() => processesOn(router)).toEqual([]);
+    expect(await leftovers(router)).toBe("");
+    expect(readdirSync(router.stateDirectory).join()).not.toMatch(/\.conf/);
+    await untilWithdrawn(node, prefix);
+  });
+
+  test("it comes back after an NCP reset, a change of the LAN link, and a kill that leaves no child", async () => {
+    const { router, lan, node, daemon, prefix, server } = await translatedMesh(options);
+    const resumes = async () => {
+      expect((await untilTranslating(router)).prefix).toBe(prefix);
+      await untilPings(node, server);
+    };
+    router.radio.reset();
+    await daemon.printed(/NCP.*reset/);
+    await router.reaches("associated");
+    await resumes();
+
+    await router.shell("ip link set eth0 down");
+    await untilService(router, "nat64", "waiting", /^eth0 is down$/);
+    await untilWithdrawn(node, prefix);
+    await router.shell("ip link delete eth0");
+    await plugLan(router, lan);
+    await number(router, lan);
+    await resumes();
+    await number(router, lan, "192.168.7.9");
+    await resumes();
+
+    await daemon.stop("SIGKILL");
+    await expect.poll(() => processesOn(router)).toEqual([]);
+    await startRouter(router);
+    await resumes();
+  });
+});
+
+test("it mends what is taken from it, moves its pool out of a network's way, and can be switched off", async () => {
+  const { router, node, daemon, prefix, pool, server } = await translatedMesh(SIMULATOR);
+  const rules = await router.shell("nft list ruleset");
+  for (const damage of ["flush ruleset", "flush chain ip6 wpand-wpan0 forward"]) {
+    await router.shell(`nft ${damage}`);
+    await expect.poll(() => router.shell("nft list ruleset")).toBe(rules);
+  }
+  await router.shell("ip link set nat64-wpan0 down");
+  await untilPings(node, server);
+
+  process.kill(processesOn(router).find(({ name }) => name === "tayga")!.pid, "SIGKILL");
+  await daemon.printed(/nat64 is off: tayga ended with SIGKILL/);
+  await untilPings(node, server);
+
+  await router.shell(`ip address add ${pool.replace("0/22", "77/24")} dev eth0`);
+  await daemon.printed(/its pool collides/);
+  expect((await untilTranslating(router)).pool).not.toBe(pool);
+  await untilPings(node, server);
+
+  await router.ctlOutput("feature", "set", "nat64", "off");
+  await untilService(router, "nat64", "disabled", /feature set nat64 on/);
+  await untilWithdrawn(node, prefix);
+  expect(await leftovers(router)).toBe("");
+});
+
+test("two daemons on one host take different pools", async () => {
+  const lab = await openLab(SIMULATOR);
+  const { router } = await wireRouter(lab);
+  const other = await lab.addHost();
+  await startRouter(router);
+  await startRouter(router, { args: ["-I", other.name, "-s", other.radio.path] });
+  await Promise.all([router, other].map(({ wpan }) => wpan.features.updateConfig({ nat64Enabled: true })));
+  await expect.poll(() => router.shell("ip -4 route")).toMatch(/^(198\.19\.\d+\.0\/22 dev nat64-wpan[01] .*\n){2}$/);
+});
+
+test("a missing program or sysctl is named, and turns off only its own service until it is there", async () => {
+  const { router } = await wireRouter(await openLab(SIMULATOR));
+  await router.shell("echo 0 > /proc/sys/net/ipv4/ip_forward");
+  const setUp = "for name in tayga dhcpcd; do mount --bind /dev/null $(command -v $name); done";
+  const daemon = await startRouter(router, { setUp, env: { PATH: "/usr/bin:/bin:/usr/sbin:/sbin" } });
+  await router.ctlOutput("form", ...NETWORK);
+  await router.wpan.features.updateConfig({ nat64Enabled: true, dhcpv6PdEnabled: true });
+  await untilService(router, "nat64", "off", /^tayga is missing; install the package tayga$/);
+  await untilService(router, "prefix-delegation", "off", /^dhcpcd is missing; install the package dhcpcd-base$/);
+  await untilService(router, "routing", "running");
+
+  await router.shell(`nsenter --mount --target ${daemon.child.pid!} umount $(command -v tayga)`);
+  await untilService(router, "nat64", "off", /sysctl net\.ipv4\.ip_forward=1/);
+  await router.shell("echo 1 > /proc/sys/net/ipv4/ip_forward");
+  await untilTranslating(router);
+});
+
+test.runIf(hasOtherUsers)("it works without root, on a read-only file system, with no sbin in PATH", async () => {
+  const how = { setUp: `${READ_ONLY}; PATH=/usr/bin:/bin`, args: ["-u", "nobody"] };
+  const { router, daemon } = await translatedMesh(SIMULATOR, how);
+  expect((await daemon.stop()).status).toBe(0);
+  expect(await leftovers(router)).toBe("");
+});
