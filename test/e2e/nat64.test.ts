@@ -4,10 +4,25 @@ import type { Host } from "../../scripts/lab/host.js";
 import type { LabOptions } from "../../scripts/lab/lab.js";
 import type { Machine } from "../../scripts/lab/machine.js";
 import { RouteFlag } from "../../src/thread/addressing.js";
-import { joinNode, onEachBorderNcp, plugLan, untilPings, untilService, wireRouter } from "../support/lan.js";
+import {
+  joinNode,
+  onEachBorderNcp,
+  plugLan,
+  routableAddressOf,
+  untilPings,
+  untilService,
+  wireRouter,
+} from "../support/lan.js";
 import { NETWORK, openLab } from "../support/mesh.js";
 import { say } from "../support/udp.js";
-import { offersSeenBy, processesOn, READ_ONLY, startRouter, untilWithdrawn } from "../support/uplink.js";
+import {
+  offersSeenBy,
+  processesOn,
+  READ_ONLY,
+  startRouter,
+  untilWithdrawn,
+  USUAL_TUN_DEVICE,
+} from "../support/uplink.js";
 import { hasOtherUsers } from "../support/users.js";
 
 const SIMULATOR = { hasBorderRouting: true };
@@ -61,6 +76,8 @@ onEachBorderNcp("NAT64", (options) => {
   test("a node reaches an IPv4 host over ICMP and UDP, the LAN cannot, and all is undone at exit", async () => {
     const { router, lan, node, daemon, prefix, pool, server } = await translatedMesh(options);
     expect((await offersSeenBy(node))[prefix]).toBe(RouteFlag.nat64 | RouteFlag.lowPreference);
+    // Left to itself, the kernel would often send from the mesh-local address.
+    expect(await node.shell(`ip -6 route show ${prefix}`)).toContain(`src ${await routableAddressOf(node)} `);
     expect((await node.run("ping", "-c1", "-w30", "-s1232", server)).stdout).toMatch(/^1240 bytes /m);
     const echo = lan.spawn([process.execPath, "-e", ECHO]);
     await echo.printed(/listening/);
@@ -169,7 +186,7 @@ test("a missing program or sysctl is named, and turns off only its own service u
 });
 
 test.runIf(hasOtherUsers)("it works without root, on a read-only file system, with no sbin in PATH", async () => {
-  const how = { setUp: `${READ_ONLY}; PATH=/usr/bin:/bin`, args: ["-u", "nobody"] };
+  const how = { setUp: `${USUAL_TUN_DEVICE}; ${READ_ONLY}; PATH=/usr/bin:/bin`, args: ["-u", "nobody"] };
   const { router, daemon } = await translatedMesh(SIMULATOR, how);
   expect((await daemon.stop()).status).toBe(0);
   expect(await leftovers(router)).toBe("");

@@ -43,7 +43,8 @@ async function addressIn(node: Host, subnet: string) {
 onEachBorderNcp("prefix delegation", (options) => {
   test("a prefix from Kea reaches a node, is renewed, follows a change, and leaves with its lease", async () => {
     const { lab, router, lan, switchOn } = await formedRouter(options);
-    const hostSettings = () => router.shell("cd /proc/sys/net; grep -s . ipv[46]/conf/eth0/* || ip -o address show eth0");
+    const hostSettings = () =>
+      router.shell("cd /proc/sys/net; grep -s . ipv[46]/conf/eth0/* || ip -o address show eth0");
     const [kea, node] = await Promise.all([startKea(lab, lan), joinNode(lab)]);
     const before = await hostSettings();
     await switchOn();
@@ -115,7 +116,7 @@ test("it names a system dhcpcd that has the port, and runs beside one that keeps
   const systemDhcpcd = (...args: string[]) => {
     const sameFiles = ["nsenter", "--mount", `--target=${daemon.child.pid!}`];
     const harmless = ["--nobackground", "--config=/dev/null", "--script=/bin/true", "--noconfigure", "--noipv6rs"];
-    return router.spawn([...sameFiles, "dhcpcd", ...harmless, "--manager", ...args, "eth0"]);
+    return router.spawn([...sameFiles, "dhcpcd", ...harmless, "--nodev", "--manager", ...args, "eth0"]);
   };
   const rival = systemDhcpcd();
   await startKea(lab, lan);

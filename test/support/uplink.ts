@@ -18,6 +18,8 @@ export function withOwnFiles(command: string[], setUp = "") {
 /** Leaves the state directory writable, which is on a file system of its own. */
 export const READ_ONLY = `mount --bind /proc/sys /proc/sys
   for path in / /proc/sys /run /var/lib; do mount -o remount,bind,ro $path; done`;
+/** As udev makes it. A container's may be for root alone. */
+export const USUAL_TUN_DEVICE = "mount -t tmpfs none /dev/net; mknod -m 666 /dev/net/tun c 10 200";
 export const LEND_DHCPCD_LOCK = `install -o ${NOBODY} /dev/null /run/.pid; mount --bind /run/.pid /run/.pid`;
 
 export async function startRouter(router: Host, { setUp = "", args = [] as string[], env = {} } = {}) {
@@ -45,8 +47,9 @@ export function processesOn({ namespace }: Machine) {
 export async function offersSeenBy(host: Host) {
   const bytes = await host.wpan.get("Thread:Leader:NetworkData");
   const { prefixes } = decodeNetworkData(Buffer.from(bytes as Uint8Array));
-  const flags = prefixes.map((entry) => [formatPrefix(entry), [...entry.routes, ...entry.gateways][0]?.flags] as const);
-  return Object.fromEntries(flags);
+  return Object.fromEntries(
+    prefixes.flatMap((entry) => [...entry.routes, ...entry.gateways].map(({ flags }) => [formatPrefix(entry), flags])),
+  );
 }
 
 export async function untilWithdrawn(host: Host, prefix: string) {

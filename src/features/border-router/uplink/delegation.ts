@@ -71,7 +71,7 @@ async function keepLease(site: Site, run: Run, client: DhcpClient, held: HeldLea
   for (const topic of [leader.changed, held.changed]) run.on(topic, report);
   report();
 
-  for (let retryMs = FIRST_RETRY_MS; !run.signal.aborted; ) {
+  for (let retryMs = FIRST_RETRY_MS; !run.signal.aborted;) {
     const { facts } = infra;
     trouble = await renew(site, client, held);
     report();

@@ -68,7 +68,7 @@ export class DhcpClient {
       if (/^reason=TEST$/m.test(stdout)) return stdout;
       if (limit.signal.aborted) return undefined;
       const isLockedOut = /pidfile_lock.*(Permission denied|Read-only)/.test(stderr);
-      const remedy = "dhcpcd 9 must write /run/.pid; make that file, and give it to the user that wpand runs as";
+      const remedy = "dhcpcd must write /run/.pid; make that file, and let the user that wpand runs as write it";
       throw new WpanError("Failure", isLockedOut ? remedy : summary);
     } finally {
       cancelTimer();

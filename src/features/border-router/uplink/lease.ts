@@ -34,7 +34,8 @@ function freeSubnet(delegated: Prefix, taken: readonly string[]): Prefix | undef
 }
 
 function leaseOf(variables: Map<string, string>, name: string, taken: readonly string[]): Lease {
-  const number = (key: string, max: number): number => naming(key, () => parseInteger(variables.get(key) ?? "", 0, max));
+  const number = (key: string, max: number): number =>
+    naming(key, () => parseInteger(variables.get(key) ?? "", 0, max));
   const seconds = (key: string): number => Math.min(number(key, 0xffffffff), LONGEST_SECONDS);
   const delegated = prefixOf(variables.get(name) ?? "", number(`${name}_length`, 128));
   const refusal = (reason: string): WpanError => new WpanError("Parse", `${formatPrefix(delegated)} ${reason}`);

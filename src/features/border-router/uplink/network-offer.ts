@@ -14,6 +14,7 @@ export function describeOffer({ ncp, leader }: Site, prefix: Prefix, detail: str
   const wanted = formatPrefix(prefix);
   if (!leader.isAttached) return ["waiting", "this node is not attached to a Thread network"];
   if (!ncp.client.has("THREAD_BORDER_ROUTER")) return ["off", "the firmware was built without OT_BORDER_ROUTER"];
-  const isKnown = leader.data.prefixes.some((entry) => formatPrefix(entry) === wanted);
+  // A prefix that was withdrawn lingers for its 6LoWPAN context.
+  const isKnown = [...leader.prefixes("route"), ...leader.prefixes("slaac")].includes(wanted);
   return isKnown ? ["running", detail] : ["waiting", `${wanted} is not in Network Data yet`];
 }

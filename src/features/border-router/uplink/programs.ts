@@ -65,7 +65,9 @@ export function runProgram(path: string, args: string[], signal?: AbortSignal): 
       resolve({ ...output, isSuccess: status === 0, summary });
     });
     for (const name of ["stdout", "stderr"] as const)
-      child[name].setEncoding("utf8").on("data", (text: string) => (output[name] = (output[name] + text).slice(-MAX_OUTPUT)));
+      child[name]
+        .setEncoding("utf8")
+        .on("data", (text: string) => (output[name] = (output[name] + text).slice(-MAX_OUTPUT)));
     signal?.addEventListener("abort", kill);
     if (signal?.aborted) kill();
   }).finally(() => signal?.removeEventListener("abort", kill));

@@ -4,7 +4,13 @@ import { waitFor } from "../../../base/async.js";
 import { WpanError } from "../../../base/errors.js";
 import { NetworkInterface } from "../../../linux/interface.js";
 import { ifPresent, readLink, watchLinks } from "../../../linux/link-facts.js";
-import { addIpv4Route, formatIpv4, type Ipv4Network, listIpv4Routes, watchRoutes } from "../../../linux/uplink-routes.js";
+import {
+  addIpv4Route,
+  formatIpv4,
+  type Ipv4Network,
+  listIpv4Routes,
+  watchRoutes,
+} from "../../../linux/uplink-routes.js";
 import { formatPrefix, type Prefix } from "../../../thread/ipv6.js";
 import type { Run } from "../service.js";
 import type { Site } from "../site.js";
