@@ -1,10 +1,10 @@
 // The routes that NAT64 and prefix delegation need besides those to an IPv6 link, through rtnetlink(7).
+import { isDeepStrictEqual } from "node:util";
 import type { Cancel } from "../base/clock.js";
-import { addressBytes, formatPrefix, type Prefix } from "../thread/ipv6.js";
+import { addressBytes, formatAddress, formatPrefix, type Prefix } from "../thread/ipv6.js";
 import {
   Flag,
   Group,
-  ignoring,
   MAIN_TABLE,
   ROUTE_HEADER_LENGTH,
   RouteAttribute,
@@ -22,8 +22,6 @@ const NLM_F_EXCL = 0x200;
 const RTMGRP_IPV4_ROUTE = 0x40;
 const LINK_SCOPE = 253;
 const UNREACHABLE_ROUTE = 7;
-/** Behind any other route to the same prefix. */
-const LAST_METRIC = 0x7fffffff;
 
 export interface Ipv4Network {
   /** As an unsigned number. */
@@ -43,16 +41,24 @@ export function formatIpv4(address: number): string {
   return ipv4Bytes(address).join(".");
 }
 
+function listRoutes(
+  netlink: Netlink,
+  family: number,
+): { length: number; type: number; attributes: Map<number, Buffer> }[] {
+  return netlink.request("listing routes", RTM_GETROUTE, Flag.dump, words(family, 0, 0)).map((body) => ({
+    length: body.readUInt8(1),
+    type: body.readUInt8(7),
+    attributes: decodeAttributes(body.subarray(ROUTE_HEADER_LENGTH)),
+  }));
+}
+
 /** Those of every table, so the host's own addresses are among them. */
 export function listIpv4Routes(netlink: Netlink): Ipv4Route[] {
-  return netlink.request("listing IPv4 routes", RTM_GETROUTE, Flag.dump, words(AF_INET, 0, 0)).map((body) => {
-    const attributes = decodeAttributes(body.subarray(ROUTE_HEADER_LENGTH));
-    return {
-      address: attributes.get(RouteAttribute.destination)?.readUInt32BE() ?? 0,
-      length: body.readUInt8(1),
-      interfaceIndex: attributes.get(RouteAttribute.outputInterface)?.readUInt32LE(),
-    };
-  });
+  return listRoutes(netlink, AF_INET).map(({ length, attributes }) => ({
+    address: attributes.get(RouteAttribute.destination)?.readUInt32BE() ?? 0,
+    length,
+    interfaceIndex: attributes.get(RouteAttribute.outputInterface)?.readUInt32LE(),
+  }));
 }
 
 /** Throws EEXIST if the network has a route already. */
@@ -73,25 +79,27 @@ export function watchRoutes(onChange: () => void): Cancel {
   return watchNetlink(Group.link | Group.route | RTMGRP_IPV4_ROUTE, onChange);
 }
 
-function editUnreachable(netlink: Netlink, type: number, flags: number, prefix: Prefix, ...more: Buffer[]): void {
-  netlink.request(
-    `changing the unreachable route to ${formatPrefix(prefix)}`,
-    type,
-    flags,
-    Buffer.of(AF_INET6, prefix.length, 0, 0, MAIN_TABLE, STATIC_PROTOCOL, 0, UNREACHABLE_ROUTE),
-    words(0),
-    attribute(RouteAttribute.destination, addressBytes(prefix.address)),
-    attribute(RouteAttribute.metric, words(LAST_METRIC)),
-    ...more,
-  );
-}
-
-/** The kernel removes it after so many seconds, even if we are killed. */
-export function addUnreachable(netlink: Netlink, prefix: Prefix, seconds: number): void {
-  const expiry = attribute(RouteAttribute.expires, words(seconds));
-  editUnreachable(netlink, Rtm.newRoute, Flag.create | Flag.replace, prefix, expiry);
-}
-
-export function removeUnreachable(netlink: Netlink, prefix: Prefix): void {
-  ignoring(["ESRCH"], () => editUnreachable(netlink, Rtm.deleteRoute, 0, prefix));
+/**
+ * Makes `prefix` the only unreachable route with this metric. The kernel lets no such route expire, so the metric is
+ * how we find the one that a killed run has left.
+ */
+export function holdUnreachable(netlink: Netlink, metric: number, prefix: Prefix | undefined): void {
+  const edit = (type: number, flags: number, route: Prefix): unknown =>
+    netlink.request(
+      `changing the unreachable route to ${formatPrefix(route)}`,
+      type,
+      flags,
+      Buffer.of(AF_INET6, route.length, 0, 0, MAIN_TABLE, STATIC_PROTOCOL, 0, UNREACHABLE_ROUTE),
+      words(0),
+      attribute(RouteAttribute.destination, addressBytes(route.address)),
+      attribute(RouteAttribute.metric, words(metric)),
+    );
+  for (const { length, type, attributes } of listRoutes(netlink, AF_INET6)) {
+    const destination = attributes.get(RouteAttribute.destination);
+    if (!destination || type !== UNREACHABLE_ROUTE) continue;
+    const route = { address: formatAddress(destination), length };
+    if (attributes.get(RouteAttribute.metric)?.readUInt32LE() === metric && !isDeepStrictEqual(route, prefix))
+      edit(Rtm.deleteRoute, 0, route);
+  }
+  if (prefix) edit(Rtm.newRoute, Flag.create | Flag.replace, prefix);
 }

@@ -96,6 +96,10 @@ onEachBorderNcp("prefix delegation", (options) => {
     await router.shell("ip link delete eth0");
     await untilService(router, SERVICE, "waiting", /no interface eth0/);
     await plugLan(router, lan);
+    const second = await startKea(lab, lan, { pool: "2001:db8:2::" });
+    await untilOffering(router, /2001:db8:2:/);
+
+    await second.stop();
     await expect.poll(() => processesOn(router).filter(({ name }) => name === "dhcpcd").length).toBeGreaterThan(1);
     await daemon.stop("SIGKILL");
     await expect.poll(() => processesOn(router)).toEqual([]);
@@ -107,7 +111,7 @@ onEachBorderNcp("prefix delegation", (options) => {
     expect((await restarted.stop()).status).toBe(0);
     await untilWithdrawn(node, last.subnet);
     await expect.poll(() => processesOn(router)).toEqual([]);
-    expect(await router.shell("ip -6 route")).not.toMatch(/2001:db8:3:/);
+    expect(await router.shell("ip -6 route")).not.toMatch(/unreachable|2001:db8:/);
   });
 });
 

@@ -1,9 +1,8 @@
 // Gets a prefix from the LAN's DHCPv6 server, and offers one subnet of it to the mesh.
-import { isDeepStrictEqual } from "node:util";
 import { sleep, until } from "../../../base/async.js";
 import { messageOf, WpanError } from "../../../base/errors.js";
 import { ifPresent } from "../../../linux/link-facts.js";
-import { addUnreachable, removeUnreachable } from "../../../linux/uplink-routes.js";
+import { holdUnreachable } from "../../../linux/uplink-routes.js";
 import { P } from "../../../spinel/properties.js";
 import { formatPrefix, type Prefix } from "../../../thread/ipv6.js";
 import { PrefixFlag } from "../../../thread/network.js";
@@ -19,6 +18,8 @@ import { needProgram } from "./programs.js";
 const NAME = "prefix-delegation";
 const FIRST_RETRY_MS = 1000;
 const LAST_RETRY_MS = 120_000;
+/** Behind any other route to the same prefix. Each daemon on a host takes its own metric from here on. */
+const LATE_METRICS = 0x7f000000;
 
 type Report = Parameters<Run["report"]>;
 
@@ -32,16 +33,12 @@ function offerSubnet(site: Site, run: Run, held: HeldLease): void {
 }
 
 /** Packets for the unused rest would go back and forth between us and the LAN's router (RFC 7084, WPD-5). */
-function refuseRest(run: Run, held: HeldLease): void {
-  let refused: Prefix | undefined;
-  const clear = (): void => ifPresent((netlink) => refused && removeUnreachable(netlink, refused));
-  run.defer(clear);
-  run.on(held.changed, () => {
-    const { lease } = held;
-    if (!isDeepStrictEqual(refused, lease?.delegated)) clear();
-    refused = lease?.delegated;
-    if (lease) ifPresent((netlink) => addUnreachable(netlink, lease.delegated, lease.validSeconds));
-  });
+function refuseRest(run: Run, held: HeldLease, duid: Buffer): void {
+  const metric = LATE_METRICS + duid.readUIntBE(duid.length - 3, 3);
+  const refuse = (prefix?: Prefix): void => ifPresent((netlink) => holdUnreachable(netlink, metric, prefix));
+  run.defer(refuse);
+  run.on(held.changed, () => refuse(held.lease?.delegated));
+  refuse();
 }
 
 /** Gives what went wrong, if anything did. The lease that we hold then runs on, unless the server has disowned it. */
@@ -91,10 +88,11 @@ async function start(site: Site, preferences: UplinkPreferences, run: Run): Prom
   await infra.needSysctl(run, "net.ipv6.conf.all.forwarding");
   await infra.need(run);
 
-  const client = new DhcpClient(site, run, dhcpcd, preferences.duid());
+  const duid = preferences.duid();
+  const client = new DhcpClient(site, run, dhcpcd, duid);
   const held = new HeldLease(ncp.clock);
   run.defer(() => held.hold(undefined));
-  refuseRest(run, held);
+  refuseRest(run, held, duid);
   offerSubnet(site, run, held);
   // It returns only when the run is over and dhcpcd has ended.
   await keepLease(site, run, client, held);
