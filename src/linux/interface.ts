@@ -6,7 +6,7 @@ import { AF_INET6 } from "./libc.js";
 import { attribute, decodeAttributes, type NetlinkMessage, words } from "./netlink-format.js";
 import { type Netlink, watchNetlink } from "./netlink.js";
 
-const Rtm = {
+export const Rtm = {
   newLink: 16,
   getLink: 18,
   newAddress: 20,
@@ -15,20 +15,20 @@ const Rtm = {
   newRoute: 24,
   deleteRoute: 25,
 };
-const Flag = { replace: 0x100, dump: 0x300, create: 0x400 };
-const Group = { link: 0x1, address: 0x100, route: 0x400 };
+export const Flag = { replace: 0x100, dump: 0x300, create: 0x400 };
+export const Group = { link: 0x1, address: 0x100, route: 0x400 };
 const LinkAttribute = { name: 3, mtu: 4, familySpecific: 26, addressGeneration: 8 };
 const AddressAttribute = { address: 1, local: 2, lifetimes: 6 };
 const AddressFlag = { noDad: 0x02, deprecated: 0x20, tentative: 0x40 };
-const RouteAttribute = { destination: 1, outputInterface: 4, metric: 6, expires: 23 };
+export const RouteAttribute = { destination: 1, outputInterface: 4, metric: 6, source: 7, expires: 23 };
 export const LinkFlag = { up: 0x1, running: 0x40 };
 const GENERATE_NO_ADDRESS = 1;
-const MAIN_TABLE = 254;
-const STATIC_PROTOCOL = 4;
-const UNICAST_ROUTE = 1;
+export const MAIN_TABLE = 254;
+export const STATIC_PROTOCOL = 4;
+export const UNICAST_ROUTE = 1;
 const FOREVER = 0xffffffff;
 const ADDRESS_HEADER_LENGTH = 8;
-const ROUTE_HEADER_LENGTH = 12;
+export const ROUTE_HEADER_LENGTH = 12;
 
 export interface InterfaceAddress extends Prefix {
   readonly deprecated: boolean;
@@ -38,6 +38,8 @@ export interface InterfaceRoute extends Prefix {
   readonly metric: number;
   /** The kernel removes it after so long, unless it is added again. */
   readonly seconds?: number;
+  /** For packets of this host whose sender has chosen no address. */
+  readonly source?: string;
 }
 
 function ignoring(codes: string[], action: () => void): void {
@@ -145,7 +147,7 @@ export class NetworkInterface {
   }
 
   #editRoute(verb: string, type: number, flags: number, route: InterfaceRoute): void {
-    const { address, length, metric, seconds } = route;
+    const { address, length, metric, seconds, source } = route;
     this.netlink.request(
       `${verb} the route to ${address}/${length} on ${this.name}`,
       type,
@@ -156,6 +158,7 @@ export class NetworkInterface {
       attribute(RouteAttribute.outputInterface, words(this.index)),
       attribute(RouteAttribute.metric, words(metric)),
       ...(seconds === undefined ? [] : [attribute(RouteAttribute.expires, words(seconds))]),
+      ...(source === undefined ? [] : [attribute(RouteAttribute.source, addressBytes(source))]),
     );
   }
 }

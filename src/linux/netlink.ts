@@ -13,8 +13,8 @@ const NLM_F_REQUEST = 0x1;
 const NLM_F_ACK = 0x4;
 const RECEIVE_ROOM = 32 * 1024;
 
-function openSocket(): number {
-  return libc.socket(AF_NETLINK, SOCK_DGRAM | NONBLOCK | CLOEXEC, NETLINK_ROUTE);
+function openSocket(protocol: number = NETLINK_ROUTE): number {
+  return libc.socket(AF_NETLINK, SOCK_DGRAM | NONBLOCK | CLOEXEC, protocol);
 }
 
 /** The kernel handles an rtnetlink request inside write(2), so asking is synchronous and never waits. */
@@ -51,8 +51,8 @@ export class Netlink {
 }
 
 /** Follows the kernel's notifications. A flood may lose some, so take each as a cue to look, not as the news. */
-export function watchNetlink(groups: number, onMessage: (message: NetlinkMessage) => void): Cancel {
-  const fd = openSocket();
+export function watchNetlink(groups: number, onMessage: (message: NetlinkMessage) => void, protocol?: number): Cancel {
+  const fd = openSocket(protocol);
   const address = words(AF_NETLINK, 0, groups);
   libc.bind(fd, address, address.length);
   libc.setsockopt(fd, SOL_NETLINK, NETLINK_NO_ENOBUFS, words(1), 4);

@@ -1,12 +1,13 @@
-import type { InterfaceRoute, NetworkInterface } from "../linux/interface.js";
+import type { InterfaceAddress, InterfaceRoute, NetworkInterface } from "../linux/interface.js";
 import type { Ncp } from "../ncp/ncp.js";
 import { P } from "../spinel/properties.js";
-import { formatPrefix } from "../thread/ipv6.js";
+import { formatPrefix, inPrefix, isLinkLocal, prefixOf } from "../thread/ipv6.js";
 import { preferenceOf, PrefixFlag } from "../thread/network.js";
 import type { TunnelOptions } from "./options.js";
 
 /** wpantund's metrics for low, medium and high preference. */
 const METRICS = { "-1": 512, "0": 256, "1": 1 } as const;
+const UNIQUE_LOCAL = prefixOf("fc00::", 7);
 
 /** Gives the host a route for each prefix that lies in the mesh or behind another of its nodes. */
 export class Routes {
@@ -24,12 +25,26 @@ export class Routes {
   }
 
   updateHost(device: NetworkInterface): void {
-    const wanted = new Map([...this.#onMesh(), ...this.#offMesh()].map((route) => [formatPrefix(route), route]));
-    for (const [prefix, route] of this.#installed)
-      if (wanted.get(prefix)?.metric !== route.metric) device.removeRoute(route);
+    const offMesh = this.#offMesh().map((route) => ({ ...route, source: this.#sourceFor(route, device.addresses()) }));
+    const wanted = new Map<string, InterfaceRoute>(
+      [...this.#onMesh(), ...offMesh].map((route) => [formatPrefix(route), route]),
+    );
+    for (const [prefix, route] of this.#installed) {
+      const next = wanted.get(prefix);
+      if (next?.metric !== route.metric || next.source !== route.source) device.removeRoute(route);
+    }
     this.#installed = wanted;
     // Adding a route that exists does nothing, so this also puts back one that was deleted under us.
     for (const route of wanted.values()) device.addRoute(route);
+  }
+
+  /** To the kernel, the mesh-local address is as good as any, but the firmware lets nothing from it leave the mesh. */
+  #sourceFor(route: InterfaceRoute, addresses: InterfaceAddress[]): string | undefined {
+    const meshLocal = prefixOf(this.ncp.client.latest(P.meshLocalAddress) ?? "::", 64);
+    const usable = addresses
+      .filter(({ address, deprecated }) => !deprecated && !isLinkLocal(address) && !inPrefix(address, meshLocal))
+      .map(({ address }) => address);
+    return usable.find((own) => inPrefix(own, UNIQUE_LOCAL) === inPrefix(route.address, UNIQUE_LOCAL)) ?? usable[0];
   }
 
   #onMesh(): InterfaceRoute[] {
