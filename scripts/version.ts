@@ -1,6 +1,6 @@
-import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { invalid, naming } from "../src/base/errors.js";
+import { readLines } from "../src/base/script.js";
 import { quoted } from "../src/base/text.js";
 
 export const VERSION_FILE = ".default-version";
@@ -46,7 +46,8 @@ export function parseVersion(text: string): Version {
 
 /** The version that the checkout in `root` declares. */
 export function readVersion(root: string): Version {
-  return naming(VERSION_FILE, () => parseVersion(readFileSync(join(root, VERSION_FILE), "utf8")));
+  const lines = readLines(join(root, VERSION_FILE));
+  return naming(VERSION_FILE, () => parseVersion(lines.join("\n")));
 }
 
 export function kindOf({ pre, special }: Version): "primary" | "pre" | "special" {
