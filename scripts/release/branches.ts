@@ -33,7 +33,10 @@ export async function checkVersion(workspace: Workspace, version: Version, previ
   for (const tag of [version.text, `full/${version.text}`]) {
     if (await clone.resolve(`refs/tags/${tag}`)) stop(`the tag ${tag} exists already; name a new version`);
   }
-  if (kindOf(version) === "special") return checkSpecial(version, previous);
+  if (kindOf(version) === "special") {
+    checkSpecial(version, previous);
+    return;
+  }
 
   const maintenance = maintenanceBranch(version);
   const home = (await workspace.tipOf(maintenance)) ? maintenance : MAIN;

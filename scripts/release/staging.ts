@@ -86,7 +86,10 @@ export async function push(checkout: Shell, directory: string, isDryRun: boolean
   } catch (error) {
     stop(`${messageOf(error)}\nIf ${remote} has moved on, delete ${directory} and start afresh; otherwise push again.`);
   }
-  if (isDryRun) return announce("Dry run: nothing was pushed");
+  if (isDryRun) {
+    announce("Dry run: nothing was pushed");
+    return;
+  }
   announce(`Pushed ${name}. To catch up: git fetch --tags --force ${remote} && git merge --ff-only`);
   if (tarball) console.log(`  Upload ${join(directory, tarball)} and its signature.`);
 }
