@@ -3,6 +3,8 @@ import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { buildVersion } from "../../scripts/build-version.js";
+import { WPANCTL, WPAND } from "../../scripts/lab/host.js";
+import { outputOf, Program } from "../../scripts/lab/process.js";
 import { versionDisagreements, writeVersion } from "../../scripts/release/manifests.js";
 import { compareVersions, parseVersion, readVersion, toDebianVersion, toSemver } from "../../scripts/version.js";
 import { scratchDirectory } from "../support/directory.js";
@@ -25,6 +27,14 @@ const VERSIONS = [
 
 test(".default-version, package.json and the lock file agree", () => {
   expect(versionDisagreements(".")).toEqual([]);
+});
+
+test.each([
+  ["wpand", WPAND],
+  ["wpanctl", WPANCTL],
+])("%s shows the declared version", async (name, program) => {
+  const shown = outputOf(await new Program([...program, "--version"]).ended);
+  expect(shown.replace(/ \(\w+(-dirty)?\)/, "")).toBe(`${name} ${readVersion(".").text}\n`);
 });
 
 test("a disagreement is named, and writing a version changes nothing else", () => {
