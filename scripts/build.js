@@ -1,18 +1,13 @@
 // Bundles each program into one CommonJS file: Node.js starts it much sooner than a tree of ES modules.
-import { execFileSync } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
 import { build } from "esbuild";
 
-function version() {
-  const declared = readFileSync(".default-version", "utf8").trim();
-  if (!existsSync(".git")) return declared;
-  try {
-    const commit = execFileSync("git", ["rev-parse", "--short", "HEAD"], { encoding: "utf8", stdio: "pipe" });
-    return `${declared} (${commit.trim()})`;
-  } catch {
-    return declared;
-  }
+/** Node.js 20 cannot load TypeScript by itself. */
+async function importTypeScript(path) {
+  const bundled = await build({ entryPoints: [path], bundle: true, platform: "node", format: "esm", write: false });
+  return import(`data:text/javascript,${encodeURIComponent(bundled.outputFiles[0].text)}`);
 }
+
+const { buildVersion } = await importTypeScript("scripts/build-version.ts");
 
 const common = {
   bundle: true,
@@ -22,9 +17,10 @@ const common = {
   outExtension: { ".js": ".cjs" },
   external: ["koffi", "@serialport/*"],
   supported: { "dynamic-import": false },
-  define: { BUILD_VERSION: JSON.stringify(version()) },
+  define: { BUILD_VERSION: JSON.stringify(buildVersion(".")) },
   logLevel: "warning",
 };
 
 await build({ ...common, entryPoints: ["src/bin/wpand.ts", "src/bin/wpanctl.ts"], outdir: "dist/bin" });
 await build({ ...common, entryPoints: ["scripts/demo.ts"], outdir: "build" });
+await build({ ...common, entryPoints: { release: "scripts/release/main.ts" }, outdir: "build" });
