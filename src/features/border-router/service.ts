@@ -1,6 +1,6 @@
 // Keeps one service going: it sets the service up, and when something that it needs is lost, takes it down and begins again.
 import { setMaxListeners } from "node:events";
-import { sleep, until, waitFor } from "../../base/async.js";
+import { until, waitFor } from "../../base/async.js";
 import type { Cancel } from "../../base/clock.js";
 import { errnoOf, hasCode, messageOf, WpanError } from "../../base/errors.js";
 import { Topic } from "../../base/topic.js";
@@ -28,6 +28,7 @@ export class Run {
   readonly signal = this.#controller.signal;
   failure: unknown;
   readonly #cleanups: (() => unknown)[] = [];
+  readonly #needs: ((onLost: () => void) => Cancel)[] = [];
 
   constructor(
     private readonly ncp: Ncp,
@@ -68,6 +69,16 @@ export class Run {
     while (!isClear()) await until(topic, isClear, this.signal);
     this.signal.throwIfAborted();
     this.on(topic, () => obstacle() !== undefined && this.end());
+    this.#needs.push((onLost) => topic.on(() => obstacle() !== undefined && onLost()));
+  }
+
+  /** The pause after a failure. It ends early when a need is lost, so that the state says so. */
+  async pause(ms: number, signal: AbortSignal): Promise<void> {
+    await waitFor<null>((resolve) => {
+      const end = (): void => resolve(null);
+      const cancels = [this.ncp.clock.after(ms, end), ...this.#needs.map((watch) => watch(end))];
+      return () => cancels.forEach((cancel) => cancel());
+    }, signal).catch(() => undefined);
   }
 
   /** Waits for the NCP, and ends the run when the NCP resets or goes away. */
@@ -164,15 +175,15 @@ export class ServiceRunner {
     const { signal } = this.#stopping;
     for (let retryMs = FIRST_RETRY_MS; !signal.aborted;) {
       const began = clock.now();
-      const failure = await this.#runOnce();
+      const run = await this.#runOnce();
       if (clock.now() - began > STEADY_MS) retryMs = FIRST_RETRY_MS;
-      if (failure === undefined) continue;
-      await sleep(clock, retryMs, signal).catch(() => undefined);
+      if (run.failure === undefined) continue;
+      await run.pause(retryMs, signal);
       retryMs = Math.min(2 * retryMs, LAST_RETRY_MS);
     }
   }
 
-  async #runOnce(): Promise<unknown> {
+  async #runOnce(): Promise<Run> {
     const run: Run = new Run(this.ncp, (state, detail) => !run.signal.aborted && this.#report(state, detail));
     this.#run = run;
     try {
@@ -185,7 +196,7 @@ export class ServiceRunner {
     if (run.failure !== undefined) this.#report("off", messageOf(run.failure));
     else if (this.status.state === "running") this.#report("waiting", "it is starting again");
     await run.cleanUp();
-    return run.failure;
+    return run;
   }
 
   #report(state: ServiceState, detail: string): void {
