@@ -12,12 +12,13 @@ const layers = {
   ncp: ["spinel", "thread"],
   tunnel: ["ncp", "spinel", "linux", "thread"],
   features: ["tunnel", "ncp", "spinel", "linux", "thread"],
-  contract: ["thread"],
+  wire: [],
+  contract: ["wire", "thread"],
   properties: ["features", "tunnel", "ncp", "spinel", "contract", "thread"],
-  dbus: ["properties", "features", "tunnel", "ncp", "spinel", "contract", "thread"],
-  client: ["contract", "thread"],
+  dbus: ["properties", "features", "tunnel", "ncp", "spinel", "contract", "wire", "thread"],
+  client: ["contract", "wire", "thread"],
   // cli/ loads it with import(), which this rule lets pass.
-  doctor: ["client", "contract", "ncp", "spinel", "link", "linux"],
+  doctor: ["client", "contract", "wire", "ncp", "spinel", "link", "linux"],
   cli: ["client", "thread"],
   sim: ["hdlc", "spinel", "thread"],
 };

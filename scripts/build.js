@@ -1,5 +1,9 @@
-// Bundles each program into one CommonJS file: Node.js starts it much sooner than a tree of ES modules.
-import { build } from "esbuild";
+// Bundles each program as CommonJS, which Node.js starts much sooner than a tree of ES modules.
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { build, transform } from "esbuild";
+
+const OUT = "dist/bin";
 
 /** Node.js 20 cannot load TypeScript by itself. */
 async function importTypeScript(path) {
@@ -13,14 +17,45 @@ const common = {
   bundle: true,
   platform: "node",
   target: "node20",
-  format: "cjs",
   outExtension: { ".js": ".cjs" },
   external: ["koffi", "@serialport/*"],
-  supported: { "dynamic-import": false },
   define: { BUILD_VERSION: JSON.stringify(buildVersion(".")) },
   logLevel: "warning",
 };
+const asCommonJs = { format: "cjs", supported: { "dynamic-import": false } };
 
-await build({ ...common, entryPoints: ["src/bin/wpand.ts", "src/bin/wpanctl.ts"], outdir: "dist/bin" });
-await build({ ...common, entryPoints: ["scripts/demo.ts"], outdir: "build" });
-await build({ ...common, entryPoints: { release: "scripts/release/main.ts" }, outdir: "build" });
+/** What a program loads by `import()` becomes a file of its own. esbuild splits only ES modules, hence two steps. */
+async function bundleProgram(name) {
+  const { outputFiles } = await build({
+    ...common,
+    entryPoints: [`src/bin/${name}.ts`],
+    outdir: OUT,
+    format: "esm",
+    splitting: true,
+    chunkNames: `${name}-[name]-[hash]`,
+    write: false,
+  });
+  // V8 keeps a script's text in memory. Names are left as they are, for stack traces.
+  const options = {
+    ...asCommonJs,
+    platform: "node",
+    target: "node20",
+    minifyWhitespace: true,
+    lineLimit: 200,
+    legalComments: "none",
+  };
+  return Promise.all(
+    outputFiles.map(async ({ path, text }) => [basename(path), (await transform(text, options)).code]),
+  );
+}
+
+const files = new Map((await Promise.all(["wpand", "wpanctl"].map(bundleProgram))).flat());
+mkdirSync(OUT, { recursive: true });
+for (const [name, code] of files) writeFileSync(join(OUT, name), code, { mode: code.startsWith("#!") ? 0o755 : 0o644 });
+for (const name of readdirSync(OUT)) if (!files.has(name)) rmSync(join(OUT, name));
+await build({
+  ...common,
+  ...asCommonJs,
+  entryPoints: { demo: "scripts/demo.ts", release: "scripts/release/main.ts" },
+  outdir: "build",
+});

@@ -1,9 +1,9 @@
-import { type Message, MessageType } from "dbus-next";
+import { type Message, MessageType } from "../wire/message.js";
 import { awaitedLater, until } from "../base/async.js";
 import type { Cancel } from "../base/clock.js";
 import { WpanError } from "../base/errors.js";
 import { Topic } from "../base/topic.js";
-import { type Bus, headerOf } from "../contract/bus.js";
+import { type Bus } from "../contract/bus.js";
 import type { Api, Dictionary, InputOf, OutputOf, Values } from "../contract/describe.js";
 import { CONTROL } from "../contract/interfaces.js";
 import { busNameOf, pathOf } from "../contract/names.js";
@@ -97,8 +97,7 @@ export class Channel<A extends Api> {
     const stopListening = this.#listen(
       this.api.name,
       member,
-      (body, message) =>
-        headerOf(message).destination === undefined && listener(named(body) as Values<A["signals"][S]>),
+      (body, message) => message.destination === "" && listener(named(body) as Values<A["signals"][S]>),
     );
     return () => {
       stopListening();

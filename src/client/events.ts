@@ -1,10 +1,10 @@
 // Everything that one daemon announces, as one stream that outlasts the daemon.
-import { type Message, MessageType } from "dbus-next";
+import { type Message, MessageType } from "../wire/message.js";
 import { until } from "../base/async.js";
 import type { Cancel } from "../base/clock.js";
 import type { WpanError } from "../base/errors.js";
 import { Topic } from "../base/topic.js";
-import { BUS_NAME, headerOf } from "../contract/bus.js";
+import { BUS_NAME } from "../contract/bus.js";
 import { busNameOf, CONTROL_INTERFACE, pathOf } from "../contract/names.js";
 import { PROPERTIES } from "../contract/standard.js";
 import { MAX_UNREAD } from "./channel.js";
@@ -37,7 +37,7 @@ function eventsIn({ interface: source, member, body }: Message, offering: Offeri
 function concerns({ interfaceName }: Target, message: Message): boolean {
   const { type, sender, member, body, path } = message;
   // A signal that names us as its destination bypasses the rules, and could come from anyone.
-  if (type !== MessageType.SIGNAL || headerOf(message).destination !== undefined) return false;
+  if (type !== MessageType.SIGNAL || message.destination !== "") return false;
   if (sender === BUS_NAME) return member === "NameOwnerChanged" && body[0] === busNameOf(interfaceName);
   return path === pathOf(interfaceName);
 }

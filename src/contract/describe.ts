@@ -1,5 +1,5 @@
 // How a D-Bus interface is described. The daemon's checks and introspection and the client's types all follow from it.
-import type { Variant } from "dbus-next";
+import type { Variant } from "../wire/message.js";
 
 export type Dictionary = Record<string, Variant>;
 

@@ -1,5 +1,5 @@
 // Reads a D-Bus value as leniently as wpantund does: any of them may come as text.
-import { Variant } from "dbus-next";
+import { Variant } from "../wire/message.js";
 import { invalid } from "../base/errors.js";
 import { parseBigInt, parseBoolean, parseHex } from "../base/parse.js";
 import { hexNumber } from "../base/text.js";

@@ -1,7 +1,6 @@
-import type { Message } from "dbus-next";
+import type { Message } from "../wire/message.js";
 import { invalid } from "../base/errors.js";
 import { type Method, splitSignature } from "../contract/describe.js";
-import { isOversized } from "../contract/message-limit.js";
 import { Variant } from "../contract/values.js";
 
 /** Roughly the bytes of all arguments together. Nothing larger fits in a Spinel frame, even in hex. */
@@ -16,7 +15,7 @@ function sizeOf(value: unknown): number {
 /** Names a call's arguments. Like wpantund, it takes any type for a `v`, and ignores arguments past the last. */
 export function readArguments(call: Message, method: Method): Record<string, unknown> {
   const { member, signature, body } = call;
-  if (isOversized(call) || sizeOf(body) > MAX_ARGUMENT_BYTES)
+  if (call.isOversized || sizeOf(body) > MAX_ARGUMENT_BYTES)
     throw invalid(`the arguments exceed the limit of ${MAX_ARGUMENT_BYTES} bytes`);
   const given = splitSignature(signature);
   const expected = Object.entries({ ...method.in, ...method.optional }).slice(

@@ -1,6 +1,6 @@
-import { Message, MessageFlag, MessageType } from "dbus-next";
+import { Message, MessageFlag, MessageType } from "../wire/message.js";
 import { toWpanError, WpanError } from "../base/errors.js";
-import { ACCESS_DENIED, type Bus, BUS_NAME, headerOf } from "../contract/bus.js";
+import { ACCESS_DENIED, type Bus, BUS_NAME } from "../contract/bus.js";
 import type { Method } from "../contract/describe.js";
 import { CONTROL_INTERFACE, ERROR_PREFIX } from "../contract/names.js";
 import { statusOf } from "../contract/status.js";
@@ -80,7 +80,7 @@ export class Dispatcher {
 
   #accept(call: Message): boolean {
     const { path, member } = call;
-    const wanted = headerOf(call).interface;
+    const wanted = call.interface || undefined;
     const interfaces = member === "Introspect" ? [this.#introspectable(path)] : this.objects.get(path);
     const target = interfaces?.find(({ name, methods }) => (wanted ?? name) === name && Object.hasOwn(methods, member));
     const method = target?.methods[member];
@@ -97,7 +97,7 @@ export class Dispatcher {
   async #answer(call: Message, target: BusInterface, method: Method): Promise<void> {
     const { sender, member } = call;
     const flights = this.#flights.get(sender) ?? new Set<Flight>();
-    const flight: Flight = { serial: call.serial ?? 0 };
+    const flight: Flight = { serial: call.serial };
     let isPrivileged = false;
     let freeRoom: (() => void) | undefined;
     try {

@@ -1,4 +1,4 @@
-import { Message, NameFlag, RequestNameReply } from "dbus-next";
+import { Message, NameFlag, RequestNameReply } from "../wire/message.js";
 import type { Cancel } from "../base/clock.js";
 import { hasCode, messageOf, WpanError } from "../base/errors.js";
 import { rateLimited } from "../base/log.js";

@@ -1,7 +1,7 @@
 // Why no daemon serves an interface.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { NameFlag } from "dbus-next";
+import { NameFlag } from "../wire/message.js";
 import { errnoOf } from "../base/errors.js";
 import type { Bus } from "../contract/bus.js";
 import { BASE_NAME, LEGACY_NAME } from "../contract/names.js";

@@ -1,13 +1,13 @@
 // A whole daemon, with nonsense from its NCP and from its callers.
 import { setTimeout as sleep } from "node:timers/promises";
 import { inspect } from "node:util";
-import { Message } from "dbus-next";
+import { Message } from "../../src/wire/message.js";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import type { Program } from "../../scripts/lab/process.js";
 import type { Bus } from "../../src/contract/bus.js";
-import { MAX_MESSAGE_BYTES } from "../../src/contract/message-limit.js";
+import { MAX_UNASKED_BODY } from "../../src/wire/decoder.js";
 import { Variant } from "../../src/contract/values.js";
 import { MAX_ARGUMENT_BYTES } from "../../src/dbus/arguments.js";
 import { encodeHdlc } from "../../src/hdlc/encoder.js";
@@ -162,7 +162,7 @@ test("every method refuses oversized arguments, and a flood of bytes is passed o
   const { daemon, bus } = await setUp();
   const { methods } = await walk(bus);
   for (const member of methods.filter((each) => each.interface !== "org.freedesktop.DBus.Peer")) {
-    for (const size of [MAX_ARGUMENT_BYTES, MAX_MESSAGE_BYTES]) {
+    for (const size of [MAX_ARGUMENT_BYTES, MAX_UNASKED_BODY]) {
       const { code, values } = await call(bus, { ...member, types: ["s"] }, ["x".repeat(size)]);
       expect(code ?? values[0], member.member).toBeOneOf(["InvalidArgument", 2]);
     }
@@ -170,7 +170,7 @@ test("every method refuses oversized arguments, and a flood of bytes is passed o
   const flood = "x".repeat(8 * 1024 * 1024);
   const signal = Message.newSignal("/", "com.nestlabs.WPANTunnelDriver", "InterfaceAdded", "s", [flood]);
   bus.send(Object.assign(signal, { destination: "org.wpantund.wpan0" }));
-  void call(bus, { ...control("Status"), path: "/a".repeat(MAX_MESSAGE_BYTES) });
+  void call(bus, { ...control("Status"), path: "/a".repeat(MAX_UNASKED_BODY) });
   expect((await call(bus, control("PropGet", "s"), [flood])).message).toContain("limit of 16384 bytes");
   await expectServing(bus, daemon);
 });

@@ -1,8 +1,8 @@
 // A client that knows the daemon by introspection alone, and can be any user.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { Message } from "dbus-next";
-import { onTestFinished, vi } from "vitest";
+import { Message } from "../../src/wire/message.js";
+import { onTestFinished } from "vitest";
 import { type Host, WPAND } from "../../scripts/lab/host.js";
 import type { Lab } from "../../scripts/lab/lab.js";
 import { toWpanError } from "../../src/base/errors.js";
@@ -31,7 +31,6 @@ export async function connectAs(credentials?: Credentials) {
 
 async function asUser<T>({ user, group = user, groups = [] }: Credentials, work: () => Promise<T>) {
   const before = process.getgroups!();
-  const claimed = vi.spyOn(process as { getuid: () => number }, "getuid").mockReturnValue(user);
   process.setgroups!(groups);
   process.setegid!(group);
   process.seteuid!(user);
@@ -41,7 +40,6 @@ async function asUser<T>({ user, group = user, groups = [] }: Credentials, work:
     process.seteuid!(0);
     process.setegid!(0);
     process.setgroups!(before);
-    claimed.mockRestore();
   }
 }
 

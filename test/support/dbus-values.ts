@@ -36,7 +36,7 @@ export function valueOf(type: string, depth = 0): fc.Arbitrary<unknown> {
     return fc.dictionary(text(...KEYS), inner(type.slice(3, -1)), { maxKeys: few, noNullPrototype: true });
   if (type.startsWith("a")) return fc.array(inner(type.slice(1)), { maxLength: few });
   if (type.startsWith("(")) return fc.tuple(...splitSignature(type.slice(1, -1)).map(inner));
-  // A descriptor: dbus-next sends none, and the bus would throw out a client that claims one.
+  // A descriptor: our connection sends none, and the bus would throw out a client that claims one.
   return fc.constant(undefined);
 }
 

@@ -2,6 +2,7 @@
 import { rmSync, writeFileSync } from "node:fs";
 import type { Cancel } from "../../base/clock.js";
 import { errnoOf, messageOf, WpanError } from "../../base/errors.js";
+import { loadDnsClient } from "../../features/dns/dns.js";
 import { retainNetwork } from "../../features/firmware/retain.js";
 import { openPin } from "../../linux/pin.js";
 import { adoptGroupsOf, becomeUser, enterChroot, handOver } from "../../linux/privileges.js";
@@ -48,8 +49,11 @@ export function writePidFile(context: Context, cleanups: Cancel[]): void {
   });
 }
 
-export function dropPrivileges(context: Context): void {
+export async function dropPrivileges(context: Context): Promise<void> {
   const { store } = context.ncp;
+  // Our own files may be out of reach afterwards.
+  for (const key of ["Config:Daemon:PrivDropToUser", "Config:Daemon:Chroot"] as const)
+    await whenSet(context, key, loadDnsClient);
   const account = whenSet(context, "Config:Daemon:PrivDropToUser", adoptGroupsOf);
   if (account) handOver([store.directory, ...store.paths], account);
   whenSet(context, "Config:Daemon:Chroot", (directory) => {

@@ -30,7 +30,7 @@ async function open({ context, link }: Daemon, cleanups: Cancel[]): Promise<void
   await service.start();
   connectHelpers(context, cleanups);
   writePidFile(context, cleanups);
-  dropPrivileges(context);
+  await dropPrivileges(context);
 }
 
 async function applyDeferred({ context: { ncp }, deferred }: Daemon): Promise<void> {

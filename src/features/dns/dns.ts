@@ -14,6 +14,11 @@ import type {
 import type { Core } from "../core.js";
 import type { Request } from "./request.js";
 
+/** Not before the first use, which keeps the codec and the socket modules out of the daemon's start. */
+export function loadDnsClient(): Promise<{ Request: typeof Request }> {
+  return import("./request.js");
+}
+
 export const MAX_QUERIES = 64;
 export const MAX_LOOKUP_NAME_BYTES = 128;
 export const MAX_APP_DATA_BYTES = 64;
@@ -126,8 +131,7 @@ export class Dns {
     this.#running++;
     let request: Request | undefined;
     try {
-      // Loaded on first use, which keeps the codec and the socket modules out of the daemon's start.
-      const { Request } = await import("./request.js");
+      const { Request } = await loadDnsClient();
       return await work((request = new Request(this.core, this.resolvConf, settings)));
     } finally {
       request?.end();
