@@ -1,6 +1,7 @@
 // What a vendor may add to the border agent's TXT record.
 import { invalid } from "../../base/errors.js";
 import { quoted } from "../../base/text.js";
+import { decodeDnsTxt } from "../../thread/dns-txt.js";
 
 export interface TxtEntry {
   key: string;
@@ -36,4 +37,16 @@ export function checkTxtEntries(entries: TxtEntry[]): TxtEntry[] {
   const repeated = keys.find((key, index) => keys.indexOf(key) < index);
   if (repeated !== undefined) throw invalid(`the key ${quoted(repeated)} is given twice`);
   return entries;
+}
+
+/** The TXT data of the border agent with the vendor's entries. The vendor's `id` replaces the firmware's. */
+export function mergeTxt(agentData: Buffer, vendorEntries: readonly TxtEntry[]): Buffer {
+  const vendorKeys = vendorEntries.map(({ key }) => key.toLowerCase());
+  const own = decodeDnsTxt(agentData).filter(({ key = "" }) => !vendorKeys.includes(key.toLowerCase()));
+  return Buffer.concat(
+    [...own, ...vendorEntries].flatMap(({ key = "", value }) => {
+      const entry = Buffer.concat([Buffer.from(key && value ? `${key}=` : key), value ?? Buffer.alloc(0)]);
+      return [Buffer.of(entry.length), entry];
+    }),
+  );
 }

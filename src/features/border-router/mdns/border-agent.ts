@@ -1,0 +1,105 @@
+// The border agent runs in the firmware. The host advertises it, and carries its DTLS to and from the LAN.
+import { randomBytes } from "node:crypto";
+import { coalesce } from "../../../base/async.js";
+import { hasCode } from "../../../base/errors.js";
+import { hex } from "../../../base/text.js";
+import { LinkPort } from "../../../linux/link-port.js";
+import { BorderP } from "../../../spinel/border-properties.js";
+import { DiscoveryP } from "../../../spinel/discovery-properties.js";
+import { parseName } from "../../../thread/dns-name.js";
+import { decodeDnsTxt } from "../../../thread/dns-txt.js";
+import { mergeTxt } from "../../meshcop/txt-entries.js";
+import { Relay } from "../relay.js";
+import { openRaw, type Run, type Service, withFirmwareOption } from "../service.js";
+import type { Site } from "../site.js";
+import { Avahi } from "./avahi.js";
+import { Publication } from "./publication.js";
+import { localName, serviceRecords } from "./records.js";
+
+const BASE_NAME = "wpand Border Router";
+/** What OpenThread advertises while nothing listens. */
+const INACTIVE_PORT = 49152;
+/** What fits a Spinel request, beside the address and the ports. */
+const MAX_DATAGRAM_LENGTH = 1274;
+
+function usualName(txt: Buffer): string {
+  const extendedAddress = decodeDnsTxt(txt).find(({ key }) => key === "xa")?.value;
+  return extendedAddress ? `${BASE_NAME} #${hex(extendedAddress.subarray(-2))}` : BASE_NAME;
+}
+
+/** `suffixes` outlives the run, so that a name that has been won stays the same. */
+async function start({ ncp, infra, leader, meshcop }: Site, run: Run, suffixes: Map<string, string>): Promise<void> {
+  const session = await run.needNcp();
+  const read = (): Promise<unknown> => session.get(DiscoveryP.borderAgent);
+  let agent = await withFirmwareOption("OT_BORDER_AGENT and OT_SRP_SERVER", session.get(DiscoveryP.borderAgent));
+  if (!ncp.client.has("THREAD_UDP_FORWARD")) return run.report("off", "the firmware was built without OT_UDP_FORWARD");
+  const index = await infra.need(run);
+  const avahi = await Avahi.need(run, ncp.clock);
+
+  const relay = new Relay(session, BorderP.forwardedUdp);
+  const port = openRaw(
+    () =>
+      new LinkPort({ name: infra.name, index }, (datagram) => {
+        const { length } = datagram.payload;
+        if (agent.isActive && length > 0 && length <= MAX_DATAGRAM_LENGTH)
+          relay.send({ ...datagram, ncpPort: agent.port });
+      }),
+  );
+  run.defer(() => port.close());
+  const listen = (): void => port.hold(infra.facts?.addresses ?? []);
+  run.on(infra.changed, listen);
+  listen();
+  run.defer(ncp.client.observe(BorderP.forwardedUdp, (sent) => sent.ncpPort === agent.port && port.answer(sent)));
+
+  let name = "";
+  const publication = new Publication(avahi, index, () => {
+    const { status } = publication;
+    if (hasCode(status, "Duplicated")) {
+      ncp.log.notice(`the name "${name}" is taken on ${infra.name}; choosing another`);
+      suffixes.clear();
+      suffixes.set(usualName(agent.txt), ` (${hex(randomBytes(2))})`);
+      run.guard(publish);
+    } else if (status instanceof Error) run.fail(status);
+    else if (agent.isActive) run.report("running", `advertises "${name}" on ${infra.name}, port ${port.number}`);
+    else run.report("waiting", "this node is not attached to a Thread network");
+  });
+  run.defer(() => publication.stop());
+  const publish = coalesce(async () => {
+    const host = parseName(await avahi.call<string>("Server", "/", "GetHostNameFqdn"));
+    const usual = usualName(agent.txt);
+    name = usual + (suffixes.get(usual) ?? "");
+    publication.set(
+      serviceRecords({
+        name: [Buffer.from(name), ...localName("_meshcop._udp")],
+        host,
+        subtypes: [],
+        txt: mergeTxt(agent.txt, meshcop.txtEntries),
+        port: agent.isActive ? port.number : INACTIVE_PORT,
+        priority: 0,
+        weight: 0,
+      }),
+    );
+  });
+
+  run.defer(
+    ncp.client.observe(DiscoveryP.borderAgent, (state) => {
+      agent = state;
+      run.guard(publish);
+    }),
+  );
+  run.on(meshcop.changed, publish);
+  // Avahi's host name changes when it is set, and when it collides.
+  run.on(avahi.states, ({ path }) => path === "/" && publish());
+  // The firmware does not announce a new routable prefix or partition.
+  run.on(
+    leader.changed,
+    coalesce(async () => void (await read())),
+  );
+  run.report("waiting", "Avahi is checking that the name is free");
+  await read();
+}
+
+export function borderAgentService(site: Site): Service {
+  const suffixes = new Map<string, string>();
+  return { name: "border-agent", start: (run) => start(site, run, suffixes) };
+}

@@ -1,0 +1,61 @@
+// The SRP server runs in the firmware, and only while the host can publish what it takes.
+import { awaitedLater, coalesce } from "../../../base/async.js";
+import { DiscoveryP } from "../../../spinel/discovery-properties.js";
+import { P } from "../../../spinel/properties.js";
+import { isSrpService } from "../../../thread/srp.js";
+import { type Run, type Service, withFirmwareOption } from "../service.js";
+import type { Site } from "../site.js";
+import { AdvertisingProxy } from "./advertising-proxy.js";
+import { Avahi } from "./avahi.js";
+import { Registry } from "./registry.js";
+
+function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+async function start({ ncp, infra, leader }: Site, run: Run): Promise<void> {
+  const session = await run.needNcp();
+  // A server that stops sends a withdrawal for each record, and the firmware crashes if they overflow its buffer. So
+  // the proxy stops first: before the server does, and before routing, which takes the server with it.
+  const stopProxy = (): Promise<unknown> => awaitedLater(session.set(DiscoveryP.dnssdReady, false));
+  const stopServer = (): Promise<unknown> => session.set(DiscoveryP.srpServerEnabled, false);
+  // What a killed daemon has left goes too. The next server has a new port, which makes every device register again.
+  await withFirmwareOption("OT_SRP_ADV_PROXY, OT_NCP_DNSSD and OT_PLATFORM_DNSSD", stopProxy());
+  await withFirmwareOption("OT_SRP_SERVER", stopServer());
+  const index = await infra.need(run);
+  const avahi = await Avahi.need(run, ncp.clock);
+  await infra.needSysctl(run, "net.ipv6.conf.all.forwarding");
+  await avahi.checkPublishing();
+
+  const registry = new Registry(avahi, index);
+  run.defer(() => registry.stop());
+  new AdvertisingProxy(ncp, session, run, registry).start();
+
+  let isServing = false;
+  const report = (): void => {
+    const [services, hosts] = [counted(registry.count("service"), "service"), counted(registry.count("host"), "host")];
+    if (isServing) run.report("running", `advertises ${services} of ${hosts} on ${infra.name}`);
+    else if (!leader.isAttached) run.report("waiting", "this node is not attached to a Thread network");
+    else run.report("waiting", "the firmware starts it once routing runs, unless the network has enough SRP servers");
+  };
+  const look = coalesce(async () => {
+    const own = await session.get(P.rloc16);
+    isServing = leader.data.services.some(
+      (entry) => isSrpService(entry) && entry.servers.some(({ rloc16 }) => rloc16 === own),
+    );
+    report();
+  });
+  run.on(leader.changed, look);
+  run.on(registry.settled, report);
+
+  run.signal.throwIfAborted();
+  run.signal.addEventListener("abort", () => void stopProxy());
+  run.defer(stopServer);
+  await session.set(DiscoveryP.dnssdReady, true);
+  await withFirmwareOption("OT_BORDER_ROUTING", session.set(DiscoveryP.srpServerFollowsRouting, true));
+  await look();
+}
+
+export function srpServerService(site: Site): Service {
+  return { name: "srp-server", start: (run) => start(site, run) };
+}

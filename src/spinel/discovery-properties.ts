@@ -1,0 +1,70 @@
+// The properties through which the firmware's border agent and SRP server reach mDNS.
+import {
+  array,
+  bool,
+  type Codec,
+  data,
+  fields,
+  ipv6,
+  optional,
+  rest,
+  struct,
+  u16,
+  u32,
+  u8,
+  utf8,
+  type ValueOf,
+} from "./codec.js";
+import { event, readOnly, table, writeOnly } from "./property.js";
+
+/** The values of otError that answer a request. */
+export const DnssdResult = { ok: 0, failed: 1, conflict: 29 } as const;
+
+/** `U`, kept as bytes: the firmware passes on whatever a device has sent. */
+const name: Codec<Buffer> = {
+  read(reader) {
+    const bytes = reader.peek();
+    utf8.read(reader);
+    return Buffer.from(bytes.subarray(0, bytes.indexOf(0)));
+  },
+  write: (value) => Buffer.concat([value, Buffer.of(0)]),
+};
+
+const addresses: Codec<string[]> = {
+  read: (reader) => Array.from({ length: u16.read(reader) }, () => ipv6.read(reader)),
+  write: (value) => Buffer.concat([u16.write(value.length), array(ipv6).write(value)]),
+};
+
+/** The context is the address of a function, which the firmware calls unchecked when it gets it back. */
+const ticket = fields({ id: u32, context: rest });
+const host = fields({ host: name, addresses, ticket });
+const service = fields({
+  host: name,
+  instance: name,
+  type: name,
+  subtypes: struct(array(name)),
+  txt: data,
+  port: u16,
+  priority: u16,
+  weight: u16,
+  ttl: u32,
+  ticket,
+});
+/** With a type the name is an instance's, and without one a host's. */
+const key = fields({ name, type: struct(optional(name)), key: data, recordClass: u16, ttl: u32, ticket });
+
+export type Ticket = ValueOf<typeof ticket>;
+export type HostRequest = ValueOf<typeof host>;
+export type ServiceRequest = ValueOf<typeof service>;
+export type KeyRequest = ValueOf<typeof key>;
+
+export const DiscoveryP = table({
+  srpServerEnabled: writeOnly(0x921, bool),
+  srpServerFollowsRouting: writeOnly(0x922, bool),
+  dnssdReady: writeOnly(0x931, bool),
+  dnssdResult: writeOnly(0x932, fields({ result: u8, ticket })),
+  dnssdHost: event(0x933, host),
+  dnssdService: event(0x934, service),
+  dnssdKey: event(0x935, key),
+  borderAgent: readOnly(0x951, fields({ isActive: bool, port: u16, txt: rest })),
+});
