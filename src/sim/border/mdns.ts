@@ -49,7 +49,7 @@ function simulateSrpServer(ncp: SimulatedNcp): void {
   let isEnabled = false;
   let starts = 0;
 
-  const update = (): undefined => {
+  const update = (): void => {
     const services = registers.get(P.services);
     const isServing = isEnabled && mesh.isAttached;
     if (isServing === services.some(isSrpService)) return;
@@ -70,7 +70,8 @@ function simulateSrpServer(ncp: SimulatedNcp): void {
   for (const property of [DiscoveryP.srpServerEnabled, DiscoveryP.srpServerFollowsRouting]) {
     ncp.onSet(property, (value) => {
       isEnabled = value;
-      return update();
+      update();
+      return undefined;
     });
   }
   ncp.onSet(DiscoveryP.dnssdReady, () => undefined);

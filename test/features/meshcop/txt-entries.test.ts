@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { checkTxtEntries } from "../../../src/features/meshcop/txt-entries.js";
+import { checkTxtEntries, mergeTxt } from "../../../src/features/meshcop/txt-entries.js";
 
 const entry = (key: string, length = 1) => ({ key, value: Buffer.alloc(length) });
 
@@ -21,4 +21,9 @@ test.each([
   [/twice/, [entry("vn"), entry("VN")]],
 ])("refuses with %s", (reason, entries) => {
   expect(() => checkTxtEntries(entries)).toThrow(reason);
+});
+
+test("the vendor's entries follow the agent's, and its id replaces the agent's whatever the case", () => {
+  const own = Buffer.from("\x04id=1\x04rv=1\x04flag\x03dn=");
+  expect(mergeTxt(own, [entry("ID"), entry("vd", 0)]).toString()).toBe("\x04rv=1\x04flag\x03dn=\x04ID=\0\x03vd=");
 });

@@ -1,13 +1,14 @@
 // The border agent runs in the firmware. The host advertises it, and carries its DTLS to and from the LAN.
 import { randomBytes } from "node:crypto";
 import { coalesce } from "../../../base/async.js";
-import { hasCode } from "../../../base/errors.js";
+import { hasCode, WpanError } from "../../../base/errors.js";
 import { hex } from "../../../base/text.js";
 import { LinkPort } from "../../../linux/link-port.js";
 import { BorderP } from "../../../spinel/border-properties.js";
 import { DiscoveryP } from "../../../spinel/discovery-properties.js";
 import { parseName } from "../../../thread/dns-name.js";
 import { decodeDnsTxt } from "../../../thread/dns-txt.js";
+import { IPV6_MTU } from "../../../thread/ipv6.js";
 import { mergeTxt } from "../../meshcop/txt-entries.js";
 import { Relay } from "../relay.js";
 import { openRaw, type Run, type Service, withFirmwareOption } from "../service.js";
@@ -19,8 +20,8 @@ import { localName, serviceRecords } from "./records.js";
 const BASE_NAME = "wpand Border Router";
 /** What OpenThread advertises while nothing listens. */
 const INACTIVE_PORT = 49152;
-/** What fits a Spinel request, beside the address and the ports. */
-const MAX_DATAGRAM_LENGTH = 1274;
+/** What one IPv6 packet carries on any link. It fits a Spinel request. */
+const MAX_DATAGRAM_LENGTH = IPV6_MTU - 48;
 
 function usualName(txt: Buffer): string {
   const extendedAddress = decodeDnsTxt(txt).find(({ key }) => key === "xa")?.value;
@@ -32,7 +33,8 @@ async function start({ ncp, infra, leader, meshcop }: Site, run: Run, suffixes: 
   const session = await run.needNcp();
   const read = (): Promise<unknown> => session.get(DiscoveryP.borderAgent);
   let agent = await withFirmwareOption("OT_BORDER_AGENT and OT_SRP_SERVER", session.get(DiscoveryP.borderAgent));
-  if (!ncp.client.has("THREAD_UDP_FORWARD")) return run.report("off", "the firmware was built without OT_UDP_FORWARD");
+  if (!ncp.client.has("THREAD_UDP_FORWARD"))
+    throw new WpanError("NotSupported", "the firmware was built without OT_UDP_FORWARD");
   const index = await infra.need(run);
   const avahi = await Avahi.need(run, ncp.clock);
 

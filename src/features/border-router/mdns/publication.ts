@@ -81,7 +81,7 @@ export class Publication {
     } else {
       // A group that is reset would have to wait a second before it probes again.
       await this.#free();
-      if (records.length === 0) return this.#settle("done");
+      if (records.length === 0) return void this.#settle("done");
       await this.#create(records);
     }
     if (this.#group?.isEstablished) this.#settle("done");

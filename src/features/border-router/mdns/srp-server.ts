@@ -9,6 +9,8 @@ import { AdvertisingProxy } from "./advertising-proxy.js";
 import { Avahi } from "./avahi.js";
 import { Registry } from "./registry.js";
 
+const NOT_ATTACHED = "this node is not attached to a Thread network";
+
 function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
@@ -26,6 +28,7 @@ async function start({ ncp, infra, leader }: Site, run: Run): Promise<void> {
   const avahi = await Avahi.need(run, ncp.clock);
   await infra.needSysctl(run, "net.ipv6.conf.all.forwarding");
   await avahi.checkPublishing();
+  await run.need(ncp.changed, () => (ncp.isRunning ? undefined : NOT_ATTACHED));
 
   const registry = new Registry(avahi, index);
   run.defer(() => registry.stop());
@@ -35,24 +38,28 @@ async function start({ ncp, infra, leader }: Site, run: Run): Promise<void> {
   const report = (): void => {
     const [services, hosts] = [counted(registry.count("service"), "service"), counted(registry.count("host"), "host")];
     if (isServing) run.report("running", `advertises ${services} of ${hosts} on ${infra.name}`);
-    else if (!leader.isAttached) run.report("waiting", "this node is not attached to a Thread network");
+    else if (!leader.isAttached) run.report("waiting", NOT_ATTACHED);
     else run.report("waiting", "the firmware starts it once routing runs, unless the network has enough SRP servers");
   };
   const look = coalesce(async () => {
     const own = await session.get(P.rloc16);
-    isServing = leader.data.services.some(
+    const isListed = leader.data.services.some(
       (entry) => isSrpService(entry) && entry.servers.some(({ rloc16 }) => rloc16 === own),
     );
+    // From here on it no longer follows routing, or it would stop by itself whenever the node detaches.
+    if (isListed && !isServing && !run.signal.aborted) await session.set(DiscoveryP.srpServerEnabled, true);
+    isServing = isListed;
     report();
   });
-  run.on(leader.changed, look);
   run.on(registry.settled, report);
 
   run.signal.throwIfAborted();
   run.signal.addEventListener("abort", () => void stopProxy());
   run.defer(stopServer);
   await session.set(DiscoveryP.dnssdReady, true);
+  run.signal.throwIfAborted();
   await withFirmwareOption("OT_BORDER_ROUTING", session.set(DiscoveryP.srpServerFollowsRouting, true));
+  run.on(leader.changed, look);
   await look();
 }
 
