@@ -11,7 +11,7 @@ const layers = {
   spinel: ["hdlc", "thread"],
   ncp: ["spinel", "thread"],
   tunnel: ["ncp", "spinel", "linux", "thread"],
-  features: ["tunnel", "ncp", "spinel", "linux", "thread"],
+  features: ["tunnel", "ncp", "spinel", "linux", "contract", "wire", "thread"],
   wire: [],
   contract: ["wire", "thread"],
   properties: ["features", "tunnel", "ncp", "spinel", "contract", "thread"],

@@ -1,6 +1,6 @@
 // The connection to the system bus, for the daemon and its clients.
 import { readFileSync } from "node:fs";
-import { waitFor } from "../base/async.js";
+import { type Limit, waitFor } from "../base/async.js";
 import { systemClock } from "../base/clock.js";
 import { messageOf, WpanError } from "../base/errors.js";
 import { Topic } from "../base/topic.js";
@@ -82,19 +82,28 @@ export class Bus {
 
   /** Sends before it returns, so that `message.serial` is known. */
   async call(message: Message, signal?: AbortSignal): Promise<unknown[]> {
+    const reply = await this.exchange(message, signal);
+    if (reply.type === MessageType.ERROR) throw errorOf(reply);
+    return reply.body;
+  }
+
+  /** Gives the reply as it is, even an error. */
+  async exchange(message: Message, signal?: AbortSignal, limit?: Limit): Promise<Message> {
     if (this.#failure) throw this.#failure;
-    return waitFor<unknown[]>((resolve, reject) => {
-      this.send(message);
-      const { serial } = message;
-      this.#awaited.set(serial, (reply) =>
-        reply.type === MessageType.ERROR ? reject(errorOf(reply)) : resolve(reply.body),
-      );
-      const stopWatching = this.closed.on(reject);
-      return () => {
-        this.#awaited.delete(serial);
-        stopWatching();
-      };
-    }, signal);
+    return waitFor<Message>(
+      (resolve, reject) => {
+        this.send(message);
+        const { serial } = message;
+        this.#awaited.set(serial, resolve);
+        const stopWatching = this.closed.on(reject);
+        return () => {
+          this.#awaited.delete(serial);
+          stopWatching();
+        };
+      },
+      signal,
+      limit,
+    );
   }
 
   /** Calls the bus itself. */

@@ -3,10 +3,10 @@ import { closeSync } from "node:fs";
 import { isIPv4 } from "node:net";
 import { errnoOf } from "../base/errors.js";
 import { addressBytes, formatAddress, parseAddress } from "../thread/ipv6.js";
-import { AF_INET6, CLOEXEC, IPPROTO_IPV6, libc, NONBLOCK, SOCK_DGRAM, SOL_SOCKET } from "./libc.js";
+import { AF_INET6, CLOEXEC, IPPROTO_IPV6, libc, NONBLOCK, SOCK_DGRAM } from "./libc.js";
 import { words } from "./netlink-format.js";
+import { bindToLink, type Link, socketAddress } from "./socket-address.js";
 
-const SO_BINDTODEVICE = 25;
 const IPV6_V6ONLY = 26;
 /** An IPv6 socket that is bound to it takes all IPv4, and no IPv6. */
 const ANY_IPV4 = "::ffff:0:0";
@@ -37,7 +37,7 @@ export class LinkPort {
   readonly #peers = new Map<string, string>();
 
   constructor(
-    private readonly link: { name: string; index: number },
+    private readonly link: Link,
     private readonly onDatagram: (datagram: Datagram) => void,
   ) {
     this.number = this.#open(ANY_IPV4, 0).address().port;
@@ -74,11 +74,9 @@ export class LinkPort {
     const fd = libc.socket(AF_INET6, SOCK_DGRAM | NONBLOCK | CLOEXEC, 0);
     try {
       // This also gives link-local peers their scope.
-      const name = Buffer.from(this.link.name);
-      libc.setsockopt(fd, SOL_SOCKET, SO_BINDTODEVICE, name, name.length);
+      bindToLink(fd, this.link);
       libc.setsockopt(fd, IPPROTO_IPV6, IPV6_V6ONLY, words(0), 4);
-      const local = Buffer.concat([words(AF_INET6, 0), addressBytes(address), words(this.link.index)]);
-      local.writeUInt16BE(port, 2);
+      const local = socketAddress(address, port, this.link);
       libc.bind(fd, local, local.length);
     } catch (error) {
       closeSync(fd);

@@ -1,14 +1,15 @@
 import { createSocket, type Socket } from "node:dgram";
 import { closeSync } from "node:fs";
-import { addressBytes, parseAddress } from "../thread/ipv6.js";
-import { AF_INET6, CLOEXEC, IPPROTO_IPV6, libc, NONBLOCK, SOCK_DGRAM, SOCK_RAW, SOL_SOCKET } from "./libc.js";
+import { parseAddress } from "../thread/ipv6.js";
+import { AF_INET6, CLOEXEC, IPPROTO_IPV6, libc, NONBLOCK, SOCK_DGRAM, SOCK_RAW } from "./libc.js";
 import { changeMembership } from "./multicast.js";
 import { words } from "./netlink-format.js";
+import { bindToLink, type Link, socketAddress } from "./socket-address.js";
 import { filterSocket } from "./socket-filter.js";
 
 const IPPROTO_ICMPV6 = 58;
 const ICMP6_FILTER = 1;
-const SO_BINDTODEVICE = 25;
+
 const Ipv6Option = { unicastHops: 16, multicastHops: 18 };
 /** RFC 4861 section 6.1: only a neighbour's packet can arrive with it. */
 const HOP_LIMIT = 255;
@@ -19,13 +20,12 @@ export class NdSocket {
   readonly #fd = libc.socket(AF_INET6, SOCK_RAW | NONBLOCK | CLOEXEC, IPPROTO_ICMPV6);
   #reader: Socket | undefined;
 
-  constructor(private readonly link: { name: string; index: number }) {}
+  constructor(private readonly link: Link) {}
 
   /** Hears messages of these types that come from a link-local address with the full hop limit. */
   listen(types: readonly number[], onMessage: (message: Buffer, source: string) => void): void {
     const fd = this.#fd;
-    const name = Buffer.from(this.link.name);
-    libc.setsockopt(fd, SOL_SOCKET, SO_BINDTODEVICE, name, name.length);
+    bindToLink(fd, this.link);
     const blocked = Buffer.alloc(32, 0xff);
     for (const type of types) blocked.writeUInt8(blocked.readUInt8(type >> 3) ^ (1 << (type & 7)), type >> 3);
     libc.setsockopt(fd, IPPROTO_ICMPV6, ICMP6_FILTER, blocked, blocked.length);
@@ -47,7 +47,7 @@ export class NdSocket {
   }
 
   send(message: Buffer, destination: string): void {
-    const address = Buffer.concat([words(AF_INET6, 0), addressBytes(destination), words(this.link.index)]);
+    const address = socketAddress(destination, 0, this.link);
     libc.sendto(this.#fd, message, message.length, 0, address, address.length);
   }
 

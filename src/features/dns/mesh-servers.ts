@@ -6,10 +6,9 @@ import type { Published } from "../../spinel/formats.js";
 import { P } from "../../spinel/properties.js";
 import { ADDRESS_LENGTH, addressBytes, formatAddress, inPrefix, isLinkLocal, isMulticast } from "../../thread/ipv6.js";
 import { type OnMeshPrefix, PrefixFlag, type Service } from "../../thread/network.js";
+import { SrpService } from "../../thread/srp.js";
 import { MAX_SERVERS } from "./host-servers.js";
 
-const ANYCAST_SERVICE = 0x5c;
-const UNICAST_SERVICE = 0x5d;
 const FIRST_SERVICE_ANYCAST = 0xfc10;
 /** The port after the address is SRP's, not that of DNS. */
 const ADDRESS_AND_PORT = ADDRESS_LENGTH + 2;
@@ -56,12 +55,12 @@ function announced(mesh: MeshView): { address: string; rloc16: number }[] {
   const unicast = (data: Buffer, rloc16: number): { address: string; rloc16: number }[] =>
     data.length < ADDRESS_AND_PORT ? [] : [{ address: formatAddress(data), rloc16 }];
   return [
-    ...ofType(UNICAST_SERVICE).flatMap(({ serviceData, rloc16 }) => unicast(serviceData.subarray(1), rloc16)),
-    ...ofType(ANYCAST_SERVICE)
+    ...ofType(SrpService.unicast).flatMap(({ serviceData, rloc16 }) => unicast(serviceData.subarray(1), rloc16)),
+    ...ofType(SrpService.anycast)
       // The sequence number wraps around (RFC 1982), and the newest comes first.
       .toSorted((left, right) => (((right.serviceData[1] ?? 0) - (left.serviceData[1] ?? 0)) << 24) >> 24)
       .map(({ serviceId, rloc16 }) => ({ address: locatorAddress(mesh, FIRST_SERVICE_ANYCAST + serviceId), rloc16 })),
-    ...ofType(UNICAST_SERVICE).flatMap(({ serverData, rloc16 }) => unicast(serverData, rloc16)),
+    ...ofType(SrpService.unicast).flatMap(({ serverData, rloc16 }) => unicast(serverData, rloc16)),
   ].filter(({ address }) => isRoutable(address));
 }
 

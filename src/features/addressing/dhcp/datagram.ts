@@ -1,10 +1,10 @@
 // UDP in IPv6 (RFC 768, and RFC 8200 section 8.1), for traffic that never passes through the kernel.
 import { addressBytes, formatAddress } from "../../../thread/ipv6.js";
-import { DESTINATION, HEADER_LENGTH, NEXT_HEADER, Protocol, SOURCE } from "../../../tunnel/packet.js";
+import { checksumOf, UDP_CHECKSUM } from "../../../tunnel/checksum.js";
+import { DESTINATION, HEADER_LENGTH, NEXT_HEADER, PAYLOAD_LENGTH, Protocol, SOURCE } from "../../../tunnel/packet.js";
 
-const PAYLOAD_LENGTH = 4;
 const HOP_LIMIT = 64;
-const Udp = { sourcePort: 40, destinationPort: 42, length: 44, checksum: 46, payload: 48 };
+const Udp = { sourcePort: 40, destinationPort: 42, length: 44, payload: 48 };
 
 export interface Datagram {
   source: string;
@@ -20,14 +20,6 @@ export function destinationPortOf(bytes: Buffer, offset: number, length: number)
   return isUdp ? bytes.readUInt16BE(offset + Udp.destinationPort) : 0;
 }
 
-/** The addresses lie just before the UDP header, so the pseudo-header adds only the length and the protocol. */
-function checksumOf(packet: Buffer): number {
-  let sum = packet.length - HEADER_LENGTH + Protocol.udp;
-  for (let at = SOURCE; at < packet.length; at += 2) sum += ((packet[at] ?? 0) << 8) | (packet[at + 1] ?? 0);
-  while (sum > 0xffff) sum = (sum & 0xffff) + (sum >>> 16);
-  return sum ^ 0xffff;
-}
-
 export function encodeDatagram({ source, sourcePort, destination, destinationPort, payload }: Datagram): Buffer {
   const packet = Buffer.concat([
     Buffer.of(0x60, 0, 0, 0, 0, 0, Protocol.udp, HOP_LIMIT),
@@ -39,7 +31,7 @@ export function encodeDatagram({ source, sourcePort, destination, destinationPor
   for (const at of [PAYLOAD_LENGTH, Udp.length]) packet.writeUInt16BE(packet.length - HEADER_LENGTH, at);
   packet.writeUInt16BE(sourcePort, Udp.sourcePort);
   packet.writeUInt16BE(destinationPort, Udp.destinationPort);
-  packet.writeUInt16BE(checksumOf(packet) || 0xffff, Udp.checksum);
+  packet.writeUInt16BE(checksumOf(packet) || 0xffff, UDP_CHECKSUM);
   return packet;
 }
 

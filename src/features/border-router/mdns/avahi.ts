@@ -1,10 +1,10 @@
 // A connection to avahi-daemon. Avahi withdraws all that a connection has published when it closes.
-import { Message, MessageType } from "dbus-next";
-import { Serial, waitFor } from "../../../base/async.js";
+import { Message, MessageType } from "../../../wire/message.js";
+import { Serial } from "../../../base/async.js";
 import type { Clock } from "../../../base/clock.js";
 import { hasCode, WpanError } from "../../../base/errors.js";
 import { Topic } from "../../../base/topic.js";
-import { Bus, BUS_NAME, headerOf } from "../../../contract/bus.js";
+import { Bus, BUS_NAME } from "../../../contract/bus.js";
 import type { Run } from "../service.js";
 
 const AVAHI = "org.freedesktop.Avahi";
@@ -26,7 +26,7 @@ export class Avahi {
     readonly clock: Clock,
   ) {
     run.on(bus.messages, (message) => {
-      const { sender, member, path = "" } = headerOf(message);
+      const { sender, member, path } = message;
       if (message.type === MessageType.SIGNAL && sender === owner && member === "StateChanged")
         this.states.emit({ path, state: Number(message.body[0]) });
     });
@@ -54,18 +54,7 @@ export class Avahi {
       body,
     });
     const silence = (): WpanError => this.#fail("Avahi does not answer; restart avahi-daemon");
-    const answer = await waitFor<Message>(
-      (resolve) => {
-        bus.call(message).catch(() => undefined);
-        // Bus.call keeps only an error's text, and its name is needed here.
-        return bus.messages.on((reply) => {
-          const isTrusted = [this.owner, BUS_NAME].includes(headerOf(reply).sender ?? "");
-          if (isTrusted && reply.replySerial === message.serial) resolve(reply);
-        });
-      },
-      run.signal,
-      { clock, ms: CALL_TIMEOUT_MS, error: silence },
-    );
+    const answer = await bus.exchange(message, run.signal, { clock, ms: CALL_TIMEOUT_MS, error: silence });
     if (answer.type !== MessageType.ERROR) return answer.body[0] as T;
     const reason = String(answer.body[0]);
     if (answer.sender === BUS_NAME) throw this.#fail(`cannot reach avahi-daemon: ${reason}`);
@@ -93,7 +82,7 @@ async function needOwner(bus: Bus, run: Run): Promise<string> {
   const changed = new Topic();
   let owner = "";
   run.on(bus.messages, (message) => {
-    const { sender, member } = headerOf(message);
+    const { sender, member } = message;
     if (sender !== BUS_NAME || member !== "NameOwnerChanged" || message.body[0] !== AVAHI) return;
     if (message.body[1] !== "") run.end();
     owner = String(message.body[2]);
