@@ -1,0 +1,83 @@
+// The daemon with the user, the capabilities and the command line of its unit, on the distribution's own bus.
+import { chmodSync, copyFileSync, mkdirSync, readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import type { Host } from "../../scripts/lab/host.js";
+import type { Lab } from "../../scripts/lab/lab.js";
+import { contentOf, UNIT } from "../../src/bin/install/files.js";
+import { NETWORK, onEachNcp, openLab, untilReachable } from "../support/mesh.js";
+import { NotifySocket } from "../support/notify-socket.js";
+import { System } from "../support/system.js";
+import { AS_NOBODY, hasOtherUsers } from "../support/users.js";
+
+const WPANCTL = ["node", `${System.CHECKOUT}/dist/bin/wpanctl.cjs`];
+
+async function systemWithService(lab: Lab, host: Host) {
+  const system = await System.on(lab, host);
+  const paths = { node: "/usr/bin/node", home: System.CHECKOUT };
+  system.write(`/run/${UNIT}`, contentOf({ source: `etc/${UNIT}`, target: UNIT }, ".", paths));
+  for (const directory of ["/etc/wpand", "/etc/dbus-1/system.d"])
+    mkdirSync(system.path(directory), { recursive: true });
+  copyFileSync("etc/wpand-dbus.conf", system.path("/etc/dbus-1/system.d/wpand-dbus.conf"));
+  await system.run("systemd-sysusers", `${System.CHECKOUT}/etc/wpand.sysusers`);
+  await system.startBus();
+  system.adoptRadio();
+  return system;
+}
+
+describe.runIf(hasOtherUsers)("as the service's user", () => {
+  onEachNcp("the daemon", (options) => {
+    test("forms a network, carries packets, keeps its state and reports", async () => {
+      const lab = await openLab(options);
+      const [host, peer] = await Promise.all([lab.addHost(), lab.startHost()]);
+      const system = await systemWithService(lab, host);
+      const socket = new NotifySocket(join(lab.directory, "notify"));
+      chmodSync(socket.name, 0o777);
+      system.write("/etc/wpand/wpan0.conf", `Config:NCP:SocketPath ${host.radio.path}\n`);
+      const daemon = system.startService("/run", `NOTIFY_SOCKET=${socket.name}`);
+      await daemon.printed(/state: offline/);
+
+      const credentials = readFileSync(`/proc/${daemon.child.pid!}/status`, "utf8");
+      expect(credentials).toContain(`Uid:\t${(await system.run("id", "-u", "wpand")).trim()}\t`);
+      // NET_BIND_SERVICE, NET_ADMIN and NET_RAW.
+      for (const set of ["CapEff", "CapBnd"]) expect(credentials).toContain(`${set}:\t0000000000003400`);
+
+      await system.run(...WPANCTL, "form", ...NETWORK);
+      await system.run(...WPANCTL, "add-prefix", "--stable", "--on-mesh", "--slaac", "--preferred", "fd11:22::");
+      await peer.ctlOutput("join", ...NETWORK);
+      await untilReachable(host, await peer.text("IPv6:MeshLocalAddress"));
+      expect(socket.lines).toContain("READY=1");
+      expect(socket.status).toMatch(/^associated/);
+      expect(statSync(system.path("/var/lib/wpand/wpan0.json")).mode & 0o777).toBe(0o600);
+
+      expect(await system.run(...AS_NOBODY, ...WPANCTL, "status")).toContain("associated");
+      const readKey = [...WPANCTL, "get", "Network:Key"];
+      await expect(system.run(...AS_NOBODY, ...readKey)).rejects.toThrow(/takes root or the group wpand/);
+      expect(await system.run(...AS_NOBODY.slice(0, -1), "--groups=wpand", ...readKey)).toContain("00112233");
+
+      await daemon.stop("SIGKILL");
+      host.radio.reset();
+      await system.startService("/run").printed(/state: associated/);
+      await expect.poll(() => system.run("ip", "-6", "address", "show", "wpan0")).toContain("fd11:22:");
+    });
+  });
+
+  test("a wpantund.conf is served, until the instance has a file of its own", async () => {
+    const lab = await openLab();
+    const system = await systemWithService(lab, await lab.addHost());
+    system.write(
+      "/etc/wpantund.conf",
+      `Config:NCP:SocketPath "${system.host.radio.path}"
+      Config:TUN:InterfaceName "wpan7"
+      Config:Daemon:PrivDropToUser "nobody"
+      Config:Daemon:Chroot "/var/empty"
+      Config:Daemon:PIDFile "/var/run/wpantund.pid"`,
+    );
+    const daemon = system.startService("/run");
+    await daemon.printed(/serves wpan0 on .*tty-wpan0[^]*state: offline/);
+    expect((await daemon.stop()).status).toBe(0);
+
+    system.write("/etc/wpand/wpan0.conf", "Config:NCP:SocketPath sim:");
+    await system.startService("/run").printed(/serves wpan0 on the simulated NCP/);
+  });
+});
