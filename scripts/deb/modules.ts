@@ -1,0 +1,46 @@
+// The run-time dependencies, cut down to what one architecture loads.
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { lockedPackages } from "../lock-file.js";
+import { filesIn } from "./tree.js";
+
+/** By Debian's names: the same in Node.js, and the binaries of koffi and of serialport. */
+export const ARCHITECTURES = {
+  amd64: { node: "x64", binaries: /\/linux_x64\/|\/linux-x64\/.*glibc/ },
+  arm64: { node: "arm64", binaries: /\/linux_arm64\/|\/linux-arm64\/.*glibc/ },
+  armhf: { node: "arm", binaries: /\/linux_armhf\/|\/linux-arm\/.*glibc/ },
+} as const;
+export type Architecture = keyof typeof ARCHITECTURES;
+
+const LOADABLE = /\.([cm]?js|json|d\.[cm]?ts)$/;
+const NEVER_LOADED = /\/(\.|(tests?|docs?|examples|benchmarks|vendor)\/|koffi\/src\/)/;
+
+function runTimePackages(): ReturnType<typeof lockedPackages> {
+  return lockedPackages().filter(({ dev }) => !dev);
+}
+
+export function moduleFiles(architecture: Architecture): string[] {
+  const isKept = (path: string): boolean =>
+    path.endsWith(".node")
+      ? ARCHITECTURES[architecture].binaries.test(path)
+      : LOADABLE.test(path) && !NEVER_LOADED.test(path);
+  const files = runTimePackages().flatMap(({ path }) => filesIn(path).map((file) => join(path, file)));
+  return [...new Set(files)].filter(isKept);
+}
+
+/** The newest version of the C library whose symbols the binaries among `files` use. */
+export function libcVersion(files: string[]): string {
+  const minors = files
+    .filter((path) => path.endsWith(".node"))
+    .flatMap((path) => Array.from(readFileSync(path, "latin1").matchAll(/GLIBC_2\.(\d+)/g), ([, minor]) => minor));
+  return `2.${Math.max(...minors.map(Number))}`;
+}
+
+/** Each dependency's own terms, which cover its copy in dist/bin as well. */
+export function moduleLicences(): string[] {
+  return runTimePackages().map(({ path, name, version, license = "see its package.json" }) => {
+    const file = readdirSync(path).find((entry) => /^licen[cs]e/i.test(entry));
+    const terms = file === undefined ? "" : `\n${readFileSync(join(path, file), "utf8").trim()}\n`;
+    return `== ${name} ${version}: ${license} ==\n${terms}`;
+  });
+}

@@ -1,0 +1,107 @@
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { outputOf, Program } from "../../scripts/lab/process.js";
+import { VERSION_FILE } from "../../scripts/version.js";
+import { openLab } from "../support/mesh.js";
+import { copySources } from "../support/sources.js";
+import { System } from "../support/system.js";
+import { hasOtherUsers } from "../support/users.js";
+
+const UNITS = "/usr/lib/systemd/system";
+const sources = mkdtempSync(join(tmpdir(), "wpand-"));
+let first: string;
+
+/** Returns the path of the last package that the command has built. */
+async function build(version: string, ...command: string[]) {
+  writeFileSync(join(sources, VERSION_FILE), version);
+  const printed = outputOf(await new Program(["env", `--chdir=${sources}`, ...command]).ended);
+  return join(sources, printed.trim().split("\n").at(-1)!);
+}
+
+function repack(version: string, ...args: string[]) {
+  return build(version, "node", "scripts/run.js", "scripts/deb/main.ts", ...args);
+}
+
+async function inspect(...args: string[]) {
+  return outputOf(await new Program(["dpkg-deb", ...args]).ended);
+}
+
+beforeAll(async () => {
+  copySources(sources);
+  first = await build("1.02.00rc1", "npm", "run", "package");
+}, 600_000);
+afterAll(() => rmSync(sources, { recursive: true }));
+
+test.runIf(hasOtherUsers)("it installs, forms a network, upgrades and purges", { timeout: 600_000 }, async () => {
+  const lab = await openLab();
+  const system = await System.on(lab, await lab.addHost());
+  // The Node.js that runs the tests need not come from a package.
+  const dpkg = (...args: string[]) => system.run("dpkg", "--ignore-depends=nodejs", "--no-triggers", ...args);
+  await system.run("sh", "-c", "cd /usr/bin; rm -f cc c++ gcc g++ clang make systemctl; mkdir -p /run/systemd/system");
+  // No systemd runs here, so what would be asked of it is written down.
+  system.write("/usr/bin/systemctl", '#!/bin/sh\necho "$*" >>/run/asked\n', 0o755);
+  const askedOfSystemd = () => system.run("sh", "-c", "cat /run/asked; rm /run/asked");
+
+  expect(first).toMatch(/build\/packages\/wpand_1\.02\.00~rc1_\w+\.deb$/);
+  await dpkg("--install", first);
+  expect(await askedOfSystemd()).toContain("daemon-reload");
+  await system.startBus();
+  system.write("/etc/wpand/wpan0.conf", "Config:NCP:SocketPath sim:\n");
+  const daemon = system.startService(UNITS);
+  await daemon.printed(/state: offline/);
+  await system.run("wpanctl", "form", "packaged");
+  const key = await system.run("wpanctl", "get", "Network:Key");
+  await expect(system.run("wpand", "install-service")).rejects.toThrow(/the Debian package installs/);
+
+  await dpkg("--install", await repack("1.02.00"));
+  expect(await system.run("dpkg-query", "--show", "wpand")).toBe("wpand\t1.02.00\n");
+  const asked = await askedOfSystemd();
+  expect(asked).toMatch(/daemon-reload[^]*try-restart wpand@\*\.service/);
+  expect(asked).not.toContain("stop");
+  await daemon.stop();
+  const upgraded = system.startService(UNITS);
+  await upgraded.printed(/state: associated/);
+  expect(await system.run("wpanctl", "get", "Network:Key")).toBe(key);
+  await upgraded.stop();
+
+  // Only a serial port loads the second native module.
+  system.adoptRadio();
+  system.write("/etc/wpand/wpan0.conf", `Config:NCP:SocketPath ${system.host.radio.path}\n`);
+  const onPort = system.startService(UNITS);
+  await onPort.printed(/state: (offline|associat)/);
+  await onPort.stop();
+  const library = 'console.log(typeof (await import("/usr/lib/wpand/dist/lib/client/index.js")).connect)';
+  expect(await system.run("node", "--input-type=module", "-e", library)).toBe("function\n");
+
+  const wants = "/etc/systemd/system/multi-user.target.wants";
+  mkdirSync(system.path(wants), { recursive: true });
+  await system.run("ln", "-sf", `${UNITS}/wpand@.service`, `${wants}/wpand@wpan0.service`);
+  await dpkg("--remove", "wpand");
+  expect(await askedOfSystemd()).toContain("stop wpand@*.service");
+  expect(existsSync(system.path("/usr/lib/wpand"))).toBe(false);
+  expect(readdirSync(system.path("/etc/wpand"))).toEqual(["wpan0.conf"]);
+  expect(readdirSync(system.path("/var/lib/wpand"))).toContain("wpan0.json");
+
+  await dpkg("--purge", "wpand");
+  expect(system.changes).toContain("etc/passwd");
+  expect(system.changes.filter((path) => /wpan(d|ctl|tund)/.test(path) && existsSync(system.path(`/${path}`)))).toEqual(
+    [],
+  );
+});
+
+test("a package holds the binaries of its own architecture alone", async () => {
+  await repack("1.02.00", "--arch", "arm64", "armhf");
+  for (const [architecture, koffi, serialport] of [
+    ["arm64", "linux_arm64", "linux-arm64"],
+    ["armhf", "linux_armhf", "linux-arm"],
+  ] as const) {
+    const file = join(sources, `build/packages/wpand_1.02.00_${architecture}.deb`);
+    const folders = (await inspect("--contents", file)).match(/[^/]+(?=\/[^/]+\.node$)/gm);
+    expect(new Set(folders)).toEqual(new Set([koffi, serialport]));
+    expect(await inspect("--field", file, "Architecture")).toBe(`${architecture}\n`);
+    expect(await inspect("--field", file, "Depends")).toMatch(/^nodejs \(>= 20\), libc6 \(>= 2\.\d+\)/);
+  }
+  await expect(repack("1.02.00", "--arch", "sparc")).rejects.toThrow(/Allowed choices are amd64, arm64, armhf/);
+});
