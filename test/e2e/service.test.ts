@@ -5,6 +5,7 @@ import { describe, expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import type { Lab } from "../../scripts/lab/lab.js";
 import { contentOf, UNIT } from "../../src/bin/install/files.js";
+import { joinNode, onEachBorderNcp, routableAddressOf, untilPings, plugLan } from "../support/lan.js";
 import { NETWORK, onEachNcp, openLab, untilReachable } from "../support/mesh.js";
 import { NotifySocket } from "../support/notify-socket.js";
 import { System } from "../support/system.js";
@@ -59,6 +60,25 @@ describe.runIf(hasOtherUsers)("as the service's user", () => {
       host.radio.reset();
       await system.startService("/run").printed(/state: associated/);
       await expect.poll(() => system.run("ip", "-6", "address", "show", "wpan0")).toContain("fd11:22:");
+    });
+  });
+
+  onEachBorderNcp("a border router", (options) => {
+    test("routes between the LAN and the mesh, with the example's kernel settings", async () => {
+      const lab = await openLab(options);
+      const [router, lan] = await Promise.all([lab.addHost(), lab.addMachine()]);
+      await plugLan(router, lan);
+      const system = await systemWithService(lab, router);
+      await system.run("/lib/systemd/systemd-sysctl", `${System.CHECKOUT}/etc/examples/60-wpand-border-router.conf`);
+      const config = `Config:NCP:SocketPath ${router.radio.path}\nConfig:BorderRouter:InfraInterface eth0\n`;
+      system.write("/etc/wpand/wpan0.conf", config);
+      const daemon = system.startService("/run");
+      await daemon.printed(/state: offline/);
+      await system.run(...WPANCTL, "form", ...NETWORK);
+      await untilPings(lan, await routableAddressOf(await joinNode(lab)));
+
+      expect((await daemon.stop()).status).toBe(0);
+      await expect.poll(() => lan.shell("ip -6 route show proto ra")).toBe("");
     });
   });
 
