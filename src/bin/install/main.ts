@@ -4,7 +4,7 @@ import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { invalid, messageOf, WpanError } from "../../base/errors.js";
 import { printable, quoted } from "../../base/text.js";
-import { contentOf, DAEMON, type Layout, PACKAGED_HOME, serviceFiles, SYSUSERS } from "./files.js";
+import { contentOf, DAEMON, DROP_IN, type Layout, PACKAGED_HOME, serviceFiles } from "./files.js";
 import { obstacleTo } from "./reach.js";
 import { enablingLinks, isBooted, remove, run, writeAll } from "./system.js";
 import { INSTALL_USAGE } from "./usage.js";
@@ -13,6 +13,7 @@ const LOCAL: Layout = {
   units: "/etc/systemd/system",
   busPolicies: "/etc/dbus-1/system.d",
   sysusers: "/etc/sysusers.d",
+  tmpfiles: "/etc/tmpfiles.d",
   man: "/usr/local/share/man",
 };
 
@@ -32,8 +33,9 @@ function install(root: string, directory: string): void {
   run("systemd-sysusers", "--version");
   writeAll(contents);
   for (const path of contents.keys()) say(`wrote ${path}`);
-  run("systemd-sysusers", ...(root === "/" ? [] : [`--root=${root}`]), SYSUSERS);
+  run("systemd-sysusers", ...(root === "/" ? [] : [`--root=${root}`]), DROP_IN);
   if (isBooted(root)) {
+    run("systemd-tmpfiles", "--create", DROP_IN);
     run("systemctl", "daemon-reload");
     // The bus may have read the policy before its user existed.
     run("systemctl", "try-reload-or-restart", "dbus.service");
