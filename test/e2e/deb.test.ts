@@ -47,6 +47,7 @@ test.runIf(hasOtherUsers)("it installs, forms a network, upgrades and purges", {
   expect(first).toMatch(/build\/packages\/wpand_1\.02\.00~rc1_\w+\.deb$/);
   await dpkg("--install", first);
   expect(await askedOfSystemd()).toContain("daemon-reload");
+  expect(await system.run("stat", "--format=%U", "/run/.pid")).toBe("wpand\n");
   await system.startBus();
   system.write("/etc/wpand/wpan0.conf", "Config:NCP:SocketPath sim:\n");
   const daemon = system.startService(UNITS);
