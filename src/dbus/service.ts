@@ -92,9 +92,11 @@ export class BusService {
         if (!hasCode(error, "AccessDenied")) throw error;
         throw new WpanError(
           "AccessDenied",
-          `the bus does not let this user own ${name}; install the package's etc/wpand-dbus.conf in /etc/dbus-1/system.d`,
+          `the bus does not let this user own ${name}; run "wpand install-service", or install the package's etc/wpand-dbus.conf in /etc/dbus-1/system.d`,
         );
       });
+    // First, since the bus policy admits calls by this name.
+    await claim(BASE_NAME, 0);
     if ((await claim(busNameOf(this.#name), NameFlag.DO_NOT_QUEUE)) !== RequestNameReply.PRIMARY_OWNER) {
       throw new WpanError(
         "Already",
@@ -103,7 +105,6 @@ export class BusService {
     }
     // Daemons queue for the shared names, and the next takes over when one stops.
     await claim(LEGACY_NAME, 0);
-    await claim(BASE_NAME, 0);
   }
 
   #retry(error: unknown): void {

@@ -28,6 +28,7 @@ export const libc = {
   bind: bind("bind", "int, void *, unsigned int"),
   capset: bind("capset", "void *, void *"),
   chroot: bind("chroot", "void *"),
+  connect: bind("connect", "int, void *, unsigned int"),
   prctl: bind("prctl", "int, unsigned long, unsigned long, unsigned long, unsigned long"),
   dup3: bind("dup3", "int, int, int"),
   fcntl: bind("fcntl", "int, int, int"),

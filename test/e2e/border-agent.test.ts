@@ -108,8 +108,8 @@ onEachBorderNcp("the border agent", (options) => {
     expect(renamed.replace(name, "")).toMatch(/^ \([\dA-F]{4}\)$/);
     await expectReachable(router, lan);
 
-    await avahi.setHostName("laptop");
-    await expectReachable(router, lan, "laptop-2");
+    await avahi.setHostName("gateway");
+    await expectReachable(router, lan, "gateway");
     expect((await advertised(router)).name).toBe(renamed);
   });
 

@@ -76,7 +76,7 @@ test("a real bus, which throws out whoever sends a fault, passes every value on"
   await openLab();
   const bus = await Bus.connect();
   onTestFinished(() => bus.close());
-  await bus.ask("RequestName", "su", "org.wpantund.test", 0);
+  await bus.ask("RequestName", "su", "org.wpantund", 0);
   bus.serve((call) => (bus.send(Message.newMethodReturn(call, call.signature, call.body)), true));
   await fc.assert(
     fc.asyncProperty(signals, async ({ signature, body }) => {
@@ -92,7 +92,7 @@ test("a connection answers Ping, and names a method that it lacks", async () => 
   onTestFinished(() => bus.close());
   const send = (method: string) =>
     new Program(["dbus-send", "--system", "--print-reply", `--dest=${bus.uniqueName}`, "/", method]).ended;
-  await bus.ask("RequestName", "su", "org.wpantund.test", 0);
+  await bus.ask("RequestName", "su", "org.wpantund", 0);
   expect((await send("org.freedesktop.DBus.Peer.Ping")).status).toBe(0);
   expect((await send("a.b.C")).stderr).toMatch(/UnknownMethod: \/ has no method C in a\.b/);
 });

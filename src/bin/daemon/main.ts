@@ -9,6 +9,7 @@ import { BusService } from "../../dbus/service.js";
 import { assemble, type Daemon } from "./assemble.js";
 import { connectHelpers, dropPrivileges, writePidFile } from "./host.js";
 import { createLogger } from "./logger.js";
+import { Notifier } from "./notifier.js";
 import { parseCommandLine, readSettings, USAGE } from "./settings.js";
 
 /** How long the NCP gets to withdraw what it has advertised. */
@@ -43,6 +44,7 @@ async function serve(daemon: Daemon, log: Logger): Promise<number> {
   const { context, link } = daemon;
   const { ncp } = context;
   const cleanups: Cancel[] = [];
+  const notifier = new Notifier(ncp);
   const exitStatus = new Promise<number>((resolve) => {
     for (const [signal, status] of Object.entries(EXIT_ON_SIGNAL)) process.once(signal, () => resolve(status));
     ncp.changed.on(() => {
@@ -53,9 +55,11 @@ async function serve(daemon: Daemon, log: Logger): Promise<number> {
     await open(daemon, cleanups);
     log.notice(`wpand ${VERSION} serves ${context.tunnel.name} on ${link.description}`);
     context.start();
+    notifier.ready();
     void applyDeferred(daemon);
     const status = await exitStatus;
     log.notice("stopping");
+    notifier.stopping();
     return status;
   } finally {
     const stopped = context.borderRouter?.stop();
@@ -78,6 +82,10 @@ async function serve(daemon: Daemon, log: Logger): Promise<number> {
 /** Returns the exit status. */
 export async function runDaemon(args: string[]): Promise<number> {
   try {
+    if (args[0] === "install-service" || args[0] === "uninstall-service") {
+      (await import("../install/main.js")).runInstaller(args);
+      return 0;
+    }
     const commandLine = parseCommandLine(args);
     if (commandLine.request) {
       console.log(commandLine.request === "help" ? USAGE : `wpand ${VERSION}`);

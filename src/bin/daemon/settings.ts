@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { invalid, naming } from "../../base/errors.js";
 import { readLines, splitWords } from "../../base/script.js";
 import { quoted, suggestion } from "../../base/text.js";
+import { DEFAULT_INTERFACE } from "../../contract/names.js";
 import type { ConfigKey } from "../../properties/config.js";
 import type { Row } from "../../properties/row.js";
 import { findRow } from "../../properties/table.js";
@@ -20,7 +21,11 @@ export interface CommandLine {
   settings: Setting[];
 }
 
-const DEFAULT_CONFIG_FILES = [
+export function instanceConfigFile(interfaceName: string): string {
+  return `/etc/wpand/${interfaceName}.conf`;
+}
+
+export const DEFAULT_CONFIG_FILES = [
   "/etc/wpand.conf",
   "/etc/wpantund.conf",
   "/etc/wpan-tunnel-driver.conf",
@@ -56,12 +61,15 @@ Turns an OpenThread NCP into a network interface.
   -b, --baudrate BAUD     the baud rate (115200 by default)
   -I, --interface NAME    the interface's name (wpan0 by default)
   -B, --border-router LAN be a border router to this interface, such as eth0
-  -c, --config FILE       the config file (/etc/wpand.conf or /etc/wpantund.conf by default)
+  -c, --config FILE       the config file (by default /etc/wpand/NAME.conf, /etc/wpand.conf
+                          or /etc/wpantund.conf)
   -o, --option KEY VALUE  set a config key or a property; overrides the file
   -u, --user USER         become this user once everything is open
   -d, --debug             log everything
   -v, --version           print the version
-  -h, --help              print this help`;
+  -h, --help              print this help
+
+"wpand install-service" sets it up under systemd, after an install with npm.`;
 
 function setting(key: string, value: string, place: string): Setting {
   return { row: naming(place, () => findRow(key)), value, place };
@@ -116,7 +124,8 @@ export function parseConfig(lines: string[], file: string): Setting[] {
 
 /** The file's settings, then those of the command line, which win. */
 export function readSettings({ configFile, settings }: CommandLine): { settings: Setting[]; file?: string } {
-  const file = configFile ?? DEFAULT_CONFIG_FILES.find((path) => existsSync(path));
+  const name = settings.findLast(({ row }) => row.name === SHORTHANDS.I)?.value.trim() ?? DEFAULT_INTERFACE;
+  const file = configFile ?? [instanceConfigFile(name), ...DEFAULT_CONFIG_FILES].find((path) => existsSync(path));
   const all = [...(file === undefined ? [] : parseConfig(readLines(file), file)), ...settings];
   return { file, settings: [...new Map(all.map((entry) => [entry.row.name, entry])).values()] };
 }
