@@ -15,7 +15,7 @@ function describe({ backbone, leader }: Site): Parameters<Run["report"]> {
       : ["waiting", "the leader has not made it the primary yet"];
   const [groups, addresses] = [backbone.listeners.groups.length, backbone.meshDuas.served.length];
   const advice = addresses > 0 && isSysctlOff(PROXY_SWITCH) ? `, which need "sysctl ${PROXY_SWITCH}=1"` : "";
-  return ["running", `primary; multicast groups: ${groups}; domain unique addresses: ${addresses}${advice}`];
+  return ["running", `primary, with multicast groups: ${groups}, domain unique addresses: ${addresses}${advice}`];
 }
 
 async function start(site: Site, run: Run): Promise<void> {
