@@ -55,8 +55,11 @@ export async function measureFloodedLine(bench: Bench): Promise<Figures> {
   const flood = subject.load(IPV6_MTU, 64, seconds);
   const end = performance.now() + 1000 * seconds;
   const waits: number[] = [];
-  for (await sleep(1000); performance.now() < end; await sleep(200))
+  await sleep(1000);
+  while (performance.now() < end) {
     waits.push(await elapsedMs(() => subject.get(UNCACHED)));
+    await sleep(200);
+  }
   const { count } = await flood;
   await subject.close();
   return {

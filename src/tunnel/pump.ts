@@ -17,7 +17,7 @@ export interface PacketHooks {
   /** Whether the daemon itself takes a secure packet from the mesh, so that the kernel never sees it. */
   takes(bytes: Buffer, offset: number, length: number): boolean;
   /** Sees each secure packet from the mesh, to forward what the kernel does not. */
-  fromMesh(bytes: Buffer, offset: number, length: number): void;
+  fromMesh: (bytes: Buffer, offset: number, length: number) => void;
   /** Sees each packet that passes. */
   record(bytes: Buffer, offset: number, length: number, inbound: boolean): void;
 }

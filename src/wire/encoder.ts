@@ -72,7 +72,7 @@ function writeInteger(type: Type, value: unknown): void {
 function writeLong(type: Type, value: unknown): void {
   const isNumeric =
     typeof value === "bigint" || Number.isInteger(value) || (typeof value === "string" && /^-?\d+$/.test(value));
-  const number = isNumeric ? BigInt(value as bigint) : undefined;
+  const number = isNumeric ? BigInt(value as bigint | number | string) : undefined;
   if (number === undefined || number !== (type.code === "x" ? BigInt.asIntN(64, number) : BigInt.asUintN(64, number)))
     throw mismatch(type);
   advance(8, 8);
