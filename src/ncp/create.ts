@@ -6,10 +6,12 @@ import { followDataset } from "./dataset.js";
 import { Ncp } from "./ncp.js";
 import { recover } from "./recovery.js";
 import type { Store } from "./store.js";
+import { watchNcp } from "./watch.js";
 
 /** It stays silent until `supervisor.start()`. */
 export function createNcp(pipe: BytePipe, store: Store, clock: Clock, log: Logger): Ncp {
   const ncp: Ncp = new Ncp(new SpinelClient(pipe, clock, log), store, clock, log, (session) => recover(ncp, session));
   followDataset(ncp);
+  watchNcp(ncp);
   return ncp;
 }

@@ -6,6 +6,7 @@ import { P } from "../spinel/properties.js";
 import type { Session } from "../spinel/session.js";
 import { type Dataset, decodeDataset, encodeDataset } from "../thread/dataset.js";
 import type { Ncp } from "./ncp.js";
+import { storeAndApply } from "./settings.js";
 import type { Wanted } from "./wanted.js";
 
 /** A commissioner hands a joiner no more than these; the rest comes from the parent. */
@@ -35,6 +36,22 @@ export async function writeDataset(ncp: Ncp, session: Session, tlvs: Buffer): Pr
 /** The part of the wanted state that records this dataset as this radio's. */
 export function seenOnRadio(ncp: Ncp, dataset: Buffer): Pick<Wanted, "dataset" | "radio"> {
   return { dataset, radio: ncp.client.latest(P.hardwareAddress) ?? Buffer.alloc(0) };
+}
+
+/**
+ * Stores a dataset with `change`, and then writes it. If the reply never comes, the radio may hold what the caller was
+ * told had failed. It then counts as another radio, whose dataset gives way to the stored one.
+ */
+export async function replaceDataset(ncp: Ncp, session: Session, tlvs: Buffer, change: Partial<Wanted>): Promise<void> {
+  const { store } = ncp;
+  const { dataset } = store.wanted;
+  try {
+    await storeAndApply(ncp, { ...seenOnRadio(ncp, tlvs), ...change }, () => writeDataset(ncp, session, tlvs));
+  } catch (error) {
+    if (session.signal.aborted && !store.wanted.overwrite)
+      store.update({ dataset, radio: Buffer.alloc(0), overwrite: dataset.length === 0 });
+    throw error;
+  }
 }
 
 export async function rememberDataset(ncp: Ncp, session: Session): Promise<void> {

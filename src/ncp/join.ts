@@ -8,7 +8,7 @@ import { type Dataset, decodeDataset } from "../thread/dataset.js";
 import { identityOf, type LowpanIdentity as Identity } from "../thread/lowpan.js";
 import type { Beacon, NetworkOptions } from "../thread/network.js";
 import { readDataset } from "./dataset.js";
-import { startThread } from "./lifecycle.js";
+import { raiseInterface, startThread } from "./lifecycle.js";
 import type { Ncp } from "./ncp.js";
 import { usableChannels } from "./presets.js";
 import {
@@ -92,7 +92,7 @@ export function join(ncp: Ncp, options: NetworkOptions): Promise<"joined" | "nee
         await attachToExisting(ncp, session, identity, settings);
         return "joined";
       }
-      await session.set(P.interfaceUp, true);
+      await raiseInterface(session);
       ncp.update({ joining: "needs-key" });
       return "needs-key";
     });

@@ -1,5 +1,5 @@
 // Starting and stopping Thread: attach, stop, leave and reset.
-import { WpanError } from "../base/errors.js";
+import { hasCode, isRefusal, WpanError } from "../base/errors.js";
 import { P } from "../spinel/properties.js";
 import type { Session } from "../spinel/session.js";
 import { readDataset, seenOnRadio } from "./dataset.js";
@@ -14,6 +14,19 @@ const RETURN_WAIT_MS = 25_000;
 export async function raiseInterface(session: Session): Promise<void> {
   if ((await session.get(P.promiscuous)) !== 0) await session.set(P.promiscuous, 0);
   await session.set(P.interfaceUp, true);
+}
+
+/** Leaves the interface, and the mode of a capture, as it found them. */
+export async function withInterfaceUp(session: Session, work: () => Promise<void>): Promise<void> {
+  if (await session.get(P.interfaceUp)) return work();
+  const promiscuous = await session.get(P.promiscuous);
+  try {
+    await raiseInterface(session);
+    await work();
+  } finally {
+    await session.insisting.set(P.interfaceUp, false);
+    if (promiscuous !== 0) await session.insisting.set(P.promiscuous, promiscuous);
+  }
 }
 
 export async function startThread(session: Session): Promise<void> {
@@ -34,7 +47,11 @@ export function attach(ncp: Ncp): Promise<void> {
       throw new WpanError("InvalidState", "there is no stored network; form or join one first");
     ncp.update({ joining: "no" });
     await storeAndApply(ncp, { ...seenOnRadio(ncp, dataset), overwrite: false, down: false }, async () => {
-      if (!ncp.isRunning) await startThread(session);
+      if (ncp.isRunning) return;
+      await startThread(session).catch(async (error: unknown) => {
+        await ncp.tolerate("lower the NCP's interface", session.insisting.set(P.interfaceUp, false));
+        throw error;
+      });
     });
   });
 }
@@ -42,7 +59,10 @@ export function attach(ncp: Ncp): Promise<void> {
 /** Stops Thread and keeps the network. */
 export function stop(ncp: Ncp): Promise<void> {
   return ncp.run(async (session) => {
-    await storeAndApply(ncp, { down: true }, () => stopThread(session));
+    await storeAndApply(ncp, { down: true }, async () => {
+      await session.set(P.stackUp, false);
+      await ncp.tolerate("lower the NCP's interface", session.insisting.set(P.interfaceUp, false));
+    });
     ncp.update({ joining: "no" });
   });
 }
@@ -50,7 +70,9 @@ export function stop(ncp: Ncp): Promise<void> {
 /** Does not wait for its turn: it ends all earlier operations. Once stored, it completes whatever happens. */
 export async function leave(ncp: Ncp): Promise<void> {
   ncp.requireEnabled();
-  await ncp.ready();
+  // An NCP that refuses the stored state, or crashes on it, never gets ready. Leaving is the way out.
+  const { problem } = ncp.supervisor;
+  if (!isRefusal(problem) && !hasCode(problem, "NcpReset", "NcpCrashed")) await ncp.ready();
   ncp.store.update(afterLeave(ncp.store.wanted));
   ncp.cancelOperations(new WpanError("Canceled", "the interface was told to leave its network"));
   await ncp.ready(RETURN_WAIT_MS);

@@ -61,7 +61,7 @@ export class LocalList<Entry, Item extends Key, Key> {
     try {
       for (const change of changes) await apply(change);
     } finally {
-      await session.set(this.unlocked, false);
+      await session.insisting.set(this.unlocked, false);
     }
   }
 }

@@ -96,6 +96,12 @@ export class Ncp {
     }
   }
 
+  async readFollowed(session: Session): Promise<void> {
+    const read = (property: Readable<unknown>): Promise<void> =>
+      this.tolerate(`read ${property.name}`, session.getIfSupported(property));
+    await Promise.all([...this.followed].map(read));
+  }
+
   update(facts: Partial<Facts>): void {
     const state = nextState(this.state, Object.assign(this.facts, facts));
     if (state !== this.state) this.log.notice(`state: ${state}`);
@@ -178,7 +184,7 @@ export class Ncp {
     const { session } = this.supervisor;
     if (!session) return;
     try {
-      await step(session);
+      await step(session.insisting);
     } catch (error) {
       if (!session.signal.aborted)
         this.log.warn(`cannot ${what}: ${error instanceof Error ? error.message : "failed"}`);

@@ -7,8 +7,9 @@ import type { Session } from "../spinel/session.js";
 import { formatChannels } from "../thread/channels.js";
 import { BROADCAST_PAN_ID, checkNetworkName, type Dataset, decodeDataset, encodeDataset } from "../thread/dataset.js";
 import { isLinkLocal, isMulticast } from "../thread/ipv6.js";
-import { readDataset, seenOnRadio, writeDataset } from "./dataset.js";
+import { readDataset, replaceDataset, writeDataset } from "./dataset.js";
 import type { Ncp } from "./ncp.js";
+import { storeAndApply, undoingByReset } from "./settings.js";
 
 export function presetFields(ncp: Ncp): Dataset {
   return { ...ncp.configuredFields, ...decodeDataset(ncp.store.wanted.presets) };
@@ -51,18 +52,13 @@ export function setFields(ncp: Ncp, fields: Dataset): Promise<void> {
       throw new WpanError("InvalidState", "this cannot change while Thread runs; leave, or set Interface:Up to false");
     }
     if (fields.channel !== undefined) usableChannels(ncp, [fields.channel]);
-    const { wanted } = ncp.store;
     const current = await readDataset(ncp, session);
-    const dataset = current.length > 0 ? encodeDataset(fields, current) : undefined;
-    ncp.store.update({
-      presets: encodeDataset(fields, wanted.presets),
-      ...(dataset && !wanted.overwrite && seenOnRadio(ncp, dataset)),
-    });
-    try {
-      await (dataset ? writeDataset(ncp, session, dataset) : writeSingleFields(session, fields));
-    } catch (error) {
-      ncp.store.update({ presets: wanted.presets, dataset: wanted.dataset });
-      throw error;
-    }
+    const presets = encodeDataset(fields, ncp.store.wanted.presets);
+    if (current.length === 0)
+      return storeAndApply(ncp, { presets }, () => undoingByReset(ncp, session, writeSingleFields(session, fields)));
+    const dataset = encodeDataset(fields, current);
+    // The dataset of a join that waits for its key is not stored.
+    if (ncp.store.wanted.overwrite) return storeAndApply(ncp, { presets }, () => writeDataset(ncp, session, dataset));
+    return replaceDataset(ncp, session, dataset, { presets });
   });
 }

@@ -1,5 +1,5 @@
 // The one function that makes the NCP match the wanted state.
-import { messageOf, WpanError } from "../base/errors.js";
+import { isRefusal, messageOf, WpanError } from "../base/errors.js";
 import { printable } from "../base/text.js";
 import { PROTOCOL_MAJOR, THREAD_INTERFACE } from "../spinel/constants.js";
 import { Command } from "../spinel/frame.js";
@@ -7,6 +7,7 @@ import { P } from "../spinel/properties.js";
 import type { Session } from "../spinel/session.js";
 import { readDataset, seenOnRadio, writeDataset } from "./dataset.js";
 import { startThread, stopThread } from "./lifecycle.js";
+import { leaveMark } from "./mark.js";
 import type { Ncp } from "./ncp.js";
 import { presetFields, writeSingleFields } from "./presets.js";
 import { restoreSettings } from "./settings.js";
@@ -29,7 +30,10 @@ export async function identify(session: Session): Promise<void> {
 }
 
 async function eraseNetwork(session: Session): Promise<void> {
-  await stopThread(session);
+  // Thread may be stopped already. If it is not, the NCP refuses the next step too.
+  await stopThread(session).catch((error: unknown) => {
+    if (!isRefusal(error)) throw error;
+  });
   await session.command(Command.netClear);
 }
 
@@ -56,6 +60,7 @@ async function reconcileDataset(ncp: Ncp, session: Session): Promise<void> {
 
 export async function recover(ncp: Ncp, session: Session): Promise<"ready" | "reset"> {
   await identify(session);
+  await ncp.tolerate("mark the NCP, to notice its resets", leaveMark(session));
   if (ncp.store.wanted.overwrite) {
     await eraseNetwork(session);
     ncp.store.update({ overwrite: false });
@@ -66,9 +71,11 @@ export async function recover(ncp: Ncp, session: Session): Promise<"ready" | "re
   await reconcileDataset(ncp, session);
   const mayRun = ncp.options.enabled && !ncp.store.wanted.down;
   if (ncp.isRunning && !mayRun) await stopThread(session);
+  // A scan or a start that was cut short has left the interface up.
+  if (!ncp.isRunning) await ncp.tolerate("lower the NCP's interface", session.set(P.interfaceUp, false));
   await restoreSettings(ncp, session);
-  for (const restore of ncp.restorers) await restore(session);
+  for (const restore of ncp.restorers) await ncp.tolerate("restore the NCP in full", restore(session));
   if (mayRun && !ncp.isRunning && ncp.facts.commissioned && ncp.options.autoAssociate) await startThread(session);
-  await Promise.all([...ncp.followed].map((property) => session.getIfSupported(property)));
+  await ncp.readFollowed(session);
   return "ready";
 }

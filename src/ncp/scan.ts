@@ -6,11 +6,11 @@ import { P } from "../spinel/properties.js";
 import type { Session } from "../spinel/session.js";
 import { BROADCAST_PAN_ID } from "../thread/dataset.js";
 import type { Beacon, DiscoverOptions, EnergyReading } from "../thread/network.js";
+import { withInterfaceUp } from "./lifecycle.js";
 import type { Ncp } from "./ncp.js";
 import { usableChannels } from "./presets.js";
 
-const PERIOD_MS = 200;
-/** Discovery listens for 300 ms a channel, whatever the period. */
+/** Discovery listens for 300 ms a channel, and the other scans for the period that `leaveMark` sets. */
 const LONGEST_CHANNEL_MS = 1000;
 const GRACE_MS = 4000;
 
@@ -25,7 +25,6 @@ async function runScan(
   try {
     const channels = usableChannels(ncp, asked);
     await session.set(P.scanChannels, channels);
-    await session.set(P.scanPeriod, PERIOD_MS);
     const error = (): WpanError => new WpanError("Timeout", "the NCP never reported the end of the scan");
     const end = waitFor<null>(
       (resolve) => ncp.client.observe(P.scanState, (state) => state === ScanState.idle && resolve(null)),
@@ -62,16 +61,6 @@ export function energyScan(
   onReading: (reading: EnergyReading) => void,
 ): Promise<void> {
   return runScan(ncp, session, ScanState.energy, channels, ncp.client.observeInserted(P.scanEnergy, onReading));
-}
-
-export async function withInterfaceUp(session: Session, work: () => Promise<void>): Promise<void> {
-  const wasUp = await session.get(P.interfaceUp);
-  if (!wasUp) await session.set(P.interfaceUp, true);
-  try {
-    await work();
-  } finally {
-    if (!wasUp) await session.set(P.interfaceUp, false);
-  }
 }
 
 /** Unlike beacons, the answers carry network names. It needs the NCP's IPv6 interface up. */

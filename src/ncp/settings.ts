@@ -1,4 +1,5 @@
 // NCP settings that are part of the wanted state.
+import { hasCode, toWpanError } from "../base/errors.js";
 import { Command } from "../spinel/frame.js";
 import { P, propertyName } from "../spinel/properties.js";
 import type { List, Writable } from "../spinel/property.js";
@@ -44,16 +45,38 @@ export async function storeAndApply(ncp: Ncp, change: Partial<Wanted>, apply: ()
   }
 }
 
+/**
+ * For a write that the recovery cannot take back, since only the firmware knows the value that it replaces. If its reply
+ * never comes the NCP may hold what the caller was told had failed, and only a reset brings the default back.
+ */
+export async function undoingByReset(ncp: Ncp, session: Session, write: Promise<unknown>): Promise<void> {
+  try {
+    await write;
+  } catch (error) {
+    const hasReset = hasCode(error, "NcpReset", "NcpCrashed");
+    if (session.signal.aborted && !hasReset) ncp.supervisor.reset(toWpanError(error));
+    throw error;
+  }
+}
+
+function keep(ncp: Ncp, session: Session, setting: Setting, write: () => Promise<unknown>): Promise<void> {
+  const { settings } = ncp.store.wanted;
+  const { property, key } = setting;
+  const replacesOurs = settings.some((old) => old.property === property && (!key || old.key?.equals(key)));
+  return storeAndApply(ncp, { settings: withSetting(settings, setting) }, () =>
+    replacesOurs ? write() : undoingByReset(ncp, session, write()),
+  );
+}
+
 export function setAndKeep<T>(
   ncp: Ncp,
   property: Writable<T>,
   value: NoInfer<T>,
   lasts: Setting["lasts"],
 ): Promise<void> {
-  return ncp.run((session) => {
-    const settings = withSetting(ncp.store.wanted.settings, settingOf(property, value, lasts));
-    return storeAndApply(ncp, { settings }, () => session.set(property, value));
-  });
+  return ncp.run((session) =>
+    keep(ncp, session, settingOf(property, value, lasts), () => session.set(property, value)),
+  );
 }
 
 export function insertAndKeep<T, Item, Key>(ncp: Ncp, list: List<T, Item, Key>, key: Key, item: Item): Promise<void> {
@@ -64,9 +87,7 @@ export function insertAndKeep<T, Item, Key>(ncp: Ncp, list: List<T, Item, Key>, 
       value: list.item.write(item),
       lasts: "network",
     };
-    return storeAndApply(ncp, { settings: withSetting(ncp.store.wanted.settings, setting) }, () =>
-      session.insert(list, item),
-    );
+    return keep(ncp, session, setting, () => session.insert(list, item));
   });
 }
 

@@ -1,23 +1,22 @@
 import { setMaxListeners } from "node:events";
 import { sleep, until } from "../base/async.js";
 import type { Clock } from "../base/clock.js";
-import { hasCode, toWpanError, WpanError } from "../base/errors.js";
+import { hasCode, isRefusal, toWpanError, WpanError } from "../base/errors.js";
 import type { Logger } from "../base/log.js";
 import { Topic } from "../base/topic.js";
 import type { SpinelClient } from "../spinel/client.js";
-import { Command } from "../spinel/frame.js";
 import { Session } from "../spinel/session.js";
 import { resetError } from "../spinel/status.js";
 import { ResetBackoff } from "./backoff.js";
+import { Resetter } from "./resetter.js";
 import type { Phase } from "./state.js";
 
 /** Just under the ten seconds after which wpantund's clients give up. */
 const READY_WAIT_MS = 9000;
-const RESET_WAIT_MS = 2000;
 const RETRY_MS = 500;
+const REFUSALS_TO_RESET = 3;
 const FAILURES_TO_FAULT = 4;
 const FAILURES_TO_REOPEN = 8;
-const IDLE_CHECK_MS = 15_000;
 
 /** Makes the NCP match the wanted state. It may ask for a reset, and then runs again. */
 export type Recovery = (session: Session) => Promise<"ready" | "reset">;
@@ -34,9 +33,9 @@ export class Supervisor {
   #controller = new AbortController();
   #session: Session | undefined;
   #running = false;
-  #resetOwed = false;
   #failures = 0;
   readonly #backoff = new ResetBackoff();
+  readonly #resetter: Resetter;
 
   constructor(
     private readonly client: SpinelClient,
@@ -44,11 +43,13 @@ export class Supervisor {
     private readonly log: Logger,
     private readonly recovery: Recovery,
   ) {
-    client.pipe.opened.on(() => this.recover(new WpanError("LinkDown", "the port was reopened")));
+    this.#resetter = new Resetter(clock, () => this.hardReset);
+    client.pipe.opened.on(() => {
+      this.#resetter.noteReopening();
+      this.recover(new WpanError("LinkDown", "the port was reopened"));
+    });
     client.pipe.closed.on((reason) => {
       if (!this.#running) return;
-      // A chip with native USB drops off the bus when it resets.
-      this.#resetOwed = false;
       const error = new WpanError("LinkDown", reason);
       this.#end(error);
       this.#report(error, this.#failures >= FAILURES_TO_FAULT ? "fault" : "starting");
@@ -93,7 +94,7 @@ export class Supervisor {
   }
 
   reset(reason: WpanError): void {
-    this.#resetOwed = true;
+    this.#resetter.owe();
     this.#failures = 0;
     if (this.#running) this.#enter("starting");
     this.recover(reason);
@@ -133,9 +134,8 @@ export class Supervisor {
   }
 
   #onReset(error: WpanError): void {
-    const expected = this.#resetOwed;
+    const expected = this.#resetter.noteReset();
     const delayMs = expected ? 0 : this.#backoff.delayAfterReset(this.clock.now());
-    this.#resetOwed = false;
     if (delayMs > 0)
       this.#report(new WpanError(error.code, `${error.message} again and again; backing off`), "starting");
     else if (!expected && this.phase === "ready") this.log.warn(error.message);
@@ -146,9 +146,9 @@ export class Supervisor {
     if (delayMs > 0) await sleep(this.clock, delayMs, session.signal);
     for (;;) {
       try {
-        if (this.#resetOwed) await this.#askForReset(session);
-        if ((await this.recovery(session)) === "ready") break;
-        this.#resetOwed = true;
+        await this.#resetter.settle(session.insisting);
+        if ((await this.recovery(session.insisting)) === "ready") break;
+        this.#resetter.owe();
       } catch (error) {
         session.signal.throwIfAborted();
         // Wrong firmware stays wrong until it is replaced, and that shows as a reset or a replug.
@@ -164,35 +164,19 @@ export class Supervisor {
     this.problem = undefined;
     this.#failures = 0;
     this.#enter("ready");
-    await this.#watch(session);
-  }
-
-  /** A reset that works ends the session, so this returns only if none was announced. */
-  async #askForReset({ signal }: Session): Promise<void> {
-    this.client.sendReset();
-    await sleep(this.clock, RESET_WAIT_MS, signal);
-    if (this.hardReset) await this.hardReset();
-    else this.client.sendReset();
-    await sleep(this.clock, this.hardReset ? RESET_WAIT_MS : RETRY_MS, signal);
-    this.#resetOwed = false;
   }
 
   async #escalate(error: WpanError, { signal }: Session): Promise<void> {
     const failures = ++this.#failures;
     this.#report(error, failures >= FAILURES_TO_FAULT ? "fault" : "starting");
-    if (error.code !== "Timeout") return sleep(this.clock, RETRY_MS * Math.min(failures, 20), signal);
+    if (error.code !== "Timeout") {
+      // Only once: if the refusal outlives a reset, more of them would not help.
+      if (failures === REFUSALS_TO_RESET && isRefusal(error)) this.#resetter.suggest();
+      return sleep(this.clock, RETRY_MS * Math.min(failures, 20), signal);
+    }
     if (failures % FAILURES_TO_REOPEN === 0) this.client.pipe.reopen();
     // One reply that cannot be built blocks all later ones, and only a reset clears it.
-    else if (failures % 2 === 0) this.#resetOwed = true;
+    else if (failures % 2 === 0) this.#resetter.suggest();
     signal.throwIfAborted();
-  }
-
-  /** A mute NCP on a quiet mesh shows only when asked. Its silence ends the session. */
-  async #watch(session: Session): Promise<void> {
-    for (;;) {
-      const before = this.client.counters.framesReceived;
-      await sleep(this.clock, IDLE_CHECK_MS, session.signal);
-      if (this.client.counters.framesReceived === before) await session.command(Command.noop).catch(() => undefined);
-    }
   }
 }

@@ -34,6 +34,8 @@ export class SpinelClient {
   readonly notices = new Topic<number>();
   /** A request got no reply. */
   readonly silences = new Topic<WpanError>();
+  /** A frame was corrupt or out of turn, so what is known of the NCP may be out of date. */
+  readonly mishaps = new Topic();
   /** Gets a packet inside a buffer that the next frame overwrites. */
   onPacket: (frame: Buffer, offset: number, length: number, secure: boolean) => void = () => undefined;
 
@@ -45,7 +47,7 @@ export class SpinelClient {
 
   constructor(
     readonly pipe: BytePipe,
-    clock: Clock,
+    readonly clock: Clock,
     private readonly log: Logger,
   ) {
     this.#complain = rateLimited(clock, (message) => log.warn(message));
@@ -145,6 +147,7 @@ export class SpinelClient {
   #drop(reason: DropReason | "malformed", detail: string = reason): void {
     this.counters[reason]++;
     this.#complain(() => `dropped a corrupt frame from ${this.pipe.description}: ${detail}`);
+    this.mishaps.emit();
   }
 
   #receive(bytes: Buffer, length: number): void {
@@ -184,7 +187,10 @@ export class SpinelClient {
       if (frame.tid <= PACKET_TIDS) return this.window.acknowledge(frame.tid, status);
     }
     const request = this.#requests.complete(frame);
-    if (frame.tid !== NO_TID && !request) this.counters.unexpectedReplies++;
+    if (frame.tid !== NO_TID && !request) {
+      this.counters.unexpectedReplies++;
+      this.mishaps.emit();
+    }
     // Observers see even a reply that nobody waits for any more. Callers resume only after they have run.
     if (frame.property !== undefined) this.#observers.get(frame.property)?.emit(frame);
   }

@@ -8,6 +8,10 @@ import { PACKET_TIDS } from "./window.js";
 
 const FIRST_TID = PACKET_TIDS + 1;
 const TID_COUNT = 15 - PACKET_TIDS;
+/** One TID stays spare, or the next in line would take that of a reply whose double is right behind it. */
+const MAX_IN_FLIGHT = TID_COUNT - 1;
+/** For so many requests, a TID whose reply may still come is used only when no other is free. */
+const LATE_REPLY_TURNS = 256;
 export const MAX_WAITING_REQUESTS = 256;
 
 export type Request = Omit<Frame, "tid">;
@@ -27,11 +31,14 @@ function answers(reply: Frame, request: Request): boolean {
 
 /**
  * Matches replies to control requests. They have TIDs of their own, so they never wait behind a queued packet and a
- * packet's late status cannot answer one. TIDs rotate, which leaves the longest time for a late or doubled reply.
+ * packet's late status cannot answer one. The TID that has rested longest goes next, since a late or doubled status
+ * would pass for the answer to any request.
  */
 export class Requests {
   readonly #inFlight = new Map<number, Transaction>();
   #waiting: Transaction[] = [];
+  /** The free TIDs, each with the turn since which it has rested. */
+  readonly #free = new Map(Array.from({ length: TID_COUNT }, (_, index) => [FIRST_TID + index, 0]));
   #turn = 0;
 
   constructor(
@@ -66,24 +73,28 @@ export class Requests {
       transaction.cancelTimer?.();
       transaction.reject(error);
     }
-    this.#inFlight.clear();
+    for (const tid of this.#inFlight.keys()) this.#release(tid, false);
     this.#waiting = [];
   }
 
   #finish(tid: number, reply: Frame | undefined): void {
     const transaction = this.#inFlight.get(tid);
-    this.#inFlight.delete(tid);
+    this.#release(tid, reply !== undefined);
     transaction?.cancelTimer?.();
     transaction?.resolve(reply);
     this.#dispatch();
   }
 
+  #release(tid: number, isAnswered: boolean): void {
+    this.#inFlight.delete(tid);
+    this.#free.set(tid, ++this.#turn + (isAnswered ? 0 : LATE_REPLY_TURNS));
+  }
+
   #dispatch(): void {
-    const transaction = this.#inFlight.size < TID_COUNT ? this.#waiting.shift() : undefined;
+    const transaction = this.#inFlight.size < MAX_IN_FLIGHT ? this.#waiting.shift() : undefined;
     if (!transaction) return;
-    let tid: number;
-    do tid = FIRST_TID + (this.#turn = (this.#turn + 1) % TID_COUNT);
-    while (this.#inFlight.has(tid));
+    const [tid] = [...this.#free].reduce((best, other) => (other[1] < best[1] ? other : best));
+    this.#free.delete(tid);
     this.#inFlight.set(tid, transaction);
     transaction.cancelTimer = this.clock.after(transaction.timeoutMs, () => this.#finish(tid, undefined));
     const bytes = encodeHdlc(encodeFrame({ tid, ...transaction.request }));

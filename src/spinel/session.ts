@@ -1,12 +1,14 @@
-import { waitFor } from "../base/async.js";
+import { sleep, waitFor } from "../base/async.js";
 import { hasCode, WpanError } from "../base/errors.js";
 import type { SpinelClient } from "./client.js";
 import { decode } from "./codec.js";
 import { Command, type Frame } from "./frame.js";
 import type { List, Property, Readable, Writable } from "./property.js";
 import type { Request } from "./requests.js";
+import { mayPass } from "./status.js";
 
 const EMPTY = Buffer.alloc(0);
+const INSIST_AFTER_MS = 100;
 
 /**
  * Typed requests that all end with one signal. An operation that a reset has overtaken can therefore send nothing more,
@@ -16,13 +18,22 @@ export class Session {
   constructor(
     readonly client: SpinelClient,
     readonly signal: AbortSignal,
+    private readonly insists: boolean = false,
   ) {}
 
+  /** The same session, for work that no caller would try again: after a refusal that may pass, it asks once more. */
+  get insisting(): Session {
+    return new Session(this.client, this.signal, true);
+  }
+
   request(request: Request, timeoutMs?: number): Promise<Frame> {
-    return waitFor((resolve, reject) => {
-      this.client.request(request, timeoutMs).then(resolve, reject);
-      return () => undefined;
-    }, this.signal);
+    const reply = this.#send(request, timeoutMs);
+    if (!this.insists) return reply;
+    return reply.catch(async (error: unknown) => {
+      if (!mayPass(error)) throw error;
+      await sleep(this.client.clock, INSIST_AFTER_MS, this.signal);
+      return this.#send(request, timeoutMs);
+    });
   }
 
   command(command: number, value: Buffer = EMPTY): Promise<Frame> {
@@ -62,6 +73,13 @@ export class Session {
     if (needs && !this.client.has(needs)) {
       throw new WpanError("NotSupported", `not supported by this firmware, which lacks the capability ${needs}`);
     }
+  }
+
+  #send(request: Request, timeoutMs?: number): Promise<Frame> {
+    return waitFor((resolve, reject) => {
+      this.client.request(request, timeoutMs).then(resolve, reject);
+      return () => undefined;
+    }, this.signal);
   }
 
   #access(command: number, property: Property, value: Buffer, timeoutMs?: number): Promise<Frame> {

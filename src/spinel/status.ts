@@ -1,4 +1,4 @@
-import { type ErrorCode, WpanError } from "../base/errors.js";
+import { type ErrorCode, isRefusal, WpanError } from "../base/errors.js";
 
 const OPENTHREAD_ERROR = 16384;
 
@@ -28,6 +28,7 @@ export const Status = {
   joinSuccess: 109,
   resetPowerOn: 112,
   resetSoftware: 114,
+  resetUnknown: 119,
   noRoute: OPENTHREAD_ERROR + 4,
   detached: OPENTHREAD_ERROR + 16,
   rejected: OPENTHREAD_ERROR + 37,
@@ -58,6 +59,13 @@ const REFUSALS = new Map<number, [ErrorCode, string]>([
 export function refusal(action: string, status: number): WpanError {
   const [code, reason] = REFUSALS.get(status) ?? ["NcpRefused", "no reason given"];
   return new WpanError(code, `the NCP refused to ${action}: ${reason} (Spinel status ${status})`, status);
+}
+
+const PASSING: number[] = [Status.failure, Status.invalidState, Status.noMemory, Status.busy, Status.dropped];
+
+/** Whether the NCP refused for a reason that may be gone a moment later, as opposed to one that lies in the request. */
+export function mayPass(error: unknown): boolean {
+  return isRefusal(error) && PASSING.includes(error.spinelStatus ?? Status.ok);
 }
 
 const RESET_CAUSES = ["power-on", "external", "software", "fault", "crash", "assert", "other", "unknown", "watchdog"];

@@ -2,6 +2,7 @@ import { isRefusal } from "../base/errors.js";
 import type { Ncp } from "../ncp/ncp.js";
 import type { List } from "../spinel/property.js";
 import type { Session } from "../spinel/session.js";
+import { mayPass } from "../spinel/status.js";
 
 /** The host's entries in one of the NCP's address tables, which does not say whose each entry is. */
 export class HostEntries<Entry> {
@@ -30,19 +31,21 @@ export class HostEntries<Entry> {
     this.#refused.clear();
     const present = (await session.get(this.table)).map(this.addressOf);
     for (const address of this.#ours) if (!present.includes(address)) this.#ours.delete(address);
-    for (const address of present.filter((address) => !this.#ours.has(address))) {
-      await session.remove(this.table, address).catch((error: unknown) => {
-        if (!isRefusal(error)) throw error;
-      });
-    }
+    for (const address of present.filter((address) => !this.#ours.has(address))) await this.#remove(session, address);
   }
 
   /** Makes our part of the table equal to `entries`. A refusal of the address `vital` is thrown. */
   async hold(session: Session, entries: Entry[], vital?: string): Promise<void> {
     const wanted = new Set(entries.map(this.addressOf));
     const stale = [...this.#ours].filter((address) => !wanted.has(address));
-    for (const address of this.#refused) if (stale.length > 0 || !wanted.has(address)) this.#refused.delete(address);
-    for (const address of stale) await this.ncp.tolerate(`remove ${address}`, session.remove(this.table, address));
+    const removed: string[] = [];
+    let refusal: Error | undefined;
+    for (const address of stale) {
+      const error = await this.#remove(session, address);
+      if (error) refusal = error;
+      else removed.push(address);
+    }
+    for (const address of this.#refused) if (removed.length > 0 || !wanted.has(address)) this.#refused.delete(address);
     const present = new Set(this.#entries().map(this.addressOf));
     const missing = entries.filter((entry) => {
       const address = this.addressOf(entry);
@@ -52,13 +55,25 @@ export class HostEntries<Entry> {
       for (const entry of missing) await this.#insert(session, entry, vital);
     } finally {
       // A stale entry stays ours until the table shows that it is gone.
-      if (stale.length + missing.length > 0) await session.get(this.table);
-      for (const address of stale) this.#ours.delete(address);
+      if (removed.length + missing.length > 0) await session.insisting.get(this.table);
+      for (const address of removed) this.#ours.delete(address);
     }
+    if (refusal) throw refusal;
   }
 
   #entries(): Entry[] {
     return this.ncp.client.latest(this.table) ?? [];
+  }
+
+  /** Returns a refusal that may pass. Any other means that the entry is gone, or has become the firmware's own. */
+  async #remove(session: Session, address: string): Promise<Error | undefined> {
+    try {
+      await session.remove(this.table, address);
+    } catch (error) {
+      if (!isRefusal(error)) throw error;
+      if (mayPass(error)) return error;
+    }
+    return undefined;
   }
 
   async #insert(session: Session, entry: Entry, vital?: string): Promise<void> {

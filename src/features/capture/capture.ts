@@ -28,8 +28,9 @@ export class Capture {
       });
     });
     ncp.restorers.push(async (session) => {
-      if (this.#listeners > 0 || (await session.getIfSupported(P.captureEnabled)))
-        await ncp.tolerate("restore the capture", this.#apply(session));
+      const isLeftOn = async (): Promise<boolean> =>
+        Boolean(await session.getIfSupported(P.captureEnabled)) || Boolean(await session.getIfSupported(P.promiscuous));
+      if (this.#listeners > 0 || (await isLeftOn())) await ncp.tolerate("restore the capture", this.#apply(session));
     });
   }
 
@@ -43,7 +44,8 @@ export class Capture {
       await waitFor<null>((resolve) => this.#ended.on(() => resolve(null)), signal);
     } finally {
       stopListening();
-      if (--this.#listeners === 0) await this.ncp.run((session) => this.#apply(session)).catch(() => undefined);
+      if (--this.#listeners === 0)
+        await this.ncp.run((session) => this.#apply(session.insisting)).catch(() => undefined);
     }
   }
 

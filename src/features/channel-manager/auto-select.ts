@@ -13,6 +13,7 @@ import { wantedValue } from "../wanted-value.js";
 /** 14%. Spinel can neither read nor change the firmware's own threshold. */
 const FIRMWARE_THRESHOLD = 9174;
 const DEFAULT_INTERVAL_SECONDS = 10_800;
+const TELLING = "tell the firmware whether to select channels";
 
 interface Preferences {
   ccaFailureRateThreshold: number;
@@ -43,7 +44,7 @@ export class AutoSelect {
     ncp.follow(P.autoSelectInterval);
     ncp.client.observe(P.autoSelectInterval, refresh);
     ncp.restorers.push(async (session) => {
-      if (this.#runsHere) await ncp.tolerate("take over the channel selection", this.#tellFirmware(session));
+      if (ncp.client.has("CHANNEL_MANAGER")) await ncp.tolerate(TELLING, this.#tellFirmware(session));
     });
   }
 
@@ -68,7 +69,9 @@ export class AutoSelect {
     await ncp.run((session) => {
       session.require(P.autoSelectEnabled);
       const settings = withSetting(ncp.store.wanted.settings, settingOf(P.autoSelectEnabled, isEnabled, "radio"));
-      return storeAndApply(ncp, { settings }, () => this.#tellFirmware(session));
+      return storeAndApply(ncp, { settings }, () => this.#tellFirmware(session)).catch((error: unknown) =>
+        this.#takeBack(error),
+      );
     });
     // The firmware too looks at once when it is switched on.
     if (this.#runsHere) await this.#selectQuietly();
@@ -77,9 +80,19 @@ export class AutoSelect {
   setThreshold(ccaFailureRateThreshold: number): Promise<void> {
     return this.ncp.run(async (session) => {
       session.require(P.selectChannel);
+      const before = this.#file.value;
       this.#file.update({ ccaFailureRateThreshold });
-      await this.#tellFirmware(session);
+      await this.#tellFirmware(session).catch((error: unknown) => {
+        this.#file.update(before);
+        return this.#takeBack(error);
+      });
     });
+  }
+
+  /** The firmware may have taken a part of the change that has failed. */
+  async #takeBack(error: unknown): Promise<never> {
+    await this.ncp.inBackground(TELLING, (session) => this.#tellFirmware(session));
+    throw error;
   }
 
   async #tellFirmware(session: Session): Promise<void> {

@@ -57,17 +57,19 @@ export class InsecureTraffic {
     return this.ncp.run(async (session) => {
       this.#close();
       if (seconds > 0) {
-        const cancel = this.ncp.clock.after(seconds * 1000, () => {
-          this.#close();
-          void this.ncp.inBackground("close the joining port", (later) => this.#apply(later));
-        });
+        const cancel = this.ncp.clock.after(seconds * 1000, () => void this.#end());
         this.#permit = { port: port || this.defaultPort, protocol, cancel };
       }
-      await this.#apply(session).catch((error: unknown) => {
-        this.#close();
+      await this.#apply(session).catch(async (error: unknown) => {
+        await this.#end();
         throw error;
       });
     });
+  }
+
+  #end(): Promise<void> {
+    this.#close();
+    return this.ncp.inBackground("close the joining port", (session) => this.#apply(session));
   }
 
   #close(): void {

@@ -1,10 +1,9 @@
 import { hasCode, invalid, WpanError } from "../../base/errors.js";
-import { readDataset, rememberDataset, seenOnRadio, writeDataset } from "../../ncp/dataset.js";
+import { readDataset, rememberDataset, replaceDataset } from "../../ncp/dataset.js";
 import { attach } from "../../ncp/lifecycle.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { checkFields, usableChannels } from "../../ncp/presets.js";
 import { untilAttached } from "../../ncp/provisioning.js";
-import { storeAndApply } from "../../ncp/settings.js";
 import { isAttached } from "../../ncp/state.js";
 import { PENDING } from "../../spinel/dataset-properties.js";
 import type { Session } from "../../spinel/session.js";
@@ -105,11 +104,11 @@ export class Datasets {
   async #store(session: Session, tlvs: Buffer): Promise<void> {
     const ncp = this.#ncp;
     try {
-      await storeAndApply(ncp, { ...seenOnRadio(ncp, tlvs), overwrite: false }, () => writeDataset(ncp, session, tlvs));
+      await replaceDataset(ncp, session, tlvs, { overwrite: false });
     } catch (error) {
       throw hasCode(error, "NcpInvalidArgument") ? invalid("the firmware finds a TLV of the dataset invalid") : error;
     }
     ncp.update({ joining: "no" });
-    await rememberDataset(ncp, session);
+    await ncp.inBackground("store the dataset", (later) => rememberDataset(ncp, later));
   }
 }

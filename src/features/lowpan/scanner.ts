@@ -1,7 +1,8 @@
 // Scans that can be stopped. The firmware cannot cut one short, so it is given one channel at a time.
+import { withInterfaceUp } from "../../ncp/lifecycle.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { usableChannels } from "../../ncp/presets.js";
-import { discoverScan, energyScan, withInterfaceUp } from "../../ncp/scan.js";
+import { discoverScan, energyScan } from "../../ncp/scan.js";
 import type { Beacon, EnergyReading } from "../../thread/network.js";
 
 export interface ScanRequest<T> {
