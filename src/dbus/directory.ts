@@ -31,14 +31,15 @@ export class Directory {
   }
 
   async start(): Promise<void> {
-    const [names] = await Promise.all([
-      this.bus.ask<string[]>("ListNames"),
-      ...[
+    // The rules come first: when the bus restarts, the other daemons claim their names at this very moment.
+    await Promise.all(
+      [
         `sender='${BUS_NAME}',member='NameOwnerChanged',arg0namespace='${BASE_NAME}'`,
         `interface='${LEGACY_NAME}',member='InterfaceAdded'`,
         `interface='${LEGACY_NAME}',member='InterfaceRemoved'`,
       ].map((rule) => this.bus.ask("AddMatch", "s", `type='signal',${rule}`)),
-    ]);
+    );
+    const names = await this.bus.ask<string[]>("ListNames");
     for (const name of names.filter((other) => other.startsWith(`${BASE_NAME}.`))) {
       this.#note(name, await this.bus.ask<string>("GetNameOwner", "s", name).catch(() => ""));
     }

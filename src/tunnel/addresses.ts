@@ -43,7 +43,8 @@ export class Addresses {
     ];
   }
 
-  updateHost(device: NetworkInterface): void {
+  /** Adding an address again makes the kernel put back the route to its prefix. */
+  updateHost(device: NetworkInterface, mayLackRoutes: boolean): void {
     const present = device.addresses();
     this.#ofAdministrator = present.filter(
       ({ address }) => !this.#placed.has(address) && !(this.options.ignoreHostLinkLocal && isLinkLocal(address)),
@@ -60,7 +61,7 @@ export class Addresses {
     for (const entry of wanted) {
       const isRight = ({ address, deprecated }: InterfaceAddress): boolean =>
         address === entry.address && deprecated === entry.deprecated;
-      if (!this.#placed.has(entry.address) || !present.some(isRight)) device.addAddress(entry);
+      if (mayLackRoutes || !this.#placed.has(entry.address) || !present.some(isRight)) device.addAddress(entry);
       this.#placed.set(entry.address, entry);
     }
   }

@@ -1,7 +1,7 @@
 import { closeSync } from "node:fs";
 import { coalesce, Serial } from "../base/async.js";
 import type { Cancel } from "../base/clock.js";
-import { invalid, messageOf, WpanError } from "../base/errors.js";
+import { errnoOf, hasCode, invalid, messageOf, WpanError } from "../base/errors.js";
 import { rateLimited } from "../base/log.js";
 import { Topic } from "../base/topic.js";
 import { NetworkInterface } from "../linux/interface.js";
@@ -20,6 +20,7 @@ import { Groups } from "./groups.js";
 import { TunnelOptions } from "./options.js";
 import { Pump } from "./pump.js";
 import { Routes } from "./routes.js";
+import { restoreLink } from "./upkeep.js";
 
 const REOPEN_MS = 1000;
 
@@ -27,6 +28,7 @@ interface Host {
   device: NetworkInterface;
   memberships: Memberships;
   isUp: boolean;
+  hasLostRoute: boolean;
 }
 
 /** The network interface, kept in step with the NCP. */
@@ -81,12 +83,16 @@ export class Tunnel {
       device.configure(IPV6_MTU);
       device.bringUp();
       const memberships = new Memberships(device.index);
+      const host = { device, memberships, isUp: true, hasLostRoute: false };
       this.#cleanups.push(
         () => memberships.close(),
-        device.watch(() => void this.refresh()),
+        device.watch((hasLostRoute) => {
+          host.hasLostRoute ||= hasLostRoute;
+          void this.refresh();
+        }),
         this.pump.attach(fd, () => this.#reopen(`${this.name} was deleted; making it anew`, 0)),
       );
-      this.#host = { device, memberships, isUp: true };
+      this.#host = host;
     } catch (error) {
       this.close();
       throw error;
@@ -133,10 +139,11 @@ export class Tunnel {
   #updateHost(): void {
     const host = this.#host;
     if (!host) return;
-
     this.#attempt(() => this.#followLink(host));
-    if (!host.isUp) return;
-    this.#attempt(() => this.addresses.updateHost(host.device));
+    if (!host.isUp || host !== this.#host) return;
+    this.#attempt(() => restoreLink(host.device, host.memberships, (message) => this.#complain(() => message)));
+    this.#attempt(() => this.addresses.updateHost(host.device, host.hasLostRoute));
+    host.hasLostRoute = false;
     this.#attempt(() => this.groups.updateHost(host.memberships));
     this.#attempt(() => this.routes.updateHost(host.device));
     this.changed.emit();
@@ -149,7 +156,11 @@ export class Tunnel {
     host.isUp = isUp;
     this.ncp.log.notice(`${this.name} was set ${isUp ? "up" : "down"}`);
     if (!this.ncp.facts.commissioned) return;
-    (isUp ? attach : stop)(this.ncp).catch((error: unknown) => this.ncp.log.warn(messageOf(error)));
+    (isUp ? attach : stop)(this.ncp).catch((error: unknown) => {
+      this.ncp.log.warn(messageOf(error));
+      // The change is noticed anew once the NCP is back.
+      if (hasCode(error, "Timeout", "LinkDown", "NcpReset", "NcpCrashed")) host.isUp = !isUp;
+    });
   }
 
   /** Thread that starts, as by `attach`, is of no use on a link that was set down. */
@@ -166,7 +177,9 @@ export class Tunnel {
     try {
       step();
     } catch (error) {
-      this.#complain(() => `cannot update ${this.name}: ${messageOf(error)}`);
+      if (errnoOf(error) === "ENODEV") return this.#reopen(`${this.name} is gone; making it anew`, 0);
+      const remedy = errnoOf(error) === "EACCES" ? `; set the sysctl net.ipv6.conf.${this.name}.disable_ipv6 to 0` : "";
+      this.#complain(() => `cannot update ${this.name}: ${messageOf(error)}${remedy}`);
     }
   }
 

@@ -3,6 +3,7 @@ import { describe, expect, onTestFinished } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import { Lab, type LabOptions } from "../../scripts/lab/lab.js";
 import { eventually, outputOf } from "../../scripts/lab/process.js";
+import type { CapabilityName } from "../../src/spinel/constants.js";
 
 export const KEY = "00112233445566778899aabbccddeeff";
 export const NETWORK = ["test-net", "-c", "15", "-p", "0x1234", "-x", "1122334455667788", "-k", KEY] as const;
@@ -36,6 +37,22 @@ export async function pairOf(lab: Lab) {
   const [leader, child] = await Promise.all([leaderOf(lab), lab.startHost()]);
   await child.ctlOutput("join", ...NETWORK);
   return [leader, child] as const;
+}
+
+export async function hasCapability(host: Host, capability: CapabilityName) {
+  return new RegExp(`\\b${capability}\\b`).test(await host.ctlOutput("get", "NCP:Capabilities"));
+}
+
+/** Matches a program that has ended with an error. */
+export function failedWith(reason: RegExp) {
+  return {
+    status: expect.toSatisfy((status) => status > 0) as unknown,
+    stderr: expect.stringMatching(reason) as unknown,
+  };
+}
+
+export async function indexOf(host: Host) {
+  return parseInt(await host.shell(`ip -o link show ${host.name}`));
 }
 
 /** The addresses that the kernel has on the host's interface. */
