@@ -12,6 +12,7 @@ import {
 
 /** A process group of its own lets us end whatever the shell has started. */
 const SHELL = { shell: true, detached: true };
+const GRACE_MS = 1000;
 
 function startOnTerminal(command: string, receiver: Receiver): [ChildProcess, Connection] {
   const { master, slave } = openPty();
@@ -28,6 +29,20 @@ function startOnSockets(command: string, receiver: Receiver): [ChildProcess, Con
   return [child, socketConnection(child.stdin, receiver)];
 }
 
+function signalGroup({ pid }: ChildProcess, signal: NodeJS.Signals): void {
+  try {
+    if (pid !== undefined) process.kill(-pid, signal);
+  } catch {
+    // It has ended by itself.
+  }
+}
+
+/** A command that hangs would otherwise stay, beside each one that is started in its place. */
+function end(child: ChildProcess): void {
+  signalGroup(child, "SIGTERM");
+  setTimeout(() => signalGroup(child, "SIGKILL"), GRACE_MS).unref();
+}
+
 /** An NCP on the standard input and output of a shell command. */
 export function commandTransport(command: string, terminal: boolean): Transport {
   return {
@@ -41,11 +56,7 @@ export function commandTransport(command: string, terminal: boolean): Transport 
         write: (bytes, length) => connection.write(bytes, length),
         close() {
           connection.close();
-          try {
-            if (child.pid !== undefined) process.kill(-child.pid, "SIGTERM");
-          } catch {
-            // It has ended by itself.
-          }
+          end(child);
         },
       });
     },

@@ -2,6 +2,7 @@ import { closeSync, writeSync } from "node:fs";
 import type { Socket } from "node:net";
 import { errnoOf } from "../base/errors.js";
 import { watchDescriptor } from "../linux/descriptor.js";
+import { discardOutput } from "../linux/terminal.js";
 
 export interface Receiver {
   data(bytes: Buffer, length: number): void;
@@ -54,6 +55,7 @@ export function descriptorConnection(fd: number, receiver: Receiver): Connection
       if (written < length) queued.write(bytes.subarray(written), length - written);
     },
     close() {
+      discardOutput(fd);
       queued.close();
       closeSync(fd);
     },
