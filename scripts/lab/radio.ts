@@ -34,6 +34,7 @@ export function firmwareChip([command, ...args]: CommandLine, directory: string)
 /** An NCP behind a pseudo-terminal, with the wire between them in reach. */
 export class Radio {
   readonly fromChip = new Topic<Buffer>();
+  readonly toChip = new Topic<Buffer>();
   readonly chip: Chip;
   /** Nothing crosses the wire. */
   isMute = false;
@@ -46,6 +47,7 @@ export class Radio {
   ) {
     this.fromChip.on((bytes) => this.sendToHost(bytes));
     this.chip = makeChip((bytes) => this.fromChip.emit(bytes));
+    this.toChip.on((bytes) => this.chip.receive(bytes));
     this.plugIn();
   }
 
@@ -53,7 +55,7 @@ export class Radio {
     const { master, slave, path } = openPty();
     const line = descriptorConnection(master, {
       data: (received, length) => {
-        if (!this.isMute) this.chip.receive(Buffer.from(received.subarray(0, length)));
+        if (!this.isMute) this.toChip.emit(Buffer.from(received.subarray(0, length)));
       },
       hangUp: () => undefined,
     });

@@ -27,6 +27,8 @@ const STRIDE_MS = 250;
 /** The time and the air that some nodes share. */
 export interface World {
   clock: Clock & { advance(ms: number): Promise<void> };
+  /** Nothing happens but when the test moves the clock. */
+  isExact?: true;
   chip(node: number, directory: string): ChipMaker;
 }
 
@@ -52,6 +54,7 @@ export function simulatedWorld(): World {
   const [clock, medium] = [new ManualClock(), new LocalMedium()];
   return {
     clock,
+    isExact: true,
     chip: (node) => (output) => addCommissioning(new SimulatedNcp(`${node}`, medium, clock, output), clock, output),
   };
 }
