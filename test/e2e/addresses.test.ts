@@ -1,7 +1,10 @@
 import { expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import { outputOf } from "../../scripts/lab/process.js";
+import { Command } from "../../src/spinel/frame.js";
+import { encodeDataset } from "../../src/thread/dataset.js";
 import { addressesOf, leaderOf, onEachNcp, openLab, pairOf, untilReachable } from "../support/mesh.js";
+import { framesTo } from "../support/wire.js";
 
 const ip = async (host: Host, ...args: string[]) => outputOf(await host.run("ip", "-6", ...args));
 const listed = (host: Host, property: string) => expect.poll(() => host.ctlOutput("get", property));
@@ -55,12 +58,23 @@ onEachNcp("host and NCP stay equal", (options) => {
     await listed(child, "IPv6:MulticastAddresses").not.toContain("ff03::1234");
   });
 
-  test("no address of an earlier network stays", async () => {
+  test("no address of an earlier network stays, and none goes back to the NCP as the host's", async () => {
     const host = await leaderOf(await openLab(options));
+    const inserted: unknown[] = [];
+    host.radio.toChip.on(framesTo(({ command, property }) => command === Command.insert && inserted.push(property)));
+    const expectOnly = async (prefix: string) => {
+      await expect.poll(() => host.text("IPv6:MeshLocalAddress")).toEqual(startingWith(prefix));
+      const expected = [await host.text("IPv6:MeshLocalAddress"), await host.text("IPv6:LinkLocalAddress")];
+      await expect.poll(async () => (await addressesOf(host)).sort()).toEqual(expected);
+      expect(await host.ctlOutput("get", "IPv6:AllAddresses")).not.toContain("fd11:2233");
+    };
+    // On a running node, the new table comes before the new prefix.
+    const running = await host.wpan.dataset.getActiveTlvs();
+    await host.wpan.dataset.setActiveTlvs(encodeDataset({ meshLocalPrefix: "fd88::" }, running));
+    await expectOnly("fd88:");
     await host.wpan.leave();
     await host.wpan.form({ networkName: "second", meshLocalPrefix: "fd99::" });
-    const expected = [await host.text("IPv6:MeshLocalAddress"), await host.text("IPv6:LinkLocalAddress")];
-    await expect.poll(async () => (await addressesOf(host)).sort()).toEqual(expected);
-    expect(await host.ctlOutput("get", "IPv6:AllAddresses")).not.toContain("fd11:2233");
+    await expectOnly("fd99:");
+    expect(inserted).toEqual([]);
   });
 });

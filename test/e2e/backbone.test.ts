@@ -16,20 +16,18 @@ import {
   simulatorOf,
   SLAAC,
 } from "../support/addressing.js";
-import { FIRMWARE, leaderOf, onEachNcp, openLab, pairOf, untilReachable } from "../support/mesh.js";
+import { FIRMWARE, hasCapability, leaderOf, onEachNcp, openLab, pairOf, untilReachable } from "../support/mesh.js";
 
 const DOMAIN = "fd00:d::/64";
 const DATASET = { duaReregistrationDelayMs: 7000, mlrTimeoutSec: 600, duaDelayMs: 1500 };
 
 const proxiesOf = async (host: Host) => (await host.run("ip", "-6", "neighbour", "show", "proxy")).stdout;
-const has = async (host: Host, capability: string) =>
-  new RegExp(`\\b${capability}\\b`).test(await host.ctlOutput("get", "NCP:Capabilities"));
 
 onEachNcp("without a backbone router", (options) => {
   test("the calls that need one are refused with the reason", async () => {
     const host = await leaderOf(await openLab(options));
     const { addressing } = host.wpan;
-    const hasBackbone = await has(host, "THREAD_BACKBONE_ROUTER");
+    const hasBackbone = await hasCapability(host, "THREAD_BACKBONE_ROUTER");
     await addressing.configureGateway(DOMAIN, SLAAC);
     await expect.poll(() => addressing.properties()).toMatchObject({ SlaacPrefixes: [DOMAIN] });
     await addressing.configureDefaultDomainPrefix("fd00:e::/64");
@@ -39,7 +37,7 @@ onEachNcp("without a backbone router", (options) => {
       .poll(() => addressing.properties())
       .toMatchObject({ SlaacPrefixes: [], DomainPrefixes: hasBackbone ? [] : [DOMAIN] });
     const dua = addressing.requestDomainUniqueAddress.bind(addressing, DOMAIN);
-    if (await has(host, "DUA")) await expectRefusal(dua(), "InvalidState", /no primary backbone router/);
+    if (await hasCapability(host, "DUA")) await expectRefusal(dua(), "InvalidState", /no primary backbone router/);
     else await expectRefusal(dua(), "NotSupported", /lacks the capability DUA/);
     if (hasBackbone) await expectRefusal(addressing.becomeBackboneRouter(), "InvalidState", /no backbone link/);
     await expectRefusal(addressing.setBackboneInterface("nowhere0"), "NotFound", /no interface nowhere0/);

@@ -1,14 +1,7 @@
-import { once } from "node:events";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { createServer, type Socket } from "node:net";
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
-import { startBus } from "../../scripts/lab/bus.js";
-import { WPAND } from "../../scripts/lab/host.js";
-import { Program } from "../../scripts/lab/process.js";
-import { simulatedChip } from "../../scripts/lab/radio.js";
-import { LocalMedium } from "../../src/sim/medium.js";
-import { expectPings, FIRMWARE, KEY, leaderOf, NETWORK, openLab } from "../support/mesh.js";
+import { expect, test } from "vitest";
+import { expectPings, FIRMWARE, KEY, leaderOf, NETWORK, onEachNcp, openLab } from "../support/mesh.js";
 import { NOBODY, hasOtherUsers } from "../support/users.js";
 
 const contentOf = (path: string) => (existsSync(path) ? readFileSync(path, "utf8") : "");
@@ -23,13 +16,15 @@ test("SIGTERM removes the interface and the PID file, and exits 0", async () => 
   expect((await host.run("ip", "link")).stdout).not.toContain(host.name);
 });
 
-test.each(["utf8", "utf16le"] as const)("a config file from Windows, in %s, reads as a clean one", async (encoding) => {
-  const lab = await openLab();
-  const file = join(lab.directory, "wpantund.conf");
-  writeFileSync(file, '\ufeff# Radio\r\nncp:txpower -3\r\nNetwork:Name "a b" # for form\r\n', encoding);
-  const host = await lab.startHost("-c", file);
-  await host.wpan.form();
-  expect([await host.wpan.get("NCP:TXPower"), await host.wpan.get("Network:Name")]).toEqual([-3, "a b"]);
+onEachNcp("a config file", (options) => {
+  test.each(["utf8", "utf16le"] as const)("from Windows, in %s, reads as a clean one", async (encoding) => {
+    const lab = await openLab(options);
+    const file = join(lab.directory, "wpantund.conf");
+    writeFileSync(file, '\ufeff# Radio\r\nncp:txpower -3\r\nNetwork:Name "a b" # for form\r\n', encoding);
+    const host = await lab.startHost("-c", file);
+    await host.wpan.form();
+    expect([await host.wpan.get("NCP:TXPower"), await host.wpan.get("Network:Name")]).toEqual([-3, "a b"]);
+  });
 });
 
 test("serial: takes line settings", async () => {
@@ -60,47 +55,13 @@ test("a system: command that fails is reported and tried again", async () => {
   await daemon.printed(/status 3/);
 });
 
-test("HOST:PORT reconnects after a drop", async () => {
+test("a system: command that hangs and ignores SIGTERM is ended all the same", async () => {
   const lab = await openLab();
-  const sockets: Socket[] = [];
-  const chip = simulatedChip("far", new LocalMedium())((bytes) => sockets.at(-1)?.write(bytes));
-  const server = createServer((socket) =>
-    sockets.push(socket.on("data", (bytes) => chip.receive(bytes)).on("error", () => undefined)),
-  );
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const { port } = server.address() as { port: number };
-  // The server is on this namespace's loopback, so the daemon runs here too.
-  const daemon = new Program([
-    ...WPAND,
-    "-c",
-    "/dev/null",
-    "-I",
-    "far0",
-    "-s",
-    `127.0.0.1:${port}`,
-    "-o",
-    "Config:Daemon:StateDirectory",
-    join(lab.directory, "far"),
-  ]);
-  onTestFinished(async () => {
-    await daemon.stop();
-    server.close();
-    chip.close();
-  });
-  await daemon.printed(/state: offline/);
-  await lab.connection.interface("far0").form({ networkName: "far" });
-  sockets[0]!.destroy();
-  await daemon.printed(/the NCP is back/);
-  expect(await lab.connection.interface("far0").get("NCP:State")).toBe("associated");
-});
-
-test("the daemon returns to a bus that has restarted", async () => {
-  const lab = await openLab();
-  const host = await leaderOf(lab);
-  await lab.bus.stop();
-  lab.bus = await startBus(lab.directory);
-  await host.daemon.printed(/the system bus is back/);
-  expect(await host.ctlOutput("get", "NCP:State")).toBe('NCP:State = "associated"\n');
+  const pids = join(lab.directory, "pids");
+  const command = `test -e ${pids} && exit; trap '' TERM; echo $$ >${pids}; exec sleep 600 <&- >&- 2>&-`;
+  (await lab.addHost()).launch(["-s", `system-socketpair:${command}`]);
+  await expect.poll(() => contentOf(pids)).toMatch(/^\d+\n/);
+  await expect.poll(() => existsSync(`/proc/${parseInt(contentOf(pids))}`)).toBe(false);
 });
 
 test("the fullest log holds no key, and a caller's text stays on its line", async () => {

@@ -8,7 +8,7 @@ import { toWpanError } from "../../src/base/errors.js";
 import type { DnsChanges } from "../../src/client/index.js";
 import { addressBytes } from "../../src/thread/ipv6.js";
 import { wire } from "../support/dns-server.js";
-import { leaderOf, NETWORK, onEachNcp, openLab, untilReachable } from "../support/mesh.js";
+import { hasCapability, leaderOf, NETWORK, onEachNcp, openLab, untilReachable } from "../support/mesh.js";
 
 const SERVICE = "_lamp._udp.lab.test";
 const MESH_HOST = "lamp.default.service.arpa";
@@ -62,8 +62,6 @@ onEachNcp("DNS, with dnsmasq on another node", (options) => {
     await untilReachable(client, server);
   });
   afterAll(() => lab.close());
-
-  const hasCapability = async (name: string) => (await leader.ctlOutput("get", "NCP:Capabilities")).includes(name);
 
   it("resolves addresses, through an alias too", async () => {
     const { hostName, addresses } = await client.wpan.dns.resolveAddress("Alias.lab.test", { server });
@@ -159,7 +157,7 @@ onEachNcp("DNS, with dnsmasq on another node", (options) => {
 
   it("finds the server that Network Data announces", async ({ skip }) => {
     if (options.firmware === undefined) skip("the simulator spreads no services");
-    if (!(await hasCapability("THREAD_SERVICE"))) skip("the firmware cannot offer a service");
+    if (!(await hasCapability(leader, "THREAD_SERVICE"))) skip("the firmware cannot offer a service");
     const { dns } = client.wpan;
     const unicast = ["5d", `${addressBytes(server).toString("hex")}d11f`] as const;
     for (const [[serviceData, serverData], address] of [
@@ -183,7 +181,7 @@ onEachNcp("DNS, with dnsmasq on another node", (options) => {
 
   // This one comes last, since the client leaves the network.
   it("looks a name up in the domain of a prefix, until Thread stops", async ({ skip }) => {
-    if (!(await hasCapability("THREAD_BORDER_ROUTER"))) skip("the firmware cannot offer a prefix");
+    if (!(await hasCapability(leader, "THREAD_BORDER_ROUTER"))) skip("the firmware cannot offer a prefix");
     const { dns } = client.wpan;
     const statusIn = (prefix?: string) => async () => (await dns.lookup("lamp.lab.test", { prefix })).status;
     await leader.wpan.set("Thread:Config:FilterRLOCAddresses", false);

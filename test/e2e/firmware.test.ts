@@ -3,17 +3,17 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { WPANCTL } from "../../scripts/lab/host.js";
-import { expectPings, FIRMWARE, KEY, leaderOf, openLab, pairOf } from "../support/mesh.js";
+import { expectPings, failedWith, FIRMWARE, hasCapability, KEY, leaderOf, openLab, pairOf } from "../support/mesh.js";
 
 describe.skipIf(FIRMWARE.length === 0)("real firmware", () => {
   test.for(FIRMWARE)("a joiner needs a commissioner and the right PSKd, on $name", async ({ options }, { skip }) => {
     const lab = await openLab(options);
     const [leader, joiner] = await Promise.all([leaderOf(lab), lab.startHost()]);
-    skip(!/JOINER[^]*COMMISSIONER|COMMISSIONER[^]*JOINER/.test(await leader.ctlOutput("get", "NCP:Capabilities")));
-    expect((await joiner.ctl("joiner", "--join", "J01NME")).stderr).toContain("start a commissioner");
+    skip(!(await hasCapability(joiner, "THREAD_JOINER")) || !(await hasCapability(leader, "THREAD_COMMISSIONER")));
+    expect(await joiner.ctl("joiner", "--join", "J01NME")).toMatchObject(failedWith(/start a commissioner/));
     await leader.ctlOutput("commissioner", "start");
     await leader.ctlOutput("commissioner", "joiner-add", "*", "600", "J01NME");
-    expect((await joiner.ctl("joiner", "--join", "WR0NGKEY")).stderr).toContain("PSKd");
+    expect(await joiner.ctl("joiner", "--join", "WR0NGKEY")).toMatchObject(failedWith(/PSKd/));
     // The commissioner ignores joiners until the failed session has ended.
     await expect.poll(async () => (await joiner.ctl("joiner", "--join", "J01NME")).status).toBe(0);
     expect(await joiner.text("NCP:State")).toBe("offline:commissioned");

@@ -1,7 +1,14 @@
 import { expect, test } from "vitest";
 import { outputOf } from "../../scripts/lab/process.js";
-import { expectPings, KEY, leaderOf, NETWORK, onEachNcp, openLab, pairOf } from "../support/mesh.js";
+import { encodeHdlc } from "../../src/hdlc/encoder.js";
+import { Capability } from "../../src/spinel/constants.js";
+import { encodeFrame, NO_TID } from "../../src/spinel/frame.js";
+import { P } from "../../src/spinel/properties.js";
+import { Status } from "../../src/spinel/status.js";
+import { simulatorOf } from "../support/addressing.js";
+import { expectPings, failedWith, KEY, leaderOf, NETWORK, onEachNcp, openLab, pairOf } from "../support/mesh.js";
 import { expectDatagrams } from "../support/udp.js";
+import { statusFrame } from "../support/wire.js";
 
 onEachNcp("a mesh", (options) => {
   test("carries full-size pings and UDP, and again after either NCP resets", async () => {
@@ -81,4 +88,21 @@ onEachNcp("a mesh", (options) => {
       .poll(async () => (await host.run("ip", "-6", "address")).stdout)
       .toContain(await host.text("IPv6:MeshLocalAddress"));
   });
+});
+
+test("each verdict of a joiner has its own message", async () => {
+  const host = await (await openLab()).addHost();
+  const { faults, registers } = simulatorOf(host);
+  const capabilities = [...registers.get(P.capabilities), Capability.THREAD_JOINER];
+  const verdicts: number[] = [Status.joinSecurity, Status.joinNoPeers];
+  faults.intercept = ({ property }) => {
+    registers.set(P.capabilities, capabilities);
+    if (property !== P.joinerStart.id) return undefined;
+    setImmediate(() => host.radio.sendToHost(encodeHdlc(encodeFrame(statusFrame(NO_TID, verdicts.shift()!)))));
+    return Status.ok;
+  };
+  await host.start();
+  for (const reason of [/did not accept the PSKd/, /start a commissioner/])
+    expect(await host.ctl("joiner", "--join", "J01NME")).toMatchObject(failedWith(reason));
+  expect(await host.text("NCP:State")).toBe("offline");
 });

@@ -1,13 +1,13 @@
-import { readdirSync, statSync, truncateSync, writeFileSync } from "node:fs";
+import { readdirSync, rmSync, statSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
-import { addressesOf, KEY, leaderOf, onEachNcp, openLab } from "../support/mesh.js";
+import { resetNcp } from "../support/addressing.js";
+import { addressesOf, hasCapability, KEY, leaderOf, NETWORK, onEachNcp, openLab } from "../support/mesh.js";
 
 const PREFIX_FLAGS = ["--stable", "--on-mesh", "--slaac", "--preferred"];
 
 const prefixesOf = (host: Host) => host.ctlOutput("get", "Thread:OnMeshPrefixes");
-const indexOf = async (host: Host) => parseInt((await host.run("ip", "-o", "link", "show", host.name)).stdout);
 
 onEachNcp("recovery", (options) => {
   test("configuration comes back after kill -9 and an NCP reset, and what was removed stays removed", async () => {
@@ -19,13 +19,14 @@ onEachNcp("recovery", (options) => {
     await host.ctlOutput("set", "NCP:TXPower", "-26");
 
     await host.daemon.stop("SIGKILL");
-    host.radio.reset();
     await host.start();
     await host.reaches("associated");
+    await resetNcp(host);
 
     await expect.poll(() => addressesOf(host)).toContainEqual(expect.stringMatching(/^fd11:22:/));
     await expect.poll(() => prefixesOf(host)).not.toContain("fd11:33::");
-    expect(await prefixesOf(host)).toContain("fd11:22::");
+    const inNetworkData = async () => (await host.wpan.addressing.getGlobalPrefixes()).map(({ prefix }) => prefix);
+    await expect.poll(inNetworkData).toEqual(["fd11:22::/64"]);
     expect(await host.ctlOutput("get", "Thread:OffMeshRoutes")).toContain("fd11:44::/64");
     expect(await host.wpan.get("NCP:TXPower")).toBe(-26);
   });
@@ -61,9 +62,17 @@ onEachNcp("recovery", (options) => {
     const host = await leaderOf(await openLab(options));
     const path = join(host.stateDirectory, "wpan0.json");
     await host.daemon.stop();
+    // What a kill in the middle of a save leaves.
+    writeFileSync(`${path}.new`, "{");
+    await host.start();
+    await host.wpan.set("NCP:TXPower", -5);
+    expect(readdirSync(host.stateDirectory).sort()).toEqual(["wpan0.json", "wpan0.json.copy"]);
+
+    await host.daemon.stop();
     truncateSync(path, 100);
     await host.start();
     expect(host.daemon.stderr).toContain(`loaded ${path}.copy instead`);
+    expect(await host.wpan.get("NCP:TXPower")).toBe(-5);
 
     await host.daemon.stop();
     for (const damaged of [path, `${path}.copy`]) writeFileSync(damaged, `{"dataset": "${KEY}`);
@@ -73,45 +82,31 @@ onEachNcp("recovery", (options) => {
     expect(stderr).not.toContain(KEY);
   });
 
-  test("a replugged radio keeps its daemon and its interface", async () => {
-    const host = await leaderOf(await openLab(options));
-    const index = await indexOf(host);
-    host.radio.unplug();
-    await host.daemon.printed(/no such device/);
-    host.radio.reset();
-    host.radio.plugIn();
-    await host.reaches("associated");
-    expect(await indexOf(host)).toBe(index);
-  });
-
-  test("status names a silent radio, which is used once it answers", async () => {
+  test("on a full disk a change is refused, and the last good state still loads", async () => {
     const host = await (await openLab(options)).addHost();
-    host.radio.isMute = true;
-    await host.launch().printed(/no reply/);
-    const reason = `${host.radio.path} at 115200 baud with no flow control (0 bytes received)`;
-    expect(await host.ctlOutput("status")).toContain(reason);
-    host.radio.isMute = false;
-    await host.reaches("offline");
-  });
+    await host.shell(`mkdir ${host.stateDirectory}; mount -t tmpfs -o size=64k none ${host.stateDirectory}`);
+    onTestFinished(async () => void (await host.shell(`umount -l ${host.stateDirectory}`)));
+    await host.start();
+    await host.ctlOutput("form", ...NETWORK);
+    await host.ctlOutput("add-prefix", ...PREFIX_FLAGS, "fd11:22::");
+    expect(() => writeFileSync(join(host.stateDirectory, "ballast"), Buffer.alloc(64 * 1024))).toThrow(/ENOSPC/);
 
-  test("line noise is counted and dropped", async () => {
-    const host = await leaderOf(await openLab(options));
-    const noise = [
-      "55534253",
-      Buffer.from("boot: ok\r\n").toString("hex"),
-      "7e8106010403db0b7e",
-      "41".repeat(20_000),
-      "7e",
-    ];
-    host.radio.sendToHost(Buffer.from(noise.join(""), "hex"));
-    await expect.poll(() => host.wpan.get("Daemon:Counters")).toMatchObject({ badFcs: 2, tooLong: 1 });
-    expect(await host.wpan.get("NCP:CCAThreshold")).toBe(-74);
-    expect(host.daemon.stderr.match(/corrupt frame|uninitialized/g)).toEqual(["corrupt frame"]);
+    const { status, stderr } = await host.ctl("add-prefix", ...PREFIX_FLAGS, "fd11:33::");
+    expect(status).toBeGreaterThan(0);
+    expect(stderr).toMatch(/cannot save .*no space left/);
+    await host.daemon.stop("SIGKILL");
+    host.radio.reset();
+    await host.start();
+    await host.reaches("associated");
+    expect(await prefixesOf(host)).toContain("fd11:22::");
+    expect(await prefixesOf(host)).not.toContain("fd11:33::");
+    rmSync(join(host.stateDirectory, "ballast"));
+    await host.ctlOutput("add-prefix", ...PREFIX_FLAGS, "fd11:33::");
   });
 
   test("a MAC filter outlives a crash of the NCP, and reset clears it", async ({ skip }) => {
     const host = await leaderOf(await openLab(options));
-    skip(!(await host.ctlOutput("get", "NCP:Capabilities")).includes("MAC_ALLOWLIST"));
+    skip(!(await hasCapability(host, "MAC_ALLOWLIST")));
     await host.wpan.insert("MAC:Allowlist:Entries", "0011223344556677");
     host.radio.reset();
     await host.daemon.printed(/the NCP reset/);

@@ -3,7 +3,7 @@ import { type Host, WPANCTL } from "../../scripts/lab/host.js";
 import { outputOf } from "../../scripts/lab/process.js";
 import { hex, hexNumber } from "../../src/base/text.js";
 import { PARAMS, WAIT } from "../support/lowpan.js";
-import { FIRMWARE, KEY, leaderOf, onEachNcp, openLab } from "../support/mesh.js";
+import { FIRMWARE, hasCapability, KEY, leaderOf, onEachNcp, openLab } from "../support/mesh.js";
 
 async function monitorOf(host: Host, ...args: string[]) {
   const monitor = host.spawn([...WPANCTL, "-I", host.name, "monitor", ...args]);
@@ -87,7 +87,7 @@ describe.each(FIRMWARE)("wpanctl topology, on $name", ({ options }) => {
       lab.startHost(),
       lab.startHost(),
     ]);
-    const canFilter = (await leader.ctlOutput("get", "NCP:Capabilities")).includes("MAC_ALLOWLIST");
+    const canFilter = await hasCapability(leader, "MAC_ALLOWLIST");
     skip(!canFilter, "without a MAC filter every node hears every other");
     const addressOf = async (host: Host) => (await host.wpan.get("NCP:MACAddress")) as Buffer;
     const joinThrough = async (host: Host, parent: Host, nodeType: "router" | "sleepy-end-device") => {

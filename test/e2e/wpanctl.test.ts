@@ -24,7 +24,14 @@ onEachNcp("wpanctl", (options) => {
   test("takes values as people and scripts write them", async () => {
     const host = await (await openLab(options)).startHost();
     const pairs = KEY.match(/../g)!;
-    for (const form of [["--data", KEY], [`0x${KEY}`], [pairs.join(":").toUpperCase()], ["-d", pairs.join(" ")]]) {
+    for (const form of [
+      ["--data", KEY],
+      [KEY],
+      [`0x${KEY}`],
+      [pairs.join(" ")],
+      [pairs.join(":").toUpperCase()],
+      ["-d", pairs.join(" ")],
+    ]) {
       await host.wpan.set("Network:Key", Buffer.alloc(16, 1));
       await host.ctlOutput("set", "Network:Key", ...form);
       expect(await host.wpan.get("Network:Key")).toEqual(Buffer.from(KEY, "hex"));
@@ -59,6 +66,45 @@ onEachNcp("wpanctl", (options) => {
     expect(host.daemon.stderr).toBe(before);
   });
 
+  test("every failure exits non-zero and names its cause", async () => {
+    const host = await (await openLab(options)).startHost();
+    const cases = [
+      [["add-prefix", "not-a-prefix"], /not-a-prefix/],
+      [["set", "Network:XPANID", "10"], /16 hex digits are needed/],
+      [["get", "Network:Nmae"], /did you mean Network:Name/],
+      [["stauts"], /Did you mean status/],
+      [["form", "-c", "27"], /27/],
+      [["form", "a-name-of-17-bytes"], /16 bytes/],
+      [["attach"], /no stored network/],
+      [["-I", "wpan9", "status"], /no wpand serves wpan9/],
+      [["get", "NCP:Coex:Enable"], /not supported/],
+    ] as const;
+    for (const [args, cause] of cases) {
+      const { status, stderr } = await host.ctl(...args);
+      expect(status, args.join(" ")).toBeGreaterThan(0);
+      expect(stderr).toMatch(cause);
+    }
+    expect(await host.text("NCP:State")).toBe("offline");
+    host.radio.isMute = true;
+    expect(await host.ctl("get", "-t", "300", "NCP:CCAThreshold")).toMatchObject({
+      status: 7,
+      stdout: "",
+      stderr: expect.stringContaining("no answer within 300 ms") as unknown,
+    });
+  });
+
+  test("each line of a file or a pipe runs, and a failure shows in the exit status", async () => {
+    const lab = await openLab(options);
+    await lab.startHost();
+    const script = '\ufeff# set-up\r\nset Network:Name "a b"\r\nget Nothing\r\nget -v Network:Name\r\n';
+    const file = join(lab.directory, "script");
+    for (const bytes of [Buffer.from(script), Buffer.from(script, "utf16le")]) {
+      writeFileSync(file, bytes);
+      for (const program of [new Program([...WPANCTL, "-f", file]), new Program(WPANCTL, {}, bytes)])
+        expect(await program.ended).toMatchObject({ status: 16, stdout: '"a b"\n' });
+    }
+  });
+
   test("offers and withdraws a service", async () => {
     const host = await leaderOf(await openLab(options));
     await host.ctlOutput("add-service", "-d", "123", "ab", "cd");
@@ -68,29 +114,6 @@ onEachNcp("wpanctl", (options) => {
     await host.ctlOutput("remove-service", "-d", "123", "ab");
     expect(await host.wpan.get("Thread:Services")).toEqual([]);
   });
-});
-
-test("every failure exits non-zero and names its cause", async () => {
-  const host = await (await openLab()).startHost();
-  const cases = [
-    [["add-prefix", "not-a-prefix"], /not-a-prefix/],
-    [["set", "Network:XPANID", "10"], /16 hex digits are needed/],
-    [["get", "Network:Nmae"], /did you mean Network:Name/],
-    [["stauts"], /Did you mean status/],
-    [["form", "-c", "27"], /27/],
-    [["form", "a-name-of-17-bytes"], /16 bytes/],
-    [["attach"], /no stored network/],
-    [["-I", "wpan9", "status"], /no wpand serves wpan9/],
-    [["get", "NCP:Coex:Enable"], /not supported/],
-  ] as const;
-  for (const [args, cause] of cases) {
-    const { status, stderr } = await host.ctl(...args);
-    expect(status, args.join(" ")).toBeGreaterThan(0);
-    expect(stderr).toMatch(cause);
-  }
-  expect(await host.text("NCP:State")).toBe("offline");
-  host.radio.isMute = true;
-  expect(await host.ctl("get", "-t", "300", "NCP:CCAThreshold")).toMatchObject({ status: 7, stdout: "" });
 });
 
 test("--json prints one document, for a result and for a failure", async () => {
@@ -111,18 +134,6 @@ test("a name from the air stays text", async () => {
   const { mesh } = other.radio.chip;
   mesh.useDataset(Buffer.from(mesh.dataset.toString("latin1").replace("plain", "\x1b[2J\n"), "latin1"));
   expect(await host.ctlOutput("scan", "-d", "-c", "15")).toContain('"\\x1b[2J\\x0a"');
-});
-
-test("each line of a file or a pipe runs, and a failure shows in the exit status", async () => {
-  const lab = await openLab();
-  await lab.startHost();
-  const script = '\ufeff# set-up\r\nset Network:Name "a b"\r\nget Nothing\r\nget -v Network:Name\r\n';
-  const file = join(lab.directory, "script");
-  for (const bytes of [Buffer.from(script), Buffer.from(script, "utf16le")]) {
-    writeFileSync(file, bytes);
-    for (const program of [new Program([...WPANCTL, "-f", file]), new Program(WPANCTL, {}, bytes)])
-      expect(await program.ended).toMatchObject({ status: 16, stdout: '"a b"\n' });
-  }
 });
 
 test("bash completes commands, options and properties", async () => {

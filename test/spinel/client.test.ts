@@ -39,6 +39,26 @@ describe("requests", () => {
     expect(client.counters.unexpectedReplies).toBe(1);
   });
 
+  test("a doubled status does not answer the next in line", async () => {
+    const { get, answer } = setUp();
+    const outcomes = Promise.allSettled(Array.from({ length: 10 }, () => get(P.channel.id)));
+    for (let copy = 0; copy < 2; copy++) answer(0, P.lastStatus.id, Status.busy);
+    for (let index = 1; index < 10; index++) answer(index, P.channel.id, 11);
+    expect((await outcomes).filter(({ status }) => status === "rejected")).toHaveLength(1);
+  });
+
+  test("the TID of a request that got no reply rests", async () => {
+    const { pipe, clock, client, get, answer } = setUp();
+    const lost = client.request({ command: Command.set, property: P.txPower.id, value: hex("01") });
+    await Promise.allSettled([lost, clock.advance(REPLY_TIMEOUT_MS)]);
+    for (let count = 0; count < 100; count++) {
+      const reply = get(P.channel.id);
+      answer(-1, P.channel.id, 11);
+      await reply;
+    }
+    expect(pipe.sent.filter(({ tid }) => tid === pipe.sent[0]!.tid)).toHaveLength(1);
+  });
+
   test("a read is sent twice, a write once, and the timeout names the port", async () => {
     const { pipe, clock, client, get } = setUp();
     const outcomes = Promise.allSettled([
