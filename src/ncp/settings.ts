@@ -1,5 +1,5 @@
 // NCP settings that are part of the wanted state.
-import { hasCode, toWpanError } from "../base/errors.js";
+import { toWpanError } from "../base/errors.js";
 import { Command } from "../spinel/frame.js";
 import { P, propertyName } from "../spinel/properties.js";
 import type { List, Writable } from "../spinel/property.js";
@@ -53,8 +53,8 @@ export async function undoingByReset(ncp: Ncp, session: Session, write: Promise<
   try {
     await write;
   } catch (error) {
-    const hasReset = hasCode(error, "NcpReset", "NcpCrashed");
-    if (session.signal.aborted && !hasReset) ncp.supervisor.reset(toWpanError(error));
+    // After a reset too, since the write may have crossed the announcement on the line.
+    if (session.signal.aborted) ncp.supervisor.reset(toWpanError(error));
     throw error;
   }
 }

@@ -22,6 +22,17 @@ describe.skipIf(FIRMWARE.length === 0)("real firmware", () => {
     await expectPings(joiner, leader);
   });
 
+  test.for(FIRMWARE)("discovery and a two-step join work during a capture, on $name", async ({ options }) => {
+    const lab = await openLab(options);
+    const [, host] = await Promise.all([leaderOf(lab), lab.startHost()]);
+    await host.spawn([...WPANCTL, "-I", host.name, "pcap", "/dev/null"]).printed(/Capture started/);
+    await expect.poll(() => host.ctlOutput("scan", "-d", "-c", "15")).toContain("test-net");
+    const extendedPanId = Buffer.from("1122334455667788", "hex");
+    expect(await host.wpan.join({ networkName: "test-net", channel: 15, panId: 0x1234, extendedPanId })).toBe("needs-key");
+    await host.wpan.set("Network:Key", KEY);
+    expect(await host.text("NCP:State")).toBe("associated");
+  });
+
   test.for(FIRMWARE)("pcap records the radio's frames, on $name", async ({ options }) => {
     const lab = await openLab(options);
     const [leader, child] = await pairOf(lab);

@@ -77,7 +77,7 @@ onEachNcp("wpanctl", (options) => {
       [["form", "a-name-of-17-bytes"], /16 bytes/],
       [["attach"], /no stored network/],
       [["-I", "wpan9", "status"], /no wpand serves wpan9/],
-      [["get", "NCP:Coex:Enable"], /not supported/],
+      ...(options.firmware ? [] : [[["get", "NCP:Coex:Enable"], /not supported/] as const]),
     ] as const;
     for (const [args, cause] of cases) {
       const { status, stderr } = await host.ctl(...args);

@@ -26,6 +26,10 @@ function refusedWith(status: number): Fault {
 
 export const FAULTS = {
   "a reset before the request": (wire) => wire.toChip(RESET),
+  "a reset that the request crosses"(wire, request) {
+    wire.toChip(RESET);
+    wire.toChip(request);
+  },
   "a reset before the reply": atReply((wire) => wire.toChip(RESET)),
   "a reset right after the reply": atReply((wire, reply) => {
     wire.toHost(reply);

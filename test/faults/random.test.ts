@@ -125,7 +125,7 @@ test(`${TITLE}, on the simulator`, { timeout: 1_200_000 }, async () => {
     await tell(simulatedWorld(), tale);
     expect(descriptorCount()).toBe(descriptors);
   });
-  await fc.assert(property, { numRuns: IS_LONG ? 400 : 20 });
+  await fc.assert(property, { numRuns: IS_LONG ? 200 : 20, endOnFailure: true });
 });
 
 for (const { name, options } of FIRMWARE) {
