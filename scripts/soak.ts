@@ -36,7 +36,9 @@ async function soak(lab: Lab, cycles: number): Promise<void> {
   await host.ctlOutput("add-prefix", "--stable", "--on-mesh", "--slaac", "--preferred", "fd11:22::");
   printRow("cycles", "descriptors", "resident MiB", "live heap MiB");
   for (let done = 1; done <= cycles; done++) {
-    await resetAndReplug(host);
+    await resetAndReplug(host).catch((error: unknown) => {
+      throw new Error(`cycle ${done}: ${messageOf(error)}. The daemon's log ends:\n${host.daemon.stderr.slice(-2000)}`);
+    });
     if (done % Math.ceil(cycles / REPORTS) !== 0 && done !== cycles) continue;
     const resident = residentBytes(host);
     printRow(done, descriptorsOf(host), (resident / MIB).toFixed(1), ((await liveHeapBytes(host)) / MIB).toFixed(2));

@@ -16,10 +16,12 @@ const REST_MS = 5000;
 async function check(ncp: Ncp, session: Session, isInDoubt: boolean): Promise<void> {
   const knownRole = ncp.client.latest(P.role);
   const [mark, role] = await Promise.all([lookForMark(session), session.get(P.role)]);
-  if (mark === "wiped") return ncp.client.resets.emit(Status.resetUnknown);
-  if (!isInDoubt && role === knownRole) return;
-  await ncp.readFollowed(session);
-  await rememberDataset(ncp, session);
+  if (mark === "wiped") {
+    ncp.client.resets.emit(Status.resetUnknown);
+  } else if (isInDoubt || role !== knownRole) {
+    await ncp.readFollowed(session);
+    await rememberDataset(ncp, session);
+  }
 }
 
 export function watchNcp(ncp: Ncp): void {

@@ -28,7 +28,9 @@ describe.skipIf(FIRMWARE.length === 0)("real firmware", () => {
     await host.spawn([...WPANCTL, "-I", host.name, "pcap", "/dev/null"]).printed(/Capture started/);
     await expect.poll(() => host.ctlOutput("scan", "-d", "-c", "15")).toContain("test-net");
     const extendedPanId = Buffer.from("1122334455667788", "hex");
-    expect(await host.wpan.join({ networkName: "test-net", channel: 15, panId: 0x1234, extendedPanId })).toBe("needs-key");
+    expect(await host.wpan.join({ networkName: "test-net", channel: 15, panId: 0x1234, extendedPanId })).toBe(
+      "needs-key",
+    );
     await host.wpan.set("Network:Key", KEY);
     expect(await host.text("NCP:State")).toBe("associated");
   });

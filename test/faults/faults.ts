@@ -26,7 +26,7 @@ function refusedWith(status: number): Fault {
 
 export const FAULTS = {
   "a reset before the request": (wire) => wire.toChip(RESET),
-  "a reset that the request crosses"(wire, request) {
+  "a reset that the request crosses": (wire, request) => {
     wire.toChip(RESET);
     wire.toChip(request);
   },
