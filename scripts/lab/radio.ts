@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { type ChildProcess, spawn } from "node:child_process";
 import { closeSync, rmSync, symlinkSync } from "node:fs";
 import { systemClock } from "../../src/base/clock.js";
 import { Topic } from "../../src/base/topic.js";
@@ -12,6 +12,8 @@ import type { CommandLine } from "./process.js";
 
 export interface Chip {
   receive(bytes: Buffer): void;
+  /** For a chip that is a process: ends it, and starts another. */
+  restart?(): void;
   close(): void;
 }
 
@@ -24,10 +26,18 @@ export function simulatedChip(name: string, medium: Medium): ChipMaker {
 /** OpenThread's NCP for its simulation platform, which keeps its flash below `directory`. */
 export function firmwareChip([command, ...args]: CommandLine, directory: string): ChipMaker {
   return (output) => {
-    const child = spawn(command, args, { cwd: directory, stdio: ["pipe", "pipe", "ignore"] });
-    child.stdout.on("data", output);
-    child.stdin.on("error", () => undefined);
-    return { receive: (bytes) => void child.stdin.write(bytes), close: () => void child.kill("SIGKILL") };
+    let child: ChildProcess | undefined;
+    const start = (): void => {
+      child = spawn(command, args, { cwd: directory, stdio: ["pipe", "pipe", "ignore"] });
+      child.stdout?.on("data", output);
+      child.stdin?.on("error", () => undefined);
+    };
+    start();
+    return {
+      receive: (bytes) => void child?.stdin?.write(bytes),
+      restart: () => void child?.once("exit", start).kill("SIGKILL"),
+      close: () => void child?.off("exit", start).kill("SIGKILL"),
+    };
   };
 }
 
@@ -78,6 +88,12 @@ export class Radio {
   /** Resets the chip behind the daemon's back. */
   reset(): void {
     this.chip.receive(encodeHdlc(encodeFrame({ tid: NO_TID, command: Command.reset, value: Buffer.alloc(0) })));
+  }
+
+  /** The simulation platform's firmware leaks descriptors at each reset, and only a new process gets rid of them. */
+  cyclePower(): void {
+    if (this.chip.restart) this.chip.restart();
+    else this.reset();
   }
 
   close(): void {
