@@ -39,7 +39,8 @@ async function trial(operation: Operation, fault?: Fault, step = 0) {
       await rig.finish(attach(rig.ncp));
     await world.clock.advance(1000);
     // The one timer is that of the check on the NCP.
-    const leftovers = { timers: rig.timers.size - 1, connections: rig.wire.connections - 1, isBusy: rig.ncp.isBusy };
+    const timers = (await rig.finish(rig.restingTimers())) - 1;
+    const leftovers = { timers, connections: rig.wire.connections - 1, isBusy: rig.ncp.isBusy };
     const stale = await rig.finish(staleCopies(rig.ncp));
     return { outcome, steps, before, after: await viewOf(rig), leftovers: { ...leftovers, stale }, log: rig.log.lines };
   } finally {

@@ -63,14 +63,15 @@ async function eventually(rig: Rig, check: () => Promise<void>) {
 const withoutLocators = (addresses: readonly string[]) =>
   addresses.filter((text) => locatorOf(text) === undefined).sort();
 
-async function expectInStep({ ncp, tunnel, timers, wire, channels }: Rig) {
+async function expectInStep(rig: Rig) {
+  const { ncp, tunnel, wire, channels } = rig;
   expect(await staleCopies(ncp)).toEqual([]);
   const ofNcp = ncp.client.latest(P.addresses)!.map(({ address }) => address);
   const ofKernel = readLink(tunnel.name)!.addresses;
   expect(withoutLocators(ofKernel)).toEqual(withoutLocators(ofNcp));
   expect([ncp.isBusy, wire.connections]).toEqual([false, 1]);
   // The check on the NCP, and the host's own channel selection.
-  expect(timers.size).toBeLessThanOrEqual(1 + Number(channels.autoSelect.isEnabled));
+  expect(await rig.restingTimers()).toBeLessThanOrEqual(1 + Number(channels.autoSelect.isEnabled));
 }
 
 async function play(rig: Rig, { from, isNativeUsb, rounds }: Story) {

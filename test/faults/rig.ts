@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { ChipMaker } from "../../scripts/lab/radio.js";
+import { sleep } from "../../src/base/async.js";
 import type { Clock } from "../../src/base/clock.js";
 import { WpanError } from "../../src/base/errors.js";
 import { Features } from "../../src/features/features.js";
@@ -114,6 +115,13 @@ export class Rig extends Features {
     const outcome = await this.outcomeOf(work);
     if (outcome.status === "rejected") throw outcome.reason;
     return outcome.value;
+  }
+
+  /** Looks twice, since the check on the NCP may have requests under way. */
+  async restingTimers() {
+    const first = this.timers.size;
+    await sleep(this.world.clock, 1000);
+    return Math.min(first, this.timers.size);
   }
 
   async close() {
