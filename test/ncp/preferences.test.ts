@@ -2,6 +2,7 @@
 import { copyFileSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { UplinkPreferences } from "../../src/features/border-router/uplink/preferences.js";
 import { Features } from "../../src/features/features.js";
 import { createNcp } from "../../src/ncp/create.js";
 import type { Format, StateFile } from "../../src/ncp/state-file.js";
@@ -35,11 +36,16 @@ class StoreOfFixtures extends Store {
 function setUp() {
   const log = recordingLog();
   const store = new StoreOfFixtures(scratchDirectory(), "wpan0", log);
-  return { store, log, features: new Features(createNcp(new FakePipe(), store, new ManualClock(), log), "wpan0") };
+  return {
+    store,
+    log,
+    uplink: new UplinkPreferences(store),
+    features: new Features(createNcp(new FakePipe(), store, new ManualClock(), log), "wpan0"),
+  };
 }
 
 test("format 1 of each feature's settings opens whole", () => {
-  const { features, log } = setUp();
+  const { features, uplink, log } = setUp();
   expect(features.channels.autoSelect.threshold).toBe(4096);
   expect(features.addressing.backbone.link).toBe("eth0");
   expect(features.featureConfig.settings).toEqual({ detailedLoggingEnabled: true, detailedLoggingLevel: "debug" });
@@ -55,6 +61,11 @@ test("format 1 of each feature's settings opens whole", () => {
     recursion: "none",
     serviceMode: "combined",
   });
+  expect(uplink.file.value).toMatchObject({ nat64Enabled: true, dhcpv6PdEnabled: true });
+  expect([uplink.nat64Prefix().address, uplink.duid()]).toEqual([
+    "fdf3:9ef:8cbf:2::",
+    hex("0004a09cf75fef68221547ace17ba13b7253"),
+  ]);
   expect(log.lines).toEqual([]);
 });
 
