@@ -3,23 +3,36 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { WPANCTL } from "../../scripts/lab/host.js";
-import { expectPings, FIRMWARE, KEY, leaderOf, openLab, pairOf } from "../support/mesh.js";
+import { expectPings, failedWith, FIRMWARE, hasCapability, KEY, leaderOf, openLab, pairOf } from "../support/mesh.js";
 
 describe.skipIf(FIRMWARE.length === 0)("real firmware", () => {
   test.for(FIRMWARE)("a joiner needs a commissioner and the right PSKd, on $name", async ({ options }, { skip }) => {
     const lab = await openLab(options);
     const [leader, joiner] = await Promise.all([leaderOf(lab), lab.startHost()]);
-    skip(!/JOINER[^]*COMMISSIONER|COMMISSIONER[^]*JOINER/.test(await leader.ctlOutput("get", "NCP:Capabilities")));
-    expect((await joiner.ctl("joiner", "--join", "J01NME")).stderr).toContain("start a commissioner");
+    skip(!(await hasCapability(joiner, "THREAD_JOINER")) || !(await hasCapability(leader, "THREAD_COMMISSIONER")));
+    expect(await joiner.ctl("joiner", "--join", "J01NME")).toMatchObject(failedWith(/start a commissioner/));
     await leader.ctlOutput("commissioner", "start");
     await leader.ctlOutput("commissioner", "joiner-add", "*", "600", "J01NME");
-    expect((await joiner.ctl("joiner", "--join", "WR0NGKEY")).stderr).toContain("PSKd");
+    expect(await joiner.ctl("joiner", "--join", "WR0NGKEY")).toMatchObject(failedWith(/PSKd/));
     // The commissioner ignores joiners until the failed session has ended.
     await expect.poll(async () => (await joiner.ctl("joiner", "--join", "J01NME")).status).toBe(0);
     expect(await joiner.text("NCP:State")).toBe("offline:commissioned");
     await joiner.ctlOutput("joiner", "--attach-blocking");
     expect(await joiner.wpan.get("Network:Key")).toEqual(Buffer.from(KEY, "hex"));
     await expectPings(joiner, leader);
+  });
+
+  test.for(FIRMWARE)("discovery and a two-step join work during a capture, on $name", async ({ options }) => {
+    const lab = await openLab(options);
+    const [, host] = await Promise.all([leaderOf(lab), lab.startHost()]);
+    await host.spawn([...WPANCTL, "-I", host.name, "pcap", "/dev/null"]).printed(/Capture started/);
+    await expect.poll(() => host.ctlOutput("scan", "-d", "-c", "15")).toContain("test-net");
+    const extendedPanId = Buffer.from("1122334455667788", "hex");
+    expect(await host.wpan.join({ networkName: "test-net", channel: 15, panId: 0x1234, extendedPanId })).toBe(
+      "needs-key",
+    );
+    await host.wpan.set("Network:Key", KEY);
+    expect(await host.text("NCP:State")).toBe("associated");
   });
 
   test.for(FIRMWARE)("pcap records the radio's frames, on $name", async ({ options }) => {
