@@ -27,6 +27,7 @@ export const MAIN_TABLE = 254;
 export const STATIC_PROTOCOL = 4;
 export const UNICAST_ROUTE = 1;
 const FOREVER = 0xffffffff;
+const LINK_HEADER_LENGTH = 16;
 const ADDRESS_HEADER_LENGTH = 8;
 export const ROUTE_HEADER_LENGTH = 12;
 
@@ -93,6 +94,28 @@ export class NetworkInterface {
     this.netlink.request(`bringing ${this.name} up`, Rtm.newLink, 0, words(0, this.index, LinkFlag.up, LinkFlag.up));
   }
 
+  takeDown(): void {
+    this.netlink.request(`taking ${this.name} down`, Rtm.newLink, 0, words(0, this.index, 0, LinkFlag.up));
+  }
+
+  /** As they are now, whatever `name` says. */
+  settings(): { name: string; mtu: number } {
+    const [link] = this.netlink.request(`reading ${this.name}`, Rtm.getLink, 0, words(0, this.index, 0, 0));
+    const attributes = decodeAttributes((link ?? Buffer.alloc(0)).subarray(LINK_HEADER_LENGTH));
+    const name = attributes.get(LinkAttribute.name)?.subarray(0, -1).toString() ?? this.name;
+    return { name, mtu: attributes.get(LinkAttribute.mtu)?.readUInt32LE() ?? 0 };
+  }
+
+  setMtu(mtu: number): void {
+    const setting = attribute(LinkAttribute.mtu, words(mtu));
+    this.netlink.request(`setting the MTU of ${this.name}`, Rtm.newLink, 0, words(0, this.index, 0, 0), setting);
+  }
+
+  restoreName(): void {
+    const setting = attribute(LinkAttribute.name, Buffer.from(`${this.name}\0`));
+    this.netlink.request(`naming it ${this.name}`, Rtm.newLink, 0, words(0, this.index, 0, 0), setting);
+  }
+
   usableAddresses(): string[] {
     return this.addresses(AddressFlag.tentative).map(({ address }) => address);
   }
@@ -128,9 +151,9 @@ export class NetworkInterface {
   }
 
   /** Calls back when the link, an address or a route of this interface may have changed. */
-  watch(onChange: () => void): Cancel {
+  watch(onChange: (hasLostRoute: boolean) => void): Cancel {
     return watchNetlink(Group.link | Group.address | Group.route, (message) => {
-      if (interfaceOf(message) === this.index) onChange();
+      if (interfaceOf(message) === this.index) onChange(message.type === Rtm.deleteRoute);
     });
   }
 

@@ -40,6 +40,7 @@ export const libc = {
   sendto: bind("sendto", "int, void *, size_t, int, void *, unsigned int"),
   socket: bind("socket", "int, int, int"),
   socketpair: bind("socketpair", "int, int, int, void *"),
+  tcflush: bind("tcflush", "int, int"),
   tcgetattr: bind("tcgetattr", "int, void *"),
   tcsetattr: bind("tcsetattr", "int, int, void *"),
   cfmakeraw: self.func("void cfmakeraw(void *)") as (termios: Buffer) => void,
