@@ -18,11 +18,13 @@ export async function wpanctl(args: string[]): Promise<number> {
   const session = new Session();
   // A reader that has seen enough, such as head, is no failure.
   process.stdout.on("error", (error) => process.exit(errnoOf(error) === "EPIPE" ? session.exitStatus : 1));
-  const program = createProgram(session);
-  const hasCommand = args.some(
+  const commandAt = args.findIndex(
     (word, index) => !word.startsWith("-") && !/^(-[di]*[If]|--interface|--file)$/.test(args[index - 1] ?? ""),
   );
-  if (!hasCommand) program.helpCommand(true).action(({ file }: { file?: string }) => readCommands(session, file));
+  // Before the command, -h asks for the list of them all.
+  const asksForAll = args.slice(0, commandAt).some((word) => /^(-\w*h|--help)/.test(word));
+  const program = createProgram(session, asksForAll ? undefined : args[commandAt]);
+  if (commandAt < 0) program.helpCommand(true).action(({ file }: { file?: string }) => readCommands(session, file));
   await runWords(program, session, args);
   await session.close();
   return session.exitStatus;

@@ -81,8 +81,11 @@ function addShellCommands(program: Command, session: Session): void {
     });
 }
 
-/** commander keeps parsed options in its commands, so each line gets a new program. */
-export function createProgram(session: Session): Command {
+/**
+ * commander keeps parsed options in its commands, so each line gets a new program. Declaring every command is a good
+ * part of wpanctl's run, so that stops once `wanted` is there.
+ */
+export function createProgram(session: Session, wanted: string = ""): Command {
   const program = new Command("wpanctl")
     .description("Controls wpand. With no command it reads commands from the terminal, a pipe or a file.")
     .version(`wpanctl ${VERSION}`, "-v, --version", "print the version")
@@ -96,7 +99,11 @@ export function createProgram(session: Session): Command {
     .configureOutput({ outputError: () => undefined })
     .on("option:interface", (name: string) => (session.interfaceName = name))
     .on("option:json", () => (session.isJson = true));
-  for (const family of FAMILIES) family(program, session);
+  for (const family of FAMILIES) {
+    family(program, session);
+    if (program.commands.some((command) => command.name() === wanted || command.aliases().includes(wanted)))
+      return program;
+  }
   addShellCommands(program, session);
   return program;
 }

@@ -17,6 +17,7 @@ const MAX_MESSAGE_LENGTH = 128 * 1024 * 1024;
 const MAX_DEPTH = 64;
 /** The kernel closes the descriptors that nobody receives. */
 const NO_DESCRIPTOR = -1;
+const TEXT_CODES = [...Buffer.from("so")];
 
 function malformed(): WpanError {
   return new WpanError("Failure", "it sent a malformed message");
@@ -42,6 +43,14 @@ class Reader {
 
   align(alignment: number): void {
     this.#take(alignment, 0);
+  }
+
+  /** A header field's code, and then its value as a variant. Most are text, which has a short cut. */
+  field(): unknown {
+    const { bytes } = this;
+    const isText = bytes[this.at + 1] === 1 && TEXT_CODES.includes(bytes[this.at + 2] ?? 0);
+    this.at += isText ? 4 : 1;
+    return isText ? this.#text(this.word()) : this.variant(0).value;
   }
 
   variant(depth: number): Variant {
@@ -90,7 +99,7 @@ class Reader {
 
   #text(length: number): string {
     const start = this.#take(1, length + 1);
-    return this.bytes.toString("utf8", start, start + length);
+    return this.bytes.toString(undefined, start, start + length);
   }
 
   #rareNumber({ code, alignment }: Type): number | bigint {
@@ -119,9 +128,9 @@ function readHeader(reader: Reader, bytes: Buffer, fieldsEnd: number): Message {
   reader.at = 8;
   message.serial = reader.word();
   for (reader.at = FIXED_HEADER_LENGTH; reader.at < fieldsEnd;) {
-    reader.align(8);
-    const code = reader.byte();
-    const { value } = reader.variant(0);
+    reader.at = (reader.at + 7) & ~7;
+    const code = bytes[reader.at] ?? 0;
+    const value = reader.field();
     const field = TEXT_FIELDS[code];
     if (field && typeof value === "string") message[field.name] = value;
     if (code === REPLY_SERIAL_FIELD && typeof value === "number") message.replySerial = value;

@@ -154,6 +154,7 @@ export function encodeMessage(message: Message): Buffer {
   const types = parseSignature(message.signature);
   if (types.length !== message.body.length)
     throw invalid(`the signature ${message.signature} takes ${types.length} values, not ${message.body.length}`);
+  if (message.path !== "" && !OBJECT_PATH.test(message.path)) throw invalid(`${message.path} is not an object path`);
   if (bytes.length > USUAL_ROOM) bytes = Buffer.allocUnsafeSlow(USUAL_ROOM);
   putWord(LITTLE_ENDIAN | (message.type << 8) | (message.flags << 16) | (PROTOCOL_VERSION << 24), 0);
   putWord(message.serial, 8);
@@ -166,7 +167,7 @@ export function encodeMessage(message: Message): Buffer {
   TEXT_FIELDS.forEach((field, code) => {
     if (!field || message[field.name] === "") return;
     beginField(code, field.type);
-    writeValue(parseSingleType(field.type), message[field.name], 0);
+    writeText(field.type, message[field.name]);
   });
   putWord(at - FIXED_HEADER_LENGTH, 12);
   advance(8, 0);
