@@ -1,5 +1,5 @@
 // Everything is checked, since the bus throws out the sender of a message that is not valid.
-import { invalid } from "../base/errors.js";
+import { invalid, naming } from "../base/errors.js";
 import {
   FIXED_HEADER_LENGTH,
   LITTLE_ENDIAN,
@@ -172,7 +172,7 @@ export function encodeMessage(message: Message): Buffer {
   putWord(at - FIXED_HEADER_LENGTH, 12);
   advance(8, 0);
   const bodyAt = at;
-  types.forEach((type, index) => writeValue(type, message.body[index], 0));
+  naming(message.member || "a reply", () => types.forEach((type, index) => writeValue(type, message.body[index], 0)));
   putWord(at - bodyAt, 4);
   return bytes.subarray(0, at);
 }

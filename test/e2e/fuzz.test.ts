@@ -90,18 +90,27 @@ test("it gives a value or a reason whatever the NCP answers to a read", FUZZ_TIM
   const names = await host.wpan.call("PropNames", {});
   const capabilities = Object.values(Capability).filter((capability) => capability !== Capability.CONFIG_RADIO);
   const rounds = runs(4);
-  const values = new Map(IDS.map((id) => [id, drawn(id, rounds)]));
+  // A check may run meanwhile, and would rightly take other answers to these for a reset, or another radio or network.
+  const identity = [P.protocolVersion, P.interfaceType, P.hardwareAddress, P.activeDatasetTlvs, P.scanPeriod].map(
+    ({ id }) => id,
+  );
+  const values = new Map(IDS.filter((id) => !identity.includes(id)).map((id) => [id, drawn(id, rounds)]));
   const faults: string[] = [];
+  // One answer for each call. A malformed one makes the daemon read its state again, and that must be able to succeed.
+  let isArmed = false;
   for (let round = 0; round < rounds; round++) {
     chipOf(host).faults.intercept = ({ tid, command, property = 0 }) => {
       const value =
         property === P.capabilities.id ? P.capabilities.codec.write(capabilities) : values.get(property)?.[round];
-      if (command !== Command.get || !value) return undefined;
+      if (command !== Command.get || !value || !isArmed) return undefined;
+      isArmed = property === P.capabilities.id;
       send(host, { tid, command: Command.is, property, value });
       return "lose";
     };
     for (const name of ["NCP:Capabilities", ...names]) {
+      isArmed = true;
       const { message = "" } = await call(bus, control("PropGet", "s"), [name]);
+      isArmed = false;
       if (RUNTIME_FAULT.test(message)) faults.push(`${name}: ${message}`);
     }
     await expectServing(bus, daemon);
