@@ -96,6 +96,8 @@ export class Supervisor {
   reset(reason: WpanError): void {
     this.#resetter.owe();
     this.#failures = 0;
+    // The firmware may have been replaced, so a caller waits for the new verdict.
+    if (hasCode(this.problem, "NcpFatal")) this.problem = undefined;
     if (this.#running) this.#enter("starting");
     this.recover(reason);
   }

@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { sleep } from "../../src/base/async.js";
 import { createNcp } from "../../src/ncp/create.js";
 import { form } from "../../src/ncp/form.js";
-import { leave } from "../../src/ncp/lifecycle.js";
+import { leave, reset } from "../../src/ncp/lifecycle.js";
 import { setAndKeep } from "../../src/ncp/settings.js";
 import { Store } from "../../src/ncp/store.js";
 import { LocalMedium } from "../../src/sim/medium.js";
@@ -69,6 +69,14 @@ test("RCP firmware gets one message and is left alone", async () => {
   expect(ncp.state).toBe("uninitialized:fault");
   expect(log.lines.filter((line) => /RCP firmware; flash an NCP build.*RCP\/1.0/.test(line))).toHaveLength(1);
   expect(pipe.sent).toHaveLength(3);
+});
+
+test("a reset after the wrong firmware waits for the new verdict", async () => {
+  const { clock, chip, ncp, outcomeOf } = setUp();
+  chip.registers.set(P.capabilities, [Capability.CONFIG_RADIO]);
+  await clock.advance(1000);
+  expect(ncp.state).toBe("uninitialized:fault");
+  expect([(await outcomeOf(reset(ncp))).status, ncp.state]).toEqual(["fulfilled", "offline"]);
 });
 
 test("runaway resets are backed off from", async () => {
