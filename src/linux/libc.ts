@@ -43,6 +43,8 @@ export const libc = {
   tcflush: bind("tcflush", "int, int"),
   tcgetattr: bind("tcgetattr", "int, void *"),
   tcsetattr: bind("tcsetattr", "int, int, void *"),
+  /** Gives -1 when there is nothing to read, where node:fs would spend much longer on an error. */
+  tryRead: self.func("intptr_t read(int, void *, size_t)") as (fd: number, bytes: Buffer, room: number) => number,
   cfmakeraw: self.func("void cfmakeraw(void *)") as (termios: Buffer) => void,
 };
 

@@ -41,6 +41,8 @@ export class PacketWindow {
     retries: 0,
   }));
   readonly #header = Buffer.of(0, Command.set, 0, 0, 0);
+  readonly #batch = Buffer.alloc(this.#slots.reduce((room, { frame }) => room + frame.bytes.length, 0));
+  #batchLength = 0;
   #turn = 0;
   #count = 0;
   #bytes = 0;
@@ -57,7 +59,7 @@ export class PacketWindow {
     return this.#count < PACKET_TIDS && this.#bytes < WINDOW_BYTES;
   }
 
-  /** Only while `hasRoom`. */
+  /** Only while `hasRoom`. The packet waits for `flush`. */
   send(packet: Buffer, length: number, secure: boolean): void {
     const slot = this.#freeSlot();
     if (!slot) return;
@@ -76,6 +78,12 @@ export class PacketWindow {
     this.#bytes += length;
     this.counters.packetsSent++;
     this.#transmit(slot);
+  }
+
+  /** Writing to a terminal is the dearest step of a packet's way, so those that are ready together share it. */
+  flush(): void {
+    if (this.#batchLength > 0) this.pipe.write(this.#batch, this.#batchLength);
+    this.#batchLength = 0;
   }
 
   acknowledge(tid: number, status: number): void {
@@ -109,7 +117,7 @@ export class PacketWindow {
   }
 
   #transmit(slot: Slot): void {
-    this.pipe.write(slot.frame.bytes, slot.frame.length);
+    this.#batchLength += slot.frame.bytes.copy(this.#batch, this.#batchLength, 0, slot.frame.length);
     slot.sentAt = this.clock.now();
     this.#cancelSweep ??= this.clock.after(ACK_TIMEOUT_MS, this.#sweep);
   }
@@ -119,6 +127,7 @@ export class PacketWindow {
     slot.cancelRetry = this.clock.after(RETRY_MS, () => {
       slot.cancelRetry = undefined;
       this.#transmit(slot);
+      this.flush();
     });
   }
 

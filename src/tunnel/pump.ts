@@ -2,7 +2,9 @@ import { writeSync } from "node:fs";
 import type { Socket } from "node:net";
 import type { Cancel } from "../base/clock.js";
 import { watchDescriptor } from "../linux/descriptor.js";
+import { libc } from "../linux/libc.js";
 import type { Ncp } from "../ncp/ncp.js";
+import { PACKET_TIDS } from "../spinel/window.js";
 import { IPV6_MTU } from "../thread/ipv6.js";
 import { classify, isIpv6 } from "./packet.js";
 
@@ -61,7 +63,7 @@ export class Pump {
 
   /** `onGone` is called if the interface is deleted. */
   attach(fd: number, onGone: () => void): Cancel {
-    const reader = watchDescriptor(fd, this.#packet, (length) => this.#toNcp(length));
+    const reader = watchDescriptor(fd, this.#packet, (length) => this.#drain(fd, length));
     reader.on("error", onGone);
     [this.#fd, this.#reader] = [fd, reader];
     return () => {
@@ -79,9 +81,23 @@ export class Pump {
       this.counters.droppedBusy++;
     } else {
       window.send(packet, length, true);
+      window.flush();
       this.hooks.record(packet, 0, length, false);
       if (!this.ncp.client.window.hasRoom) this.#reader?.pause();
     }
+  }
+
+  /** Takes the packets that wait behind the first too. Gives whether there is room for more. */
+  #drain(fd: number, firstLength: number): boolean {
+    const packet = this.#packet;
+    let hasRoom = this.#toNcp(firstLength);
+    for (let count = 1; hasRoom && count < PACKET_TIDS; count++) {
+      const length = libc.tryRead(fd, packet, packet.length);
+      if (length <= 0) break;
+      hasRoom = this.#toNcp(length);
+    }
+    this.ncp.client.window.flush();
+    return hasRoom;
   }
 
   #toNcp(length: number): boolean {

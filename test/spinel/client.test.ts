@@ -92,6 +92,7 @@ describe("packets", () => {
   test("two full packets fill the window, and a request goes out all the same", () => {
     const { pipe, client, get, answer } = setUp();
     while (client.window.hasRoom) client.window.send(packet, packet.length, true);
+    client.window.flush();
     void get(P.channel.id);
     expect(pipe.sent.map(({ property }) => property)).toEqual([P.packets.id, P.packets.id, P.channel.id]);
     let wakeUps = 0;
@@ -104,6 +105,7 @@ describe("packets", () => {
   test("one that finds the NCP out of buffers is sent again", async () => {
     const { pipe, clock, client, answer } = setUp();
     client.window.send(packet, 100, true);
+    client.window.flush();
     answer(0, P.lastStatus.id, Status.noMemory);
     await clock.advance(100);
     expect(pipe.sent).toEqual([pipe.sent[0], pipe.sent[0]]);
@@ -112,6 +114,7 @@ describe("packets", () => {
   test("lost acknowledgements do not close the window for good", async () => {
     const { clock, client } = setUp();
     while (client.window.hasRoom) client.window.send(packet, 40, true);
+    client.window.flush();
     await clock.advance(5000);
     expect([client.window.hasRoom, client.counters.packetTimeouts]).toEqual([true, 8]);
   });
