@@ -1,7 +1,7 @@
 import { closeSync } from "node:fs";
 import { isatty } from "node:tty";
 import { errnoOf, messageOf, WpanError } from "../base/errors.js";
-import { lockDescriptor, openDevice } from "../linux/descriptor.js";
+import { closingOnFailure, lockDescriptor, openDevice } from "../linux/descriptor.js";
 import { descriptorConnection, type Transport } from "./connection.js";
 import type { SerialEndpoint } from "./endpoint.js";
 
@@ -44,14 +44,13 @@ export async function configure({ path, baud, crtscts, ixon, ixoff, ixany }: Ser
 }
 
 export function openLocked(path: string): number {
-  let fd: number | undefined;
   try {
-    fd = openDevice(path);
-    if (!isatty(fd)) throw new Error("it is not a serial port; name a device such as /dev/ttyACM0");
-    lockDescriptor(fd);
-    return fd;
+    return closingOnFailure(openDevice(path), (fd) => {
+      if (!isatty(fd)) throw new Error("it is not a serial port; name a device such as /dev/ttyACM0");
+      lockDescriptor(fd);
+      return fd;
+    });
   } catch (error) {
-    if (fd !== undefined) closeSync(fd);
     throw cannotOpen(path, error);
   }
 }

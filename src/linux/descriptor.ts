@@ -6,6 +6,16 @@ export function openDevice(path: string): number {
   return openSync(path, constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK);
 }
 
+/** Sets up a new descriptor, and closes it if that fails. */
+export function closingOnFailure<T>(fd: number, setUp: (fd: number) => T): T {
+  try {
+    return setUp(fd);
+  } catch (error) {
+    closeSync(fd);
+    throw error;
+  }
+}
+
 export function duplicateNonBlocking(fd: number): number {
   const [getFlags, setFlags, duplicate] = [3, 4, 1030];
   libc.fcntl(fd, setFlags, libc.fcntl(fd, getFlags, 0) | constants.O_NONBLOCK);

@@ -1,35 +1,28 @@
 // One network interface, through rtnetlink(7).
 import type { Cancel } from "../base/clock.js";
 import { errnoOf } from "../base/errors.js";
+import { INFINITE_LIFETIME } from "../thread/addressing.js";
 import { addressBytes, formatAddress, type Prefix } from "../thread/ipv6.js";
 import { AF_INET6 } from "./libc.js";
 import { attribute, decodeAttributes, type NetlinkMessage, words } from "./netlink-format.js";
 import { type Netlink, watchNetlink } from "./netlink.js";
+import {
+  Flag,
+  Group,
+  LinkFlag,
+  ROUTE_HEADER_LENGTH,
+  RouteAttribute,
+  routeHeader,
+  RouteType,
+  Rtm,
+} from "./rtnetlink.js";
 
-export const Rtm = {
-  newLink: 16,
-  getLink: 18,
-  newAddress: 20,
-  deleteAddress: 21,
-  getAddress: 22,
-  newRoute: 24,
-  deleteRoute: 25,
-};
-export const Flag = { replace: 0x100, dump: 0x300, create: 0x400 };
-export const Group = { link: 0x1, address: 0x100, route: 0x400 };
 const LinkAttribute = { name: 3, mtu: 4, familySpecific: 26, addressGeneration: 8 };
 const AddressAttribute = { address: 1, local: 2, lifetimes: 6 };
 const AddressFlag = { noDad: 0x02, deprecated: 0x20, tentative: 0x40 };
-export const RouteAttribute = { destination: 1, outputInterface: 4, metric: 6, source: 7, expires: 23 };
-export const LinkFlag = { up: 0x1, running: 0x40 };
 const GENERATE_NO_ADDRESS = 1;
-export const MAIN_TABLE = 254;
-export const STATIC_PROTOCOL = 4;
-export const UNICAST_ROUTE = 1;
-const FOREVER = 0xffffffff;
 const LINK_HEADER_LENGTH = 16;
 const ADDRESS_HEADER_LENGTH = 8;
-export const ROUTE_HEADER_LENGTH = 12;
 
 export interface InterfaceAddress extends Prefix {
   readonly deprecated: boolean;
@@ -71,19 +64,15 @@ export class NetworkInterface {
   /** Sets the MTU, and stops the kernel from making a link-local address that the mesh would not know. */
   configure(mtu: number): void {
     const generation = attribute(LinkAttribute.addressGeneration, Buffer.of(GENERATE_NO_ADDRESS));
-    this.netlink.request(
+    this.#editLink(
       `configuring IPv6 on ${this.name}`,
-      Rtm.newLink,
-      0,
-      words(0, this.index, 0, 0),
       attribute(LinkAttribute.mtu, words(mtu)),
       attribute(LinkAttribute.familySpecific, attribute(AF_INET6, generation)),
     );
   }
 
   get flags(): number {
-    const [link] = this.netlink.request(`reading ${this.name}`, Rtm.getLink, 0, words(0, this.index, 0, 0));
-    return link?.readUInt32LE(8) ?? 0;
+    return this.#readLink()?.readUInt32LE(8) ?? 0;
   }
 
   get isUp(): boolean {
@@ -100,20 +89,17 @@ export class NetworkInterface {
 
   /** As they are now, whatever `name` says. */
   settings(): { name: string; mtu: number } {
-    const [link] = this.netlink.request(`reading ${this.name}`, Rtm.getLink, 0, words(0, this.index, 0, 0));
-    const attributes = decodeAttributes((link ?? Buffer.alloc(0)).subarray(LINK_HEADER_LENGTH));
+    const attributes = decodeAttributes((this.#readLink() ?? Buffer.alloc(0)).subarray(LINK_HEADER_LENGTH));
     const name = attributes.get(LinkAttribute.name)?.subarray(0, -1).toString() ?? this.name;
     return { name, mtu: attributes.get(LinkAttribute.mtu)?.readUInt32LE() ?? 0 };
   }
 
   setMtu(mtu: number): void {
-    const setting = attribute(LinkAttribute.mtu, words(mtu));
-    this.netlink.request(`setting the MTU of ${this.name}`, Rtm.newLink, 0, words(0, this.index, 0, 0), setting);
+    this.#editLink(`setting the MTU of ${this.name}`, attribute(LinkAttribute.mtu, words(mtu)));
   }
 
   restoreName(): void {
-    const setting = attribute(LinkAttribute.name, Buffer.from(`${this.name}\0`));
-    this.netlink.request(`naming it ${this.name}`, Rtm.newLink, 0, words(0, this.index, 0, 0), setting);
+    this.#editLink(`naming it ${this.name}`, attribute(LinkAttribute.name, Buffer.from(`${this.name}\0`)));
   }
 
   usableAddresses(): string[] {
@@ -134,7 +120,8 @@ export class NetworkInterface {
 
   /** Adds the address, or updates it. */
   addAddress(entry: InterfaceAddress): void {
-    const lifetimes = attribute(AddressAttribute.lifetimes, words(entry.deprecated ? 0 : FOREVER, FOREVER, 0, 0));
+    const preferred = entry.deprecated ? 0 : INFINITE_LIFETIME;
+    const lifetimes = attribute(AddressAttribute.lifetimes, words(preferred, INFINITE_LIFETIME, 0, 0));
     this.#editAddress("adding", Rtm.newAddress, Flag.create | Flag.replace, entry, lifetimes);
   }
 
@@ -157,6 +144,14 @@ export class NetworkInterface {
     });
   }
 
+  #readLink(): Buffer | undefined {
+    return this.netlink.request(`reading ${this.name}`, Rtm.getLink, 0, words(0, this.index, 0, 0))[0];
+  }
+
+  #editLink(action: string, ...settings: Buffer[]): void {
+    this.netlink.request(action, Rtm.newLink, 0, words(0, this.index, 0, 0), ...settings);
+  }
+
   #editAddress(verb: string, type: number, flags: number, { address, length }: Prefix, ...more: Buffer[]): void {
     this.netlink.request(
       `${verb} ${address} on ${this.name}`,
@@ -175,8 +170,7 @@ export class NetworkInterface {
       `${verb} the route to ${address}/${length} on ${this.name}`,
       type,
       flags,
-      Buffer.of(AF_INET6, length, 0, 0, MAIN_TABLE, STATIC_PROTOCOL, 0, UNICAST_ROUTE),
-      words(0),
+      routeHeader(AF_INET6, length, RouteType.unicast),
       attribute(RouteAttribute.destination, addressBytes(address)),
       attribute(RouteAttribute.outputInterface, words(this.index)),
       attribute(RouteAttribute.metric, words(metric)),

@@ -48,8 +48,10 @@ export const libc = {
 
 // The same on x86, Arm and RISC-V, 32 and 64 bits alike.
 export const AF_UNIX = 1;
+export const AF_INET = 2;
 export const AF_INET6 = 10;
 export const AF_NETLINK = 16;
+export const AF_PACKET = 17;
 export const SOCK_STREAM = 1;
 export const SOCK_DGRAM = 2;
 export const SOCK_RAW = 3;

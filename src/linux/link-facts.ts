@@ -1,13 +1,9 @@
 // An interface that is not ours, looked up by name each time.
 import type { Cancel } from "../base/clock.js";
 import { errnoOf } from "../base/errors.js";
-import { LinkFlag, NetworkInterface } from "./interface.js";
+import { NetworkInterface } from "./interface.js";
 import { Netlink, watchNetlink } from "./netlink.js";
-
-/** Bits for RTNLGRP_LINK, IPV6_IFADDR, IPV4_NETCONF and IPV6_NETCONF. */
-const Group = { link: 0x1, address: 0x100, settings: 0x1800000 };
-const RTM_NEWLINK = 16;
-const RTM_NEWNETCONF = 80;
+import { Group, LinkFlag, Rtm } from "./rtnetlink.js";
 
 export interface LinkFacts {
   readonly index: number;
@@ -50,8 +46,8 @@ export function watchLinks(onChange: () => void): Cancel {
 /** `onChange` gets the index of a link that has stopped running, which may be running again by now. */
 export function watchLinkFacts(onChange: (stopped?: number) => void, onSetting: () => void): Cancel {
   return watchNetlink(Group.link | Group.address | Group.settings, ({ type, body }) => {
-    if (type >= RTM_NEWNETCONF) onSetting();
+    if (type >= Rtm.newSetting) onSetting();
     else
-      onChange(type === RTM_NEWLINK && !(body.readUInt32LE(8) & LinkFlag.running) ? body.readUInt32LE(4) : undefined);
+      onChange(type === Rtm.newLink && !(body.readUInt32LE(8) & LinkFlag.running) ? body.readUInt32LE(4) : undefined);
   });
 }

@@ -1,8 +1,8 @@
 import { createSocket, type Socket } from "node:dgram";
-import { closeSync } from "node:fs";
 import { isIPv4 } from "node:net";
 import { errnoOf } from "../base/errors.js";
 import { addressBytes, formatAddress, parseAddress } from "../thread/ipv6.js";
+import { closingOnFailure } from "./descriptor.js";
 import { AF_INET6, CLOEXEC, IPPROTO_IPV6, libc, NONBLOCK, SOCK_DGRAM } from "./libc.js";
 import { words } from "./netlink-format.js";
 import { bindToLink, type Link, socketAddress } from "./socket-address.js";
@@ -72,16 +72,13 @@ export class LinkPort {
 
   #open(address: string, port: number): Socket {
     const fd = libc.socket(AF_INET6, SOCK_DGRAM | NONBLOCK | CLOEXEC, 0);
-    try {
+    closingOnFailure(fd, () => {
       // This also gives link-local peers their scope.
       bindToLink(fd, this.link);
       libc.setsockopt(fd, IPPROTO_IPV6, IPV6_V6ONLY, words(0), 4);
       const local = socketAddress(address, port, this.link);
       libc.bind(fd, local, local.length);
-    } catch (error) {
-      closeSync(fd);
-      throw error;
-    }
+    });
     const socket = createSocket("udp6", (payload, from) => {
       const peer = plainAddress(from.address);
       this.#peers.delete(peer);

@@ -5,10 +5,9 @@ import { AF_INET6 } from "./libc.js";
 import { ifPresent } from "./link-facts.js";
 import { attribute, words } from "./netlink-format.js";
 import type { Netlink } from "./netlink.js";
+import { Flag, Rtm } from "./rtnetlink.js";
 import { isSysctlOff } from "./sysctl.js";
 
-const Rtm = { newNeighbor: 28, deleteNeighbor: 29 };
-const CREATE_OR_REPLACE = 0x500;
 const NUD_PERMANENT = 0x80;
 const NTF_PROXY = 0x08;
 const NDA_DST = 1;
@@ -30,7 +29,7 @@ function editEntry(netlink: Netlink, type: number, flags: number, { address, lin
 
 export function addProxy(proxy: Proxy): void {
   ifPresent((netlink) => {
-    editEntry(netlink, Rtm.newNeighbor, CREATE_OR_REPLACE, proxy);
+    editEntry(netlink, Rtm.newNeighbor, Flag.create | Flag.replace, proxy);
     new NetworkInterface(netlink, proxy.via).addRoute({ address: proxy.address, ...HOST_ROUTE });
   });
 }

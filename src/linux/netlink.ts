@@ -1,6 +1,6 @@
 import { closeSync, readSync, writeSync } from "node:fs";
 import type { Cancel } from "../base/clock.js";
-import { watchDescriptor } from "./descriptor.js";
+import { closingOnFailure, watchDescriptor } from "./descriptor.js";
 import { AF_NETLINK, CLOEXEC, libc, NONBLOCK, SOCK_DGRAM, systemError } from "./libc.js";
 import { decodeMessages, encodeMessage, type NetlinkMessage, words } from "./netlink-format.js";
 
@@ -54,7 +54,7 @@ export class Netlink {
 export function watchNetlink(groups: number, onMessage: (message: NetlinkMessage) => void, protocol?: number): Cancel {
   const fd = openSocket(protocol);
   const address = words(AF_NETLINK, 0, groups);
-  libc.bind(fd, address, address.length);
+  closingOnFailure(fd, () => libc.bind(fd, address, address.length));
   libc.setsockopt(fd, SOL_NETLINK, NETLINK_NO_ENOBUFS, words(1), 4);
   const received = Buffer.alloc(RECEIVE_ROOM);
   const socket = watchDescriptor(fd, received, (length) => {

@@ -1,11 +1,10 @@
 import { closeSync } from "node:fs";
 import type { Socket } from "node:net";
 import { watchDescriptor } from "./descriptor.js";
-import { CLOEXEC, libc, NONBLOCK, SOCK_DGRAM } from "./libc.js";
+import { AF_PACKET, CLOEXEC, libc, NONBLOCK, SOCK_DGRAM } from "./libc.js";
 import { words } from "./netlink-format.js";
 import { type ByteTest, filterSocket } from "./socket-filter.js";
 
-const AF_PACKET = 17;
 /** The EtherType 0x86dd, in network order. */
 const ETH_P_IPV6 = 0xdd86;
 const ETHERNET_ADDRESS_LENGTH = 6;

@@ -1,5 +1,5 @@
-import { closeSync, constants, openSync } from "node:fs";
-import { openDevice } from "./descriptor.js";
+import { constants, openSync } from "node:fs";
+import { closingOnFailure, openDevice } from "./descriptor.js";
 import { libc } from "./libc.js";
 
 const TIOCGPTN = 0x80045430;
@@ -18,8 +18,7 @@ export interface Pty {
 
 /** Opens a pseudo-terminal in raw mode. */
 export function openPty(): Pty {
-  const master = openDevice("/dev/ptmx");
-  try {
+  return closingOnFailure(openDevice("/dev/ptmx"), (master) => {
     const number = new Int32Array(1);
     libc.ioctl(master, TIOCSPTLCK, number);
     libc.ioctl(master, TIOCGPTN, number);
@@ -29,8 +28,5 @@ export function openPty(): Pty {
     libc.tcsetattr(master, TCSANOW, termios);
     const path = `/dev/pts/${number[0] ?? 0}`;
     return { master, slave: openSync(path, constants.O_RDWR | constants.O_NOCTTY), path };
-  } catch (error) {
-    closeSync(master);
-    throw error;
-  }
+  });
 }

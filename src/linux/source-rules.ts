@@ -3,17 +3,14 @@ import { addressBytes, formatAddress } from "../thread/ipv6.js";
 import { AF_INET6 } from "./libc.js";
 import { ifPresent } from "./link-facts.js";
 import { attribute, decodeAttributes, words } from "./netlink-format.js";
+import { Flag, ROUTE_HEADER_LENGTH, RouteType, Rtm } from "./rtnetlink.js";
 
-const Rtm = { newRule: 32, deleteRule: 33, getRule: 34 };
-const Flag = { dump: 0x300, createOnly: 0x600 };
 const RuleAttribute = { source: 2, inputInterface: 3, priority: 6 };
-const BLACKHOLE = 6;
-const HEADER_LENGTH = 12;
 
 /** Makes the rules of this priority discard exactly these sources. So it also removes what a killed daemon left. */
 export function discardSources(priority: number, link: string, sources: readonly string[]): void {
   ifPresent((netlink) => {
-    const header = Buffer.of(AF_INET6, 0, 128, 0, 0, 0, 0, BLACKHOLE, 0, 0, 0, 0);
+    const header = Buffer.of(AF_INET6, 0, 128, 0, 0, 0, 0, RouteType.blackhole, 0, 0, 0, 0);
     const linkName = Buffer.from(`${link}\0`);
     const edit = (type: number, flags: number, source: string): unknown =>
       netlink.request(
@@ -26,15 +23,16 @@ export function discardSources(priority: number, link: string, sources: readonly
         attribute(RuleAttribute.priority, words(priority)),
       );
     const present = netlink.request("listing rules", Rtm.getRule, Flag.dump, words(AF_INET6, 0, 0)).flatMap((body) => {
-      const attributes = decodeAttributes(body.subarray(HEADER_LENGTH));
+      const attributes = decodeAttributes(body.subarray(ROUTE_HEADER_LENGTH));
       const source = attributes.get(RuleAttribute.source);
       const isOurs =
-        body.readUInt8(7) === BLACKHOLE &&
+        body.readUInt8(7) === RouteType.blackhole &&
         attributes.get(RuleAttribute.priority)?.readUInt32LE() === priority &&
         attributes.get(RuleAttribute.inputInterface)?.equals(linkName);
       return isOurs && source ? [formatAddress(source)] : [];
     });
-    for (const source of sources) if (!present.includes(source)) edit(Rtm.newRule, Flag.createOnly, source);
+    for (const source of sources)
+      if (!present.includes(source)) edit(Rtm.newRule, Flag.create | Flag.exclusive, source);
     for (const source of present) if (!sources.includes(source)) edit(Rtm.deleteRule, 0, source);
   });
 }

@@ -1,6 +1,5 @@
-import { closeSync } from "node:fs";
 import { errnoOf, messageOf, WpanError } from "../base/errors.js";
-import { openDevice } from "./descriptor.js";
+import { closingOnFailure, openDevice } from "./descriptor.js";
 import { libc } from "./libc.js";
 
 const DEVICE = "/dev/net/tun";
@@ -33,13 +32,11 @@ export function openTun(name: string): number {
   const request = Buffer.alloc(IFREQ_LENGTH);
   request.write(name);
   request.writeUInt16LE(IFF_TUN | IFF_NO_PI | IFF_TUN_EXCL, IFREQ_FLAGS);
-  let fd: number | undefined;
   try {
-    fd = openDevice(DEVICE);
-    libc.ioctl(fd, TUNSETIFF, request);
+    const fd = openDevice(DEVICE);
+    closingOnFailure(fd, () => libc.ioctl(fd, TUNSETIFF, request));
     return fd;
   } catch (error) {
-    if (fd !== undefined) closeSync(fd);
     throw new WpanError("Failure", `cannot create ${name}: ${explain(name, error)}`);
   }
 }

@@ -1,7 +1,7 @@
 // Datagrams on Unix sockets, which Node.js lacks.
-import { closeSync } from "node:fs";
 import { invalid } from "../base/errors.js";
 import { quoted } from "../base/text.js";
+import { closingOnFailure } from "./descriptor.js";
 import { AF_UNIX, CLOEXEC, libc, NONBLOCK, SOCK_DGRAM } from "./libc.js";
 
 const MAX_NAME_BYTES = 107;
@@ -17,11 +17,6 @@ export function unixAddress(name: string): Buffer {
 export function connectDatagram(name: string): number {
   const address = unixAddress(name);
   const fd = libc.socket(AF_UNIX, SOCK_DGRAM | NONBLOCK | CLOEXEC, 0);
-  try {
-    libc.connect(fd, address, address.length);
-    return fd;
-  } catch (error) {
-    closeSync(fd);
-    throw error;
-  }
+  closingOnFailure(fd, () => libc.connect(fd, address, address.length));
+  return fd;
 }

@@ -2,26 +2,19 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Cancel } from "../base/clock.js";
 import { addressBytes, formatAddress, formatPrefix, type Prefix } from "../thread/ipv6.js";
+import { AF_INET, AF_INET6 } from "./libc.js";
+import { attribute, decodeAttributes, words } from "./netlink-format.js";
+import { type Netlink, watchNetlink } from "./netlink.js";
 import {
   Flag,
   Group,
-  MAIN_TABLE,
   ROUTE_HEADER_LENGTH,
   RouteAttribute,
+  routeHeader,
+  RouteScope,
+  RouteType,
   Rtm,
-  STATIC_PROTOCOL,
-  UNICAST_ROUTE,
-} from "./interface.js";
-import { AF_INET6 } from "./libc.js";
-import { attribute, decodeAttributes, words } from "./netlink-format.js";
-import { type Netlink, watchNetlink } from "./netlink.js";
-
-const AF_INET = 2;
-const RTM_GETROUTE = 26;
-const NLM_F_EXCL = 0x200;
-const RTMGRP_IPV4_ROUTE = 0x40;
-const LINK_SCOPE = 253;
-const UNREACHABLE_ROUTE = 7;
+} from "./rtnetlink.js";
 
 export interface Ipv4Network {
   /** As an unsigned number. */
@@ -45,7 +38,7 @@ function listRoutes(
   netlink: Netlink,
   family: number,
 ): { length: number; type: number; attributes: Map<number, Buffer> }[] {
-  return netlink.request("listing routes", RTM_GETROUTE, Flag.dump, words(family, 0, 0)).map((body) => ({
+  return netlink.request("listing routes", Rtm.getRoute, Flag.dump, words(family, 0, 0)).map((body) => ({
     length: body.readUInt8(1),
     type: body.readUInt8(7),
     attributes: decodeAttributes(body.subarray(ROUTE_HEADER_LENGTH)),
@@ -66,9 +59,8 @@ export function addIpv4Route(netlink: Netlink, { address, length }: Ipv4Network,
   netlink.request(
     `adding the route to ${formatIpv4(address)}/${length}`,
     Rtm.newRoute,
-    Flag.create | NLM_F_EXCL,
-    Buffer.of(AF_INET, length, 0, 0, MAIN_TABLE, STATIC_PROTOCOL, LINK_SCOPE, UNICAST_ROUTE),
-    words(0),
+    Flag.create | Flag.exclusive,
+    routeHeader(AF_INET, length, RouteType.unicast, RouteScope.link),
     attribute(RouteAttribute.destination, ipv4Bytes(address)),
     attribute(RouteAttribute.outputInterface, words(interfaceIndex)),
   );
@@ -76,7 +68,7 @@ export function addIpv4Route(netlink: Netlink, { address, length }: Ipv4Network,
 
 /** A link that goes down loses its IPv4 routes without a word about them, so links are watched too. */
 export function watchRoutes(onChange: () => void): Cancel {
-  return watchNetlink(Group.link | Group.route | RTMGRP_IPV4_ROUTE, onChange);
+  return watchNetlink(Group.link | Group.route | Group.ipv4Route, onChange);
 }
 
 /**
@@ -89,14 +81,13 @@ export function holdUnreachable(netlink: Netlink, metric: number, prefix: Prefix
       `changing the unreachable route to ${formatPrefix(route)}`,
       type,
       flags,
-      Buffer.of(AF_INET6, route.length, 0, 0, MAIN_TABLE, STATIC_PROTOCOL, 0, UNREACHABLE_ROUTE),
-      words(0),
+      routeHeader(AF_INET6, route.length, RouteType.unreachable),
       attribute(RouteAttribute.destination, addressBytes(route.address)),
       attribute(RouteAttribute.metric, words(metric)),
     );
   for (const { length, type, attributes } of listRoutes(netlink, AF_INET6)) {
     const destination = attributes.get(RouteAttribute.destination);
-    if (!destination || type !== UNREACHABLE_ROUTE) continue;
+    if (!destination || type !== RouteType.unreachable) continue;
     const route = { address: formatAddress(destination), length };
     if (attributes.get(RouteAttribute.metric)?.readUInt32LE() === metric && !isDeepStrictEqual(route, prefix))
       edit(Rtm.deleteRoute, 0, route);
