@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { join } from "node:path";
 
 export interface LockedPackage {
   /** Where it is installed, such as `node_modules/koffi`. */
@@ -12,10 +13,15 @@ export interface LockedPackage {
 }
 
 /** Every dependency in package-lock.json, with all the fields of its entry. */
-export function lockedPackages(): LockedPackage[] {
+export function lockedPackages(root: string = "."): LockedPackage[] {
   type Entry = Omit<LockedPackage, "path" | "name">;
-  const { packages } = JSON.parse(readFileSync("package-lock.json", "utf8")) as { packages: Record<string, Entry> };
+  const text = readFileSync(join(root, "package-lock.json"), "utf8");
+  const { packages } = JSON.parse(text) as { packages: Record<string, Entry> };
   return Object.entries(packages)
     .filter(([path]) => path !== "")
     .map(([path, entry]) => ({ path, name: path.replace(/.*node_modules\//, ""), ...entry }));
+}
+
+export function runTimePackages(root?: string): LockedPackage[] {
+  return lockedPackages(root).filter(({ dev }) => !dev);
 }

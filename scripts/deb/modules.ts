@@ -1,7 +1,7 @@
 // The run-time dependencies, cut down to what one architecture loads.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { lockedPackages } from "../lock-file.js";
+import { runTimePackages } from "../lock-file.js";
 import { filesIn } from "./tree.js";
 
 /** By Debian's names: the same in Node.js, and the binaries of koffi and of serialport. */
@@ -14,10 +14,6 @@ export type Architecture = keyof typeof ARCHITECTURES;
 
 const LOADABLE = /\.([cm]?js|json|d\.[cm]?ts)$/;
 const NEVER_LOADED = /\/(\.|(tests?|docs?|examples|benchmarks|vendor)\/|koffi\/src\/)/;
-
-function runTimePackages(): ReturnType<typeof lockedPackages> {
-  return lockedPackages().filter(({ dev }) => !dev);
-}
 
 export function moduleFiles(architecture: Architecture): string[] {
   const isKept = (path: string): boolean =>

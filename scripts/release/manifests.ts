@@ -8,7 +8,6 @@ const MANIFESTS = ["package.json", "package-lock.json"] as const;
 
 interface Package {
   version?: string;
-  dev?: boolean;
 }
 
 interface Manifest extends Package {

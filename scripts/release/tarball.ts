@@ -1,6 +1,7 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { quoted } from "../../src/base/text.js";
+import { runTimePackages } from "../lock-file.js";
 import type { Version } from "../version.js";
 import { requireClean } from "./checkout.js";
 import { GENERATED } from "./generated.js";
@@ -23,8 +24,8 @@ export async function packTarball({ clone, directory }: Workspace, version: Vers
 
 /** Puts in place the run-time dependencies that CI installed, so that npm needs no registry. */
 function copyDependencies(from: string, to: string): void {
-  for (const [path, { dev }] of Object.entries(readManifest(from, "package-lock.json").packages ?? {})) {
-    if (path === "" || dev || !existsSync(join(from, path))) continue;
+  for (const { path } of runTimePackages(from)) {
+    if (!existsSync(join(from, path))) continue;
     cpSync(join(from, path), join(to, path), { recursive: true, verbatimSymlinks: true });
   }
 }

@@ -70,6 +70,11 @@ export function errnoOf(error: unknown): string | undefined {
   return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
 }
 
+/** For a message that names the file itself: the name of a system call's error, or any other error's message. */
+export function causeOf(error: unknown): string {
+  return errnoOf(error) ?? messageOf(error);
+}
+
 /** Runs a parser and puts the name of what it was reading in front of its complaint. */
 export function naming<T>(subject: string, parse: () => T): T {
   try {

@@ -13,7 +13,7 @@ const PRIORITIES = [
   ["debug"],
 ] as const;
 export const PRIORITY_OF = { error: 3, warn: 4, notice: 5, info: 6, debug: 7 } as const;
-export const ALL_PRIORITIES = 0xff;
+const ALL_PRIORITIES = 0xff;
 const WORDS = [
   [ALL_PRIORITIES, "all"] as const,
   ...PRIORITIES.map((names, priority) => [1 << priority, ...names] as const),

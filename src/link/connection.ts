@@ -1,6 +1,6 @@
 import { closeSync, writeSync } from "node:fs";
 import type { Socket } from "node:net";
-import { errnoOf } from "../base/errors.js";
+import { causeOf } from "../base/errors.js";
 import { watchDescriptor } from "../linux/descriptor.js";
 import { discardOutput } from "../linux/terminal.js";
 
@@ -26,7 +26,7 @@ export const READ_ROOM = 16 * 1024;
 const MAX_BACKLOG = 32 * 1024;
 
 export function socketConnection(socket: Socket, receiver: Receiver): Connection {
-  socket.on("error", (error) => receiver.hangUp(errnoOf(error) ?? error.message));
+  socket.on("error", (error) => receiver.hangUp(causeOf(error)));
   socket.on("end", () => receiver.hangUp("the far end hung up"));
   return {
     write(bytes, length) {

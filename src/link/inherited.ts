@@ -1,4 +1,4 @@
-import { errnoOf, messageOf, WpanError } from "../base/errors.js";
+import { causeOf, WpanError } from "../base/errors.js";
 import { duplicateNonBlocking } from "../linux/descriptor.js";
 import { descriptorConnection, type Transport } from "./connection.js";
 
@@ -12,10 +12,7 @@ export function inheritedTransport(fd: number): Transport {
       try {
         return Promise.resolve(descriptorConnection(duplicateNonBlocking(fd), receiver));
       } catch (error) {
-        throw new WpanError(
-          "LinkDown",
-          `cannot use ${description}: ${errnoOf(error) ?? messageOf(error)}; open it before starting wpand`,
-        );
+        throw new WpanError("LinkDown", `cannot use ${description}: ${causeOf(error)}; open it before starting wpand`);
       }
     },
   };

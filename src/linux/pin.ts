@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { constants, fstatSync, openSync, writeSync } from "node:fs";
-import { errnoOf, messageOf, WpanError } from "../base/errors.js";
+import { causeOf, WpanError } from "../base/errors.js";
 
 export type Pin = (high: boolean) => void;
 
@@ -17,9 +17,6 @@ export function openPin(path: string): Pin {
     const position = fstatSync(fd).isFile() ? 0 : null;
     return (high) => writeSync(fd, `${Number(high)}\n`, position);
   } catch (error) {
-    throw new WpanError(
-      "Failure",
-      `cannot open ${target}: ${errnoOf(error) ?? messageOf(error)}; export the GPIO first`,
-    );
+    throw new WpanError("Failure", `cannot open ${target}: ${causeOf(error)}; export the GPIO first`);
   }
 }

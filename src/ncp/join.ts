@@ -1,6 +1,5 @@
 import { hasCode, invalid, WpanError } from "../base/errors.js";
 import { hexNumber, quoted } from "../base/text.js";
-import { Mode } from "../spinel/constants.js";
 import { P } from "../spinel/properties.js";
 import type { Session } from "../spinel/session.js";
 import { formatChannels } from "../thread/channels.js";
@@ -21,6 +20,7 @@ import {
   untilAttached,
 } from "./provisioning.js";
 import { discoverScan, hearsPan } from "./scan.js";
+import { childTypeOf } from "./state.js";
 import type { Setting } from "./wanted.js";
 
 const JOIN_TIMEOUT_MS = 20_000;
@@ -83,7 +83,7 @@ export function join(ncp: Ncp, options: NetworkOptions): Promise<"joined" | "nee
     const settings = options.nodeType ? nodeTypeSettings(ncp, options.nodeType) : [];
     const given = requestedFields(ncp, options);
     if (!given.networkKey && !identityOf(given)) {
-      throw new WpanError("InvalidArgument", "there is no network key; give it with --key, or set Network:Key first");
+      throw invalid("there is no network key; give it with --key, or set Network:Key first");
     }
     return replacingNetwork(ncp, session, async () => {
       const identity = identityOf(given) ?? (await discover(ncp, session, given, options.channels));
@@ -104,7 +104,7 @@ export function completeJoin(ncp: Ncp, networkKey: Buffer): Promise<void> {
     const fields = decodeDataset(await readDataset(ncp, session));
     const identity = identityOf(fields);
     if (!identity) throw new WpanError("InvalidState", "no join is waiting for a key");
-    const childType = ncp.facts.mode & Mode.rxOnWhenIdle ? "end-device" : "sleepy-end-device";
+    const childType = childTypeOf(ncp.facts.mode);
     const type = (await session.getIfSupported(P.routerEligible)) ? "router" : childType;
     const settings = nodeTypeSettings(ncp, type);
     await replacingNetwork(ncp, session, async () => {

@@ -16,6 +16,11 @@ export async function raiseInterface(session: Session): Promise<void> {
   await session.set(P.interfaceUp, true);
 }
 
+/** A refusal is only logged. */
+export function lowerInterface(ncp: Ncp, session: Session): Promise<void> {
+  return ncp.tolerate("lower the NCP's interface", session.insisting.set(P.interfaceUp, false));
+}
+
 /** Leaves the interface, and the mode of a capture, as it found them. */
 export async function withInterfaceUp(session: Session, work: () => Promise<void>): Promise<void> {
   if (await session.get(P.interfaceUp)) return work();
@@ -49,7 +54,7 @@ export function attach(ncp: Ncp): Promise<void> {
     await storeAndApply(ncp, { ...seenOnRadio(ncp, dataset), overwrite: false, down: false }, async () => {
       if (ncp.isRunning) return;
       await startThread(session).catch(async (error: unknown) => {
-        await ncp.tolerate("lower the NCP's interface", session.insisting.set(P.interfaceUp, false));
+        await lowerInterface(ncp, session);
         throw error;
       });
     });
@@ -61,7 +66,7 @@ export function stop(ncp: Ncp): Promise<void> {
   return ncp.run(async (session) => {
     await storeAndApply(ncp, { down: true }, async () => {
       await session.set(P.stackUp, false);
-      await ncp.tolerate("lower the NCP's interface", session.insisting.set(P.interfaceUp, false));
+      await lowerInterface(ncp, session);
     });
     ncp.update({ joining: "no" });
   });

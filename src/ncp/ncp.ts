@@ -1,6 +1,6 @@
 import { Serial, until } from "../base/async.js";
 import type { Clock } from "../base/clock.js";
-import { isRefusal, WpanError } from "../base/errors.js";
+import { hasCode, isRefusal, messageOf, WpanError } from "../base/errors.js";
 import type { Logger } from "../base/log.js";
 import { Topic } from "../base/topic.js";
 import type { SpinelClient } from "../spinel/client.js";
@@ -9,6 +9,7 @@ import { P } from "../spinel/properties.js";
 import type { Readable } from "../spinel/property.js";
 import type { Session } from "../spinel/session.js";
 import type { Dataset } from "../thread/dataset.js";
+import { type Prefix, prefixOf } from "../thread/ipv6.js";
 import type { NcpState, NodeType } from "../thread/network.js";
 import { type Facts, nextState, nodeTypeOf } from "./state.js";
 import type { Store } from "./store.js";
@@ -85,6 +86,11 @@ export class Ncp {
     return this.facts.role !== Role.disabled;
   }
 
+  /** `::/64` until the NCP has told its mesh-local address. */
+  get meshLocalPrefix(): Prefix {
+    return prefixOf(this.client.latest(P.meshLocalAddress) ?? "::", 64);
+  }
+
   get isBusy(): boolean {
     return this.#operations.length > 0;
   }
@@ -121,7 +127,7 @@ export class Ncp {
     try {
       return await session.get(property);
     } catch (error) {
-      if (!session.signal.aborted || (error instanceof WpanError && error.code === "Timeout")) throw error;
+      if (!session.signal.aborted || hasCode(error, "Timeout")) throw error;
       return (await this.ready()).get(property);
     }
   }
@@ -186,8 +192,7 @@ export class Ncp {
     try {
       await step(session.insisting);
     } catch (error) {
-      if (!session.signal.aborted)
-        this.log.warn(`cannot ${what}: ${error instanceof Error ? error.message : "failed"}`);
+      if (!session.signal.aborted) this.log.warn(`cannot ${what}: ${messageOf(error)}`);
     }
   }
 }

@@ -1,14 +1,13 @@
 // Chooses the fields of a network that the user has left blank.
 import { P } from "../spinel/properties.js";
 import type { Session } from "../spinel/session.js";
-import { BROADCAST_PAN_ID, type Dataset, EXTENDED_PAN_ID_LENGTH, KEY_LENGTH } from "../thread/dataset.js";
+import { BROADCAST_PAN_ID, type Dataset, EXTENDED_PAN_ID_LENGTH, KEY_LENGTH, ONE_SECOND } from "../thread/dataset.js";
 import { formatAddress } from "../thread/ipv6.js";
 import type { Beacon } from "../thread/network.js";
 import type { Ncp } from "./ncp.js";
 import { supportedChannels, usableChannels } from "./presets.js";
 import { beaconScan } from "./scan.js";
 
-const FIRST_TIMESTAMP = 1n << 16n;
 /** Thread's default: keys rotate every 672 hours, and all but the commercial features are allowed. */
 const SECURITY_POLICY = Buffer.from("02a0f7f8", "hex");
 
@@ -51,7 +50,7 @@ export async function completeDataset(ncp: Ncp, session: Session, given: Dataset
   const { channel, panId } = chooseSite(channels, heard, given, randomInt);
   const extendedPanId = given.extendedPanId ?? randomBytes(EXTENDED_PAN_ID_LENGTH);
   return {
-    activeTimestamp: FIRST_TIMESTAMP,
+    activeTimestamp: ONE_SECOND,
     channel,
     channelMask: supportedChannels(ncp),
     networkName: `wpand-${panId.toString(16).padStart(4, "0")}`,

@@ -6,7 +6,7 @@ import { Command } from "../spinel/frame.js";
 import { P } from "../spinel/properties.js";
 import type { Session } from "../spinel/session.js";
 import { readDataset, seenOnRadio, writeDataset } from "./dataset.js";
-import { startThread, stopThread } from "./lifecycle.js";
+import { lowerInterface, startThread, stopThread } from "./lifecycle.js";
 import { leaveMark } from "./mark.js";
 import type { Ncp } from "./ncp.js";
 import { presetFields, writeSingleFields } from "./presets.js";
@@ -72,7 +72,7 @@ export async function recover(ncp: Ncp, session: Session): Promise<"ready" | "re
   const mayRun = ncp.options.enabled && !ncp.store.wanted.down;
   if (ncp.isRunning && !mayRun) await stopThread(session);
   // A scan or a start that was cut short has left the interface up.
-  if (!ncp.isRunning) await ncp.tolerate("lower the NCP's interface", session.set(P.interfaceUp, false));
+  if (!ncp.isRunning) await lowerInterface(ncp, session);
   await restoreSettings(ncp, session);
   for (const restore of ncp.restorers) await ncp.tolerate("restore the NCP in full", restore(session));
   if (mayRun && !ncp.isRunning && ncp.facts.commissioned && ncp.options.autoAssociate) await startThread(session);

@@ -5,7 +5,7 @@ import { errnoOf, hasCode, invalid, messageOf, naming, WpanError } from "../base
 import type { Logger } from "../base/log.js";
 import { Topic } from "../base/topic.js";
 
-export const MAX_STATE_BYTES = 1024 * 1024;
+const MAX_STATE_BYTES = 1024 * 1024;
 
 /** A record as JSON, with bytes in hex. */
 export interface Format<T> {

@@ -39,8 +39,12 @@ export function nextState(previous: NcpState, { phase, role, mode, commissioned,
   return commissioned ? "offline:commissioned" : "offline";
 }
 
+export function childTypeOf(mode: number): "end-device" | "sleepy-end-device" {
+  return mode & Mode.rxOnWhenIdle ? "end-device" : "sleepy-end-device";
+}
+
 export function nodeTypeOf({ phase, role, mode }: Facts): NodeType {
   if (phase !== "ready" || !isAttached(role)) return "unknown";
-  if (role === Role.child) return mode & Mode.rxOnWhenIdle ? "end-device" : "sleepy-end-device";
+  if (role === Role.child) return childTypeOf(mode);
   return role === Role.leader ? "leader" : "router";
 }

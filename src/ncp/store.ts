@@ -1,6 +1,6 @@
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
-import { errnoOf, messageOf, WpanError } from "../base/errors.js";
+import { causeOf, WpanError } from "../base/errors.js";
 import type { Logger } from "../base/log.js";
 import type { Topic } from "../base/topic.js";
 import { type Format, StateFile } from "./state-file.js";
@@ -58,10 +58,7 @@ export class Store {
       fs.accessSync(directory, fs.constants.W_OK);
     } catch (error) {
       const remedy = "name a writable directory with -o Config:Daemon:StateDirectory DIR";
-      throw new WpanError(
-        "Failure",
-        `cannot keep state in ${directory}: ${errnoOf(error) ?? messageOf(error)}; ${remedy}`,
-      );
+      throw new WpanError("Failure", `cannot keep state in ${directory}: ${causeOf(error)}; ${remedy}`);
     }
   }
 

@@ -4,7 +4,7 @@ import { connect, createServer, type Socket } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import type { Cancel } from "../base/clock.js";
-import { errnoOf, messageOf, WpanError } from "../base/errors.js";
+import { causeOf, WpanError } from "../base/errors.js";
 import { Topic } from "../base/topic.js";
 import type { Medium, Transmission } from "./medium.js";
 
@@ -40,10 +40,7 @@ export class DirectoryMedium implements Medium {
       rmSync(path, { force: true });
       await once(medium.#server.listen(path), "listening");
     } catch (error) {
-      throw new WpanError(
-        "LinkDown",
-        `cannot make ${path}: ${errnoOf(error) ?? messageOf(error)}; name a writable directory with sim:DIR`,
-      );
+      throw new WpanError("LinkDown", `cannot make ${path}: ${causeOf(error)}; name a writable directory with sim:DIR`);
     }
     return medium;
   }

@@ -22,7 +22,7 @@ const NOISE_DBM = -98;
 const EMPTY = Buffer.alloc(0);
 
 /** What a test can make go wrong. */
-export class Faults {
+class Faults {
   /** Hears nothing and says nothing. */
   silent = false;
   delayMs = 0;

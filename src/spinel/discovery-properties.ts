@@ -54,7 +54,6 @@ const service = fields({
 const key = fields({ name, type: struct(optional(name)), key: data, recordClass: u16, ttl: u32, ticket });
 
 export type Ticket = ValueOf<typeof ticket>;
-export type HostRequest = ValueOf<typeof host>;
 export type ServiceRequest = ValueOf<typeof service>;
 export type KeyRequest = ValueOf<typeof key>;
 

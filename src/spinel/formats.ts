@@ -20,6 +20,7 @@ import {
   u32,
   u8,
   utf8,
+  type ValueOf,
 } from "./codec.js";
 
 /** An entry of Network Data, or of this node's local copy of it. */
@@ -36,6 +37,7 @@ export const meshLocalPrefix: Codec<string> = mapped(
 );
 
 export const addressEntry = fields({ address: ipv6, length: prefixLength, preferred: u32, valid: u32 });
+export type AddressEntry = ValueOf<typeof addressEntry>;
 
 export const onMeshEntry: Codec<Published<OnMeshPrefix>> = mapped(
   fields({

@@ -18,7 +18,7 @@ export const Command = {
 } as const;
 
 export const HEADER_FLAG = 0x80;
-export const TID_MASK = 0x0f;
+const TID_MASK = 0x0f;
 /** The TID of notifications, and of requests that get no reply. */
 export const NO_TID = 0;
 /** The longest frame that an NCP accepts: its buffer of 1300 bytes holds the checksum too. */

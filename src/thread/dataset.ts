@@ -4,7 +4,7 @@ import { channelsOf } from "./channels.js";
 import { addressBytes, formatAddress } from "./ipv6.js";
 
 export const MAX_DATASET_LENGTH = 254;
-export const MAX_NETWORK_NAME_BYTES = 16;
+const MAX_NETWORK_NAME_BYTES = 16;
 export const KEY_LENGTH = 16;
 export const EXTENDED_PAN_ID_LENGTH = 8;
 export const BROADCAST_PAN_ID = 0xffff;

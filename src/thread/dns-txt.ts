@@ -1,7 +1,7 @@
 // The key/value entries of a TXT record (RFC 6763 section 6).
 import { WpanError } from "../base/errors.js";
 
-export const MAX_TXT_KEY_LENGTH = 64;
+const MAX_TXT_KEY_LENGTH = 64;
 
 export interface DnsTxtEntry {
   /** Absent if it is too long or not printable ASCII. `value` is then the whole entry. */

@@ -23,9 +23,9 @@ export interface Advertisement {
 export function decodeAdvertisement(message: Buffer): Advertisement {
   const found: Advertisement = { onLink: [], routes: [] };
   for (let at = OPTIONS; at + 8 <= message.length;) {
-    const option = message.subarray(at, at + 8 * message.readUInt8(at + 1));
-    if (option.length === 0 || option.length % 8 !== 0 || option.length < 8 * message.readUInt8(at + 1)) break;
-    at += option.length;
+    const size = 8 * message.readUInt8(at + 1);
+    if (size === 0 || at + size > message.length) break;
+    const option = message.subarray(at, (at += size));
     const [type, , length = 0, flags = 0] = option;
     if (length > 128) continue;
     const prefixAt = (start: number): AdvertisedPrefix => ({

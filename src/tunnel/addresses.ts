@@ -1,6 +1,7 @@
 import type { InterfaceAddress, NetworkInterface } from "../linux/interface.js";
 import type { Ncp } from "../ncp/ncp.js";
 import { FOREVER } from "../spinel/constants.js";
+import type { AddressEntry } from "../spinel/formats.js";
 import { P } from "../spinel/properties.js";
 import type { Session } from "../spinel/session.js";
 import { addressFromEui64, formatPrefix, inPrefix, isLinkLocal, locatorOf, prefixOf } from "../thread/ipv6.js";
@@ -19,7 +20,7 @@ export interface OwnedAddress extends InterfaceAddress {
 
 /** Keeps the unicast addresses of the interface and of the NCP equal. */
 export class Addresses {
-  readonly table: HostEntries<{ address: string; length: number; preferred: number; valid: number }>;
+  readonly table: HostEntries<AddressEntry>;
   /** Addresses that the host has chosen or leased, for both sides. */
   requested: readonly InterfaceAddress[] = [];
   /** SLAAC addresses that the host must not make. */
@@ -97,7 +98,7 @@ export class Addresses {
   }
 
   #isLocalToMesh(address: string): boolean {
-    return isLinkLocal(address) || inPrefix(address, prefixOf(this.ncp.client.latest(P.meshLocalAddress) ?? "::", 64));
+    return isLinkLocal(address) || inPrefix(address, this.ncp.meshLocalPrefix);
   }
 
   /** Locators are known by their form alone, since a new table can arrive before the new mesh-local prefix. */

@@ -22,7 +22,7 @@ export interface PacketHooks {
   record(bytes: Buffer, offset: number, length: number, inbound: boolean): void;
 }
 
-export class PumpCounters {
+class PumpCounters {
   droppedOffline = 0;
   droppedInvalid = 0;
   droppedInsecure = 0;

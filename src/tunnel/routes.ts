@@ -40,7 +40,7 @@ export class Routes {
 
   /** To the kernel, the mesh-local address is as good as any, but the firmware lets nothing from it leave the mesh. */
   #sourceFor(route: InterfaceRoute, addresses: InterfaceAddress[]): string | undefined {
-    const meshLocal = prefixOf(this.ncp.client.latest(P.meshLocalAddress) ?? "::", 64);
+    const meshLocal = this.ncp.meshLocalPrefix;
     const usable = addresses
       .filter(({ address, deprecated }) => !deprecated && !isLinkLocal(address) && !inPrefix(address, meshLocal))
       .map(({ address }) => address);

@@ -1,7 +1,7 @@
 // What the daemon sets up on the host besides its interface: helpers, pins, the PID file and its own rights.
 import { rmSync, writeFileSync } from "node:fs";
 import type { Cancel } from "../../base/clock.js";
-import { errnoOf, messageOf, WpanError } from "../../base/errors.js";
+import { causeOf, WpanError } from "../../base/errors.js";
 import { loadDnsClient } from "../../features/dns/dns.js";
 import { retainNetwork } from "../../features/firmware/retain.js";
 import { openPin } from "../../linux/pin.js";
@@ -40,10 +40,7 @@ export function writePidFile(context: Context, cleanups: Cancel[]): void {
       rmSync(path, { force: true });
       writeFileSync(path, `${process.pid}\n`, { flag: "wx" });
     } catch (error) {
-      throw new WpanError(
-        "Failure",
-        `cannot write the PID file ${path}: ${errnoOf(error) ?? messageOf(error)}; name a writable place`,
-      );
+      throw new WpanError("Failure", `cannot write the PID file ${path}: ${causeOf(error)}; name a writable place`);
     }
     cleanups.push(() => rmSync(path, { force: true }));
   });

@@ -1,6 +1,5 @@
 import { fstatSync, writeSync } from "node:fs";
 import { isatty } from "node:tty";
-
 import { type LogMask, PRIORITY_OF } from "../../base/log-mask.js";
 import type { Logger } from "../../base/log.js";
 import { printable } from "../../base/text.js";
@@ -34,6 +33,5 @@ export function createLogger(mask: LogMask): Logger {
       // A log that is full or gone must not stop the mesh.
     }
   };
-
   return { error: at("error"), warn: at("warn"), notice: at("notice"), info: at("info"), debug: at("debug") };
 }

@@ -2,14 +2,14 @@
 import { spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
-import { errnoOf, messageOf, WpanError } from "../../base/errors.js";
+import { causeOf, errnoOf, WpanError } from "../../base/errors.js";
 
 function changing(verb: string, path: string, change: () => void): void {
   try {
     change();
   } catch (error) {
     const remedy = ["EACCES", "EPERM"].includes(errnoOf(error) ?? "") ? "; run this command as root" : "";
-    throw new WpanError("Failure", `cannot ${verb} ${path}: ${errnoOf(error) ?? messageOf(error)}${remedy}`);
+    throw new WpanError("Failure", `cannot ${verb} ${path}: ${causeOf(error)}${remedy}`);
   }
 }
 
