@@ -67,17 +67,10 @@ export class DirectoryMedium implements Medium {
     } catch {
       // In a chroot, the peers that are known already are all there will be.
     }
-    for (const file of files.filter(
-      (name) => name.endsWith(SUFFIX) && name !== this.ownFile && !this.#peers.has(name),
-    )) {
-      const peer = connect(join(this.directory, file));
-      this.#peers.set(
-        file,
-        peer
-          .on("error", () => undefined)
-          .on("close", () => this.#peers.delete(file))
-          .resume(),
-      );
+    for (const file of files) {
+      if (!file.endsWith(SUFFIX) || file === this.ownFile || this.#peers.has(file)) continue;
+      const peer = connect(join(this.directory, file)).on("error", () => undefined);
+      this.#peers.set(file, peer.on("close", () => this.#peers.delete(file)).resume());
     }
   }
 }

@@ -1,29 +1,23 @@
 import type { Cancel, Clock } from "../base/clock.js";
 import { Topic } from "../base/topic.js";
-import { decode } from "../spinel/codec.js";
-import { FOREVER, Mode, Role } from "../spinel/constants.js";
+import { Mode, Role } from "../spinel/constants.js";
 import { PENDING } from "../spinel/dataset-properties.js";
+import type { AddressEntry } from "../spinel/formats.js";
 import { P } from "../spinel/properties.js";
 import { activePart, type Dataset, decodeDataset } from "../thread/dataset.js";
-import {
-  addressBytes,
-  addressFromEui64,
-  formatAddress,
-  inPrefix,
-  isMulticast,
-  multicastScope,
-  REALM_LOCAL,
-} from "../thread/ipv6.js";
-import { encodeOffers } from "../thread/offers.js";
-import type { ExternalRoute, OnMeshPrefix } from "../thread/network.js";
-
+import { formatAddress, inPrefix, isMulticast, multicastScope, REALM_LOCAL } from "../thread/ipv6.js";
+import { type ExternalRoute, NO_RLOC16, type OnMeshPrefix } from "../thread/network.js";
 import type { Medium, Presence, Transmission } from "./medium.js";
 import type { Registers } from "./registers.js";
+import { announceAddresses, announceNetworkData, ownEntries } from "./tables.js";
 
 /** How long a node listens for others before it decides. */
 export const LISTEN_MS = 100;
 const DESTINATION = 24;
-const ALL_NODES = ["ff02::1", "ff03::1", "ff03::fc"];
+
+function destinationOf(packet: Buffer): string {
+  return formatAddress(packet.subarray(DESTINATION));
+}
 
 function networkOf({ channel, panId, networkKey }: Dataset): string {
   return `${channel ?? ""} ${panId ?? ""} ${networkKey?.toString("hex") ?? ""}`;
@@ -38,7 +32,7 @@ export class Mesh {
   /** Outlives a reset, like the firmware's flash. */
   dataset: Buffer = Buffer.alloc(0);
   readonly heard = new Map<string, Presence>();
-  hostAddresses: { address: string; length: number; preferred: number; valid: number }[] = [];
+  hostAddresses: AddressEntry[] = [];
   hostGroups: string[] = [];
   prefixes: OnMeshPrefix[] = [];
   routes: ExternalRoute[] = [];
@@ -83,6 +77,11 @@ export class Mesh {
     return this.eui64.toString("hex");
   }
 
+  /** The nodes in range that are on this node's network. */
+  peers(): Presence[] {
+    return [...this.heard.values()].filter((peer) => networkOf(datasetOf(peer)) === this.#network);
+  }
+
   useDataset(tlvs: Buffer): void {
     const dataset = decodeDataset(tlvs);
     const { registers } = this;
@@ -124,7 +123,7 @@ export class Mesh {
     const isAttached = role !== Role.disabled && role !== Role.detached;
     this.registers
       .set(P.stackUp, role !== Role.disabled)
-      .set(P.rloc16, isAttached ? this.eui64.readUInt16BE(6) & 0xf9ff : 0xfffe);
+      .set(P.rloc16, isAttached ? this.eui64.readUInt16BE(6) & 0xf9ff : NO_RLOC16);
     if (isAttached) this.registers.set(P.requireJoinExisting, false);
     const previous = this.registers.get(P.role);
     this.registers.set(P.role, role);
@@ -136,7 +135,7 @@ export class Mesh {
   publish(): void {
     this.refresh();
     if (!this.isAttached) return this.medium.send({ kind: "gone", node: this.#node });
-    const { prefixes, routes } = this.#offers(false);
+    const { prefixes, routes } = ownEntries(this.registers, this, false);
     this.medium.send({
       kind: "presence",
       node: this.#node,
@@ -152,49 +151,13 @@ export class Mesh {
 
   /** Works out the tables that follow from everything else. */
   refresh(): void {
-    const { registers } = this;
-    const isUp = registers.get(P.interfaceUp);
-    const meshPrefix = registers.get(P.meshLocalPrefix);
-    const locator = addressBytes(meshPrefix);
-    locator.write(`000000fffe00${registers.get(P.rloc16).toString(16).padStart(4, "0")}`, 8, "hex");
-    const meshLocal = addressFromEui64(meshPrefix, this.eui64);
-    const own = [
-      ...(this.isAttached ? [formatAddress(locator)] : []),
-      ...(this.isRunning ? [meshLocal] : []),
-      ...(isUp ? [registers.get(P.linkLocalAddress)] : []),
-    ];
-    // The firmware too sends the table before the new mesh-local address.
-    registers.announce(P.addresses, [
-      ...this.hostAddresses,
-      ...own.map((address) => ({ address, length: 64, preferred: FOREVER, valid: FOREVER })),
-    ]);
-    registers.announce(P.meshLocalAddress, meshLocal);
-    registers.announce(P.groups, [...this.hostGroups, ...(isUp ? ALL_NODES : [])]);
-
-    const peers = this.isAttached ? this.peers() : [];
-    const [registered, local] = [
-      this.isAttached ? this.#offers(false) : { prefixes: [], routes: [] },
-      this.#offers(true),
-    ];
-    const offered = encodeOffers({ ...local, services: registers.get(P.services) }, registers.get(P.rloc16));
-    const published = [...peers.map((peer) => Buffer.from(peer.networkData, "hex")), offered];
-    registers.set(P.localNetworkData, offered);
-    registers.announce(P.leaderNetworkData, Buffer.concat(this.isAttached ? published : []));
-    registers.announce(P.onMeshPrefixes, [
-      ...peers.flatMap((peer) => decode(P.onMeshPrefixes.codec, Buffer.from(peer.prefixes, "hex"))),
-      ...registered.prefixes,
-      ...local.prefixes,
-    ]);
-    registers.announce(P.routes, [
-      ...peers.flatMap((peer) => decode(P.routes.codec, Buffer.from(peer.routes, "hex"))),
-      ...registered.routes,
-      ...local.routes,
-    ]);
+    announceAddresses(this.registers, this);
+    announceNetworkData(this.registers, this);
     this.changed.emit();
   }
 
   send(packet: Buffer): void {
-    const destination = formatAddress(packet.subarray(DESTINATION));
+    const destination = destinationOf(packet);
     if (this.registers.get(P.addresses).some(({ address }) => address === destination)) return this.deliver(packet);
     this.medium.send({ kind: "packet", node: this.#node, network: this.#network, packet: packet.toString("hex") });
   }
@@ -222,21 +185,6 @@ export class Mesh {
     });
   }
 
-  #offers(isLocal: boolean): {
-    prefixes: ReturnType<typeof P.onMeshPrefixes.codec.read>;
-    routes: ReturnType<typeof P.routes.codec.read>;
-  } {
-    const origin = { isLocal, rloc16: this.registers.get(P.rloc16) };
-    return {
-      prefixes: this.prefixes.map((prefix) => ({ ...prefix, ...origin })),
-      routes: this.routes.map((route) => ({ ...route, ...origin, nextHopIsHost: true })),
-    };
-  }
-
-  peers(): Presence[] {
-    return [...this.heard.values()].filter((peer) => networkOf(datasetOf(peer)) === this.#network);
-  }
-
   #hear(transmission: Transmission): void {
     if (transmission.kind === "probe") {
       if (this.isAttached) this.publish();
@@ -245,11 +193,7 @@ export class Mesh {
         this.#holdPending(Buffer.from(transmission.dataset, "hex"));
     } else if (transmission.kind === "packet") {
       const packet = Buffer.from(transmission.packet, "hex");
-      if (
-        this.isAttached &&
-        transmission.network === this.#network &&
-        this.#isForUs(formatAddress(packet.subarray(DESTINATION)))
-      )
+      if (this.isAttached && transmission.network === this.#network && this.#isForUs(destinationOf(packet)))
         this.deliver(packet);
     } else {
       if (transmission.kind === "presence") this.heard.set(transmission.node, transmission);

@@ -10,7 +10,7 @@ import { Command, decodeFrame, encodeFrame, type Frame, NO_TID } from "../spinel
 import { P, UNSAFE_TO_READ } from "../spinel/properties.js";
 import type { Property, Writable } from "../spinel/property.js";
 import { Status } from "../spinel/status.js";
-import { decodeDataset } from "../thread/dataset.js";
+import { type Dataset, decodeDataset } from "../thread/dataset.js";
 import { execute } from "./commands.js";
 import type { Medium } from "./medium.js";
 import { datasetOf, LISTEN_MS, Mesh } from "./mesh.js";
@@ -163,7 +163,7 @@ export class SimulatedNcp {
   }
 
   /** As on the firmware, only a discovery answer carries the name and the extended PAN ID. */
-  #reportRouter(channel: number, node: string, dataset: ReturnType<typeof datasetOf>, isDiscovery: boolean): void {
+  #reportRouter(channel: number, node: string, dataset: Dataset, isDiscovery: boolean): void {
     const { networkName = "", extendedPanId = Buffer.alloc(8) } = isDiscovery ? dataset : {};
     this.notify(Command.inserted, P.scanBeacon, {
       channel,

@@ -7,6 +7,7 @@ import type { Property } from "../spinel/property.js";
 import { channelsOf } from "../thread/channels.js";
 import { BROADCAST_PAN_ID } from "../thread/dataset.js";
 import { addressFromEui64 } from "../thread/ipv6.js";
+import { NO_RLOC16 } from "../thread/network.js";
 
 const CHANNELS = channelsOf(0x07fff800);
 const CAPABILITIES = [
@@ -58,9 +59,12 @@ export class Registers {
       P.discoverFiltering,
       P.selectChannel,
       P.autoSelectEnabled,
+      P.allowlistEnabled,
+      P.denylistEnabled,
+      P.captureEnabled,
     ];
-    for (const off of [...switches, P.allowlistEnabled, P.denylistEnabled, P.captureEnabled]) this.set(off, false);
-    for (const zero of [
+    for (const off of switches) this.set(off, false);
+    const numbers = [
       P.scanState,
       P.promiscuous,
       P.mcuPower,
@@ -72,8 +76,8 @@ export class Registers {
       P.newChannel,
       P.ccaFailureRate,
       P.monitorSampleCount,
-    ])
-      this.set(zero, 0);
+    ];
+    for (const zero of numbers) this.set(zero, 0);
     const lists = [
       P.addresses,
       P.groups,
@@ -96,7 +100,7 @@ export class Registers {
       .set(P.interfaceType, THREAD_INTERFACE)
       .set(P.capabilities, CAPABILITIES)
       .set(P.role, Role.disabled)
-      .set(P.rloc16, 0xfffe)
+      .set(P.rloc16, NO_RLOC16)
       .set(P.mode, Mode.rxOnWhenIdle | Mode.fullDevice | Mode.fullNetworkData)
       .set(P.routerEligible, true)
       .set(P.channel, 11)

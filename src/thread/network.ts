@@ -99,6 +99,9 @@ export interface ExternalRoute extends Prefix {
   readonly flags: number;
 }
 
+/** That of a detached node. In its own Network Data it stands for "this node": the stack fills in the real one. */
+export const NO_RLOC16 = 0xfffe;
+
 export const THREAD_ENTERPRISE = 44970;
 
 export interface Service {

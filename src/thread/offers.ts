@@ -3,10 +3,7 @@ import { invalid } from "../base/errors.js";
 import { hex } from "../base/text.js";
 import { formatPrefix } from "./ipv6.js";
 import { decodeNetworkData, encodeNetworkData, MAX_NETWORK_DATA_BYTES, type PrefixTlv } from "./network-data.js";
-import type { ExternalRoute, Offers } from "./network.js";
-
-/** Stands for "this node": the stack fills in the real one. */
-const NO_RLOC16 = 0xfffe;
+import { type ExternalRoute, NO_RLOC16, type Offers } from "./network.js";
 
 export function checkDomainId(domainId: number): void {
   if (domainId !== 0) throw invalid(`the domain ID must be 0, not ${domainId}: the firmware publishes no other`);

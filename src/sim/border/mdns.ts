@@ -1,5 +1,6 @@
 // A border agent that gets as far as the cookie of DTLS, and an SRP server that shows in Network Data and takes no updates.
 import { BorderP } from "../../spinel/border-properties.js";
+import type { ValueOf } from "../../spinel/codec.js";
 import { Capability } from "../../spinel/constants.js";
 import { DiscoveryP } from "../../spinel/discovery-properties.js";
 import { Command } from "../../spinel/frame.js";
@@ -17,7 +18,7 @@ const VERIFY_REQUEST = Buffer.from("16fefd00000000000000000013030000070000000000
 
 function simulateBorderAgent(ncp: SimulatedNcp): void {
   const { mesh, registers } = ncp;
-  const state = (): ReturnType<typeof DiscoveryP.borderAgent.codec.read> => {
+  const state = (): ValueOf<typeof DiscoveryP.borderAgent.codec> => {
     const entries = {
       rv: "1",
       nn: registers.get(P.networkName),
