@@ -4,7 +4,7 @@ import { errnoOf } from "../base/errors.js";
 import { INFINITE_LIFETIME } from "../thread/addressing.js";
 import { addressBytes, formatAddress, type Prefix } from "../thread/ipv6.js";
 import { AF_INET6 } from "./libc.js";
-import { attribute, decodeAttributes, type NetlinkMessage, words } from "./netlink-format.js";
+import { attribute, decodeAttributes, type NetlinkMessage } from "./netlink-format.js";
 import { type Netlink, watchNetlink } from "./netlink.js";
 import {
   Flag,
@@ -16,6 +16,7 @@ import {
   RouteType,
   Rtm,
 } from "./rtnetlink.js";
+import { words } from "./words.js";
 
 const LinkAttribute = { name: 3, mtu: 4, familySpecific: 26, addressGeneration: 8 };
 const AddressAttribute = { address: 1, local: 2, lifetimes: 6 };

@@ -4,8 +4,8 @@ import { errnoOf } from "../base/errors.js";
 import { addressBytes, formatAddress, parseAddress } from "../thread/ipv6.js";
 import { closingOnFailure } from "./descriptor.js";
 import { AF_INET6, CLOEXEC, IPPROTO_IPV6, libc, NONBLOCK, SOCK_DGRAM } from "./libc.js";
-import { words } from "./netlink-format.js";
 import { bindToLink, type Link, socketAddress } from "./socket-address.js";
+import { words } from "./words.js";
 
 const IPV6_V6ONLY = 26;
 /** An IPv6 socket that is bound to it takes all IPv4, and no IPv6. */

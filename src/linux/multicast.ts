@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { addressBytes, formatAddress } from "../thread/ipv6.js";
 import { AF_INET6, CLOEXEC, IPPROTO_IPV6, libc, SOCK_DGRAM } from "./libc.js";
-import { words } from "./netlink-format.js";
+import { words } from "./words.js";
 
 const OPTIONS = { join: 20, leave: 21 };
 

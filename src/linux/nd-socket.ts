@@ -3,9 +3,9 @@ import { closeSync } from "node:fs";
 import { parseAddress } from "../thread/ipv6.js";
 import { AF_INET6, CLOEXEC, IPPROTO_IPV6, libc, NONBLOCK, SOCK_DGRAM, SOCK_RAW } from "./libc.js";
 import { changeMembership } from "./multicast.js";
-import { words } from "./netlink-format.js";
 import { bindToLink, type Link, socketAddress } from "./socket-address.js";
 import { filterSocket } from "./socket-filter.js";
+import { words } from "./words.js";
 
 const IPPROTO_ICMPV6 = 58;
 const ICMP6_FILTER = 1;

@@ -3,10 +3,11 @@ import { addressBytes } from "../thread/ipv6.js";
 import { NetworkInterface } from "./interface.js";
 import { AF_INET6 } from "./libc.js";
 import { ifPresent } from "./link-facts.js";
-import { attribute, words } from "./netlink-format.js";
+import { attribute } from "./netlink-format.js";
 import type { Netlink } from "./netlink.js";
 import { Flag, Rtm } from "./rtnetlink.js";
 import { isSysctlOff } from "./sysctl.js";
+import { words } from "./words.js";
 
 const NUD_PERMANENT = 0x80;
 const NTF_PROXY = 0x08;

@@ -1,4 +1,6 @@
 // The message and attribute layout of netlink(7). Every machine that we run on is little-endian.
+import { words } from "./words.js";
+
 const HEADER_LENGTH = 16;
 const ATTRIBUTE_HEADER_LENGTH = 4;
 const ATTRIBUTE_TYPE_MASK = 0x3fff;
@@ -11,10 +13,6 @@ export interface NetlinkMessage {
 
 function aligned(length: number): number {
   return (length + 3) & ~3;
-}
-
-export function words(...values: number[]): Buffer {
-  return Buffer.from(Uint32Array.from(values).buffer);
 }
 
 export function attribute(type: number, value: Buffer): Buffer {

@@ -2,7 +2,8 @@ import { closeSync, readSync, writeSync } from "node:fs";
 import type { Cancel } from "../base/clock.js";
 import { closingOnFailure, watchDescriptor } from "./descriptor.js";
 import { AF_NETLINK, CLOEXEC, libc, NONBLOCK, SOCK_DGRAM, systemError } from "./libc.js";
-import { decodeMessages, encodeMessage, type NetlinkMessage, words } from "./netlink-format.js";
+import { decodeMessages, encodeMessage, type NetlinkMessage } from "./netlink-format.js";
+import { words } from "./words.js";
 
 const NETLINK_ROUTE = 0;
 const SOL_NETLINK = 270;

@@ -3,7 +3,7 @@ import { userInfo } from "node:os";
 import { messageOf, WpanError } from "../base/errors.js";
 import { quoted } from "../base/text.js";
 import { libc } from "./libc.js";
-import { words } from "./netlink-format.js";
+import { words } from "./words.js";
 
 const PR_SET_KEEPCAPS = 8;
 const CAPABILITY_VERSION_3 = 0x20080522;

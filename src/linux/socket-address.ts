@@ -1,6 +1,6 @@
 import { addressBytes } from "../thread/ipv6.js";
 import { AF_INET6, libc, SOL_SOCKET } from "./libc.js";
-import { words } from "./netlink-format.js";
+import { words } from "./words.js";
 
 const SO_BINDTODEVICE = 25;
 

@@ -2,8 +2,9 @@
 import { addressBytes, formatAddress } from "../thread/ipv6.js";
 import { AF_INET6 } from "./libc.js";
 import { ifPresent } from "./link-facts.js";
-import { attribute, decodeAttributes, words } from "./netlink-format.js";
+import { attribute, decodeAttributes } from "./netlink-format.js";
 import { Flag, ROUTE_HEADER_LENGTH, RouteType, Rtm } from "./rtnetlink.js";
+import { words } from "./words.js";
 
 const RuleAttribute = { source: 2, inputInterface: 3, priority: 6 };
 

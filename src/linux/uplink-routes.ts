@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { Cancel } from "../base/clock.js";
 import { addressBytes, formatAddress, formatPrefix, type Prefix } from "../thread/ipv6.js";
 import { AF_INET, AF_INET6 } from "./libc.js";
-import { attribute, decodeAttributes, words } from "./netlink-format.js";
+import { attribute, decodeAttributes } from "./netlink-format.js";
 import { type Netlink, watchNetlink } from "./netlink.js";
 import {
   Flag,
@@ -15,6 +15,7 @@ import {
   RouteType,
   Rtm,
 } from "./rtnetlink.js";
+import { words } from "./words.js";
 
 export interface Ipv4Network {
   /** As an unsigned number. */

@@ -1,8 +1,7 @@
 // The tables that follow from a node's state and from what its peers publish.
 import { decode, type ValueOf } from "../spinel/codec.js";
-import { FOREVER } from "../spinel/constants.js";
 import { P } from "../spinel/properties.js";
-import { locatorAddress } from "../thread/addressing.js";
+import { INFINITE_LIFETIME, locatorAddress } from "../thread/addressing.js";
 import { addressFromEui64 } from "../thread/ipv6.js";
 import { encodeOffers } from "../thread/offers.js";
 import type { Mesh } from "./mesh.js";
@@ -35,7 +34,7 @@ export function announceAddresses(registers: Registers, mesh: Mesh): void {
   // The firmware too sends the table before the new mesh-local address.
   registers.announce(P.addresses, [
     ...mesh.hostAddresses,
-    ...own.map((address) => ({ address, length: 64, preferred: FOREVER, valid: FOREVER })),
+    ...own.map((address) => ({ address, length: 64, preferred: INFINITE_LIFETIME, valid: INFINITE_LIFETIME })),
   ]);
   registers.announce(P.meshLocalAddress, meshLocal);
   registers.announce(P.groups, [...mesh.hostGroups, ...(isUp ? ALL_NODES : [])]);

@@ -5,7 +5,6 @@ export const Role = { detached: 0, child: 1, router: 2, leader: 3, disabled: 4 }
 export const ScanState = { idle: 0, beacon: 1, energy: 2, discover: 3 } as const;
 export const Mode = { fullNetworkData: 0x01, fullDevice: 0x02, secureDataRequests: 0x04, rxOnWhenIdle: 0x08 } as const;
 export const McuPower = { on: 0, low: 1, off: 2 } as const;
-export const FOREVER = 0xffffffff;
 
 /** Under the names that `NCP:Capabilities` prints. */
 export const Capability = {

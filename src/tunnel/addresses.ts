@@ -1,9 +1,9 @@
 import type { InterfaceAddress, NetworkInterface } from "../linux/interface.js";
 import type { Ncp } from "../ncp/ncp.js";
-import { FOREVER } from "../spinel/constants.js";
 import type { AddressEntry } from "../spinel/formats.js";
 import { P } from "../spinel/properties.js";
 import type { Session } from "../spinel/session.js";
+import { INFINITE_LIFETIME } from "../thread/addressing.js";
 import { addressFromEui64, formatPrefix, inPrefix, isLinkLocal, locatorOf, prefixOf } from "../thread/ipv6.js";
 import { type OnMeshPrefix, PrefixFlag } from "../thread/network.js";
 import { HostEntries } from "./host-entries.js";
@@ -72,7 +72,12 @@ export class Addresses {
     const entries = [...this.#copied(), ...this.#bySlaac(), ...this.requested];
     return this.table.hold(
       session,
-      entries.map(({ address, length }) => ({ address, length, preferred: FOREVER, valid: FOREVER })),
+      entries.map(({ address, length }) => ({
+        address,
+        length,
+        preferred: INFINITE_LIFETIME,
+        valid: INFINITE_LIFETIME,
+      })),
     );
   }
 
