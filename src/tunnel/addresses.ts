@@ -1,8 +1,9 @@
 import type { InterfaceAddress, NetworkInterface } from "../linux/interface.js";
 import type { Ncp } from "../ncp/ncp.js";
-import { FOREVER } from "../spinel/constants.js";
+import type { AddressEntry } from "../spinel/formats.js";
 import { P } from "../spinel/properties.js";
 import type { Session } from "../spinel/session.js";
+import { INFINITE_LIFETIME } from "../thread/addressing.js";
 import { addressFromEui64, formatPrefix, inPrefix, isLinkLocal, locatorOf, prefixOf } from "../thread/ipv6.js";
 import { type OnMeshPrefix, PrefixFlag } from "../thread/network.js";
 import { HostEntries } from "./host-entries.js";
@@ -19,7 +20,7 @@ export interface OwnedAddress extends InterfaceAddress {
 
 /** Keeps the unicast addresses of the interface and of the NCP equal. */
 export class Addresses {
-  readonly table: HostEntries<{ address: string; length: number; preferred: number; valid: number }>;
+  readonly table: HostEntries<AddressEntry>;
   /** Addresses that the host has chosen or leased, for both sides. */
   requested: readonly InterfaceAddress[] = [];
   /** SLAAC addresses that the host must not make. */
@@ -71,7 +72,12 @@ export class Addresses {
     const entries = [...this.#copied(), ...this.#bySlaac(), ...this.requested];
     return this.table.hold(
       session,
-      entries.map(({ address, length }) => ({ address, length, preferred: FOREVER, valid: FOREVER })),
+      entries.map(({ address, length }) => ({
+        address,
+        length,
+        preferred: INFINITE_LIFETIME,
+        valid: INFINITE_LIFETIME,
+      })),
     );
   }
 
@@ -97,7 +103,7 @@ export class Addresses {
   }
 
   #isLocalToMesh(address: string): boolean {
-    return isLinkLocal(address) || inPrefix(address, prefixOf(this.ncp.client.latest(P.meshLocalAddress) ?? "::", 64));
+    return isLinkLocal(address) || inPrefix(address, this.ncp.meshLocalPrefix);
   }
 
   /** Locators are known by their form alone, since a new table can arrive before the new mesh-local prefix. */
