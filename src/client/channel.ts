@@ -1,12 +1,12 @@
-import { type Message, MessageType } from "../wire/message.js";
 import { awaitedLater, until } from "../base/async.js";
 import type { Cancel } from "../base/clock.js";
 import { WpanError } from "../base/errors.js";
 import { Topic } from "../base/topic.js";
-import { type Bus } from "../contract/bus.js";
+import type { Bus } from "../contract/bus.js";
 import type { Api, Dictionary, InputOf, OutputOf, Values } from "../contract/describe.js";
 import { CONTROL } from "../contract/interfaces.js";
 import { busNameOf, pathOf } from "../contract/names.js";
+import { type Message, MessageType } from "../wire/message.js";
 import { callTo, send, subscribe, type Target } from "./target.js";
 
 export type { Target };

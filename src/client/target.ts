@@ -1,10 +1,10 @@
 // Reaching one daemon on the bus, whatever the D-Bus interface.
-import { Message } from "../wire/message.js";
 import { awaitedLater } from "../base/async.js";
 import type { Cancel } from "../base/clock.js";
 import { hasCode, invalid, messageOf, WpanError } from "../base/errors.js";
 import type { Bus } from "../contract/bus.js";
 import { busNameOf, pathOf } from "../contract/names.js";
+import { Message } from "../wire/message.js";
 
 export interface Target {
   readonly bus: Bus;

@@ -1,10 +1,10 @@
 // Reads a D-Bus value as leniently as wpantund does: any of them may come as text.
-import { Variant } from "../wire/message.js";
 import { invalid } from "../base/errors.js";
 import { parseBigInt, parseBoolean, parseHex } from "../base/parse.js";
 import { hexNumber } from "../base/text.js";
 import { channelsOf, parseChannels } from "../thread/channels.js";
 import { ADDRESS_LENGTH, formatAddress, parseAddress, parsePrefix, prefixOf } from "../thread/ipv6.js";
+import { Variant } from "../wire/message.js";
 import type { Dictionary } from "./describe.js";
 
 export { Variant };

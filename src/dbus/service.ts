@@ -1,4 +1,3 @@
-import { Message, NameFlag, RequestNameReply } from "../wire/message.js";
 import type { Cancel } from "../base/clock.js";
 import { hasCode, messageOf, WpanError } from "../base/errors.js";
 import { rateLimited } from "../base/log.js";
@@ -16,6 +15,7 @@ import {
   V1_INTERFACE,
 } from "../contract/names.js";
 import type { Context } from "../properties/row.js";
+import { Message, NameFlag, RequestNameReply } from "../wire/message.js";
 import { Access, privilegedGroup } from "./access.js";
 import type { ServedApi } from "./api.js";
 import { serveApis } from "./apis/index.js";

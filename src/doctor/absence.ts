@@ -1,10 +1,10 @@
 // Why no daemon serves an interface.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { NameFlag } from "../wire/message.js";
 import { errnoOf } from "../base/errors.js";
 import type { Bus } from "../contract/bus.js";
 import { BASE_NAME, LEGACY_NAME } from "../contract/names.js";
+import { NameFlag } from "../wire/message.js";
 import { contentOf, namesIn } from "./files.js";
 import { type Finding, problem } from "./report.js";
 

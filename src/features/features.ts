@@ -1,25 +1,25 @@
 import { LocalData } from "../ncp/local-data.js";
 import type { Ncp } from "../ncp/ncp.js";
 import { Tunnel } from "../tunnel/tunnel.js";
+import { Addressing } from "./addressing/addressing.js";
 import type { BorderRouter } from "./border-router/border-router.js";
 import { Capture } from "./capture/capture.js";
+import { ChannelManager } from "./channel-manager/channel-manager.js";
 import { Commissioner } from "./commissioning/commissioner.js";
 import { InsecureTraffic } from "./commissioning/insecure-traffic.js";
 import { Joiner } from "./commissioning/joiner.js";
+import { Datasets } from "./datasets/datasets.js";
+import { Dns } from "./dns/dns.js";
+import { FeatureConfig } from "./feature-config/feature-config.js";
 import { forwardFirmwareLog } from "./firmware/log.js";
 import { FirmwareUpgrade } from "./firmware/upgrade.js";
+import { Lowpan } from "./lowpan/lowpan.js";
+import { Meshcop } from "./meshcop/meshcop.js";
 import { HostSleep } from "./power/host-sleep.js";
 import { Power } from "./power/power.js";
 import { PeerQueries } from "./queries/peer-queries.js";
 import { AutoLog } from "./statistics/auto-log.js";
 import { Statistics } from "./statistics/statistics.js";
-import { ChannelManager } from "./channel-manager/channel-manager.js";
-import { Datasets } from "./datasets/datasets.js";
-import { Meshcop } from "./meshcop/meshcop.js";
-import { FeatureConfig } from "./feature-config/feature-config.js";
-import { Lowpan } from "./lowpan/lowpan.js";
-import { Addressing } from "./addressing/addressing.js";
-import { Dns } from "./dns/dns.js";
 
 /** The parts of one interface. Making them touches neither the host nor the NCP. */
 export class Features {

@@ -1,4 +1,5 @@
 // The NCP's datasets, and the draft that `Dataset:` properties edit before a command sends it.
+import { invalid } from "../base/errors.js";
 import { hex, hexNumber } from "../base/text.js";
 import { Variant } from "../contract/values.js";
 import { rememberDataset } from "../ncp/dataset.js";
@@ -8,7 +9,6 @@ import { P } from "../spinel/properties.js";
 import type { Property, Readable, Writable } from "../spinel/property.js";
 import { maskOf } from "../thread/channels.js";
 import { checkNetworkName, MAX_DATASET_LENGTH } from "../thread/dataset.js";
-import { invalid } from "../base/errors.js";
 import { type Context, known, readingBoth, type Row } from "./row.js";
 import {
   address,

@@ -2,8 +2,8 @@
 import { messageOf } from "../../base/errors.js";
 import { discardSources } from "../../linux/source-rules.js";
 import { P } from "../../spinel/properties.js";
-import { isLinkLocal, type Prefix, prefixOf } from "../../thread/ipv6.js";
 import { MANAGEMENT_PORT } from "../../thread/backbone-answer.js";
+import { isLinkLocal, type Prefix, prefixOf } from "../../thread/ipv6.js";
 import { PrefixFlag } from "../../thread/network.js";
 import { DESTINATION, PrefixSet, SOURCE, udpDestinationPort, UNKNOWN_PORT } from "../../tunnel/packet.js";
 import type { LeaderData } from "../addressing/leader-data.js";

@@ -1,11 +1,11 @@
 import { invalid } from "../../base/errors.js";
+import { Recent } from "../../base/recent.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { fields, u64, u8, type ValueOf } from "../../spinel/codec.js";
 import { P } from "../../spinel/properties.js";
+import type { Session } from "../../spinel/session.js";
 import { checkDiscerner, checkPskd, type JoinerId } from "../../thread/commissioning.js";
 import { checkNetworkName, EXTENDED_PAN_ID_LENGTH } from "../../thread/dataset.js";
-import type { Session } from "../../spinel/session.js";
-import { Recent } from "../../base/recent.js";
 
 const KEPT_REPORTS = 64;
 export const discernerId = fields({ length: u8, value: u64 });

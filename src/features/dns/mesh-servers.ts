@@ -1,10 +1,10 @@
 // The DNS servers that Network Data names.
-import { THREAD_ENTERPRISE } from "../../thread/network.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { isAttached } from "../../ncp/state.js";
 import type { Published } from "../../spinel/formats.js";
 import { P } from "../../spinel/properties.js";
 import { ADDRESS_LENGTH, addressBytes, formatAddress, inPrefix, isLinkLocal, isMulticast } from "../../thread/ipv6.js";
+import { THREAD_ENTERPRISE } from "../../thread/network.js";
 import { type OnMeshPrefix, PrefixFlag, type Service } from "../../thread/network.js";
 import { SrpService } from "../../thread/srp.js";
 import { MAX_SERVERS } from "./host-servers.js";

@@ -1,10 +1,10 @@
 // A connection to avahi-daemon. Avahi withdraws all that a connection has published when it closes.
-import { Message, MessageType } from "../../../wire/message.js";
 import { Serial } from "../../../base/async.js";
 import type { Clock } from "../../../base/clock.js";
 import { hasCode, WpanError } from "../../../base/errors.js";
 import { Topic } from "../../../base/topic.js";
 import { Bus, BUS_NAME } from "../../../contract/bus.js";
+import { Message, MessageType } from "../../../wire/message.js";
 import type { Run } from "../service.js";
 
 const AVAHI = "org.freedesktop.Avahi";
