@@ -8,7 +8,7 @@ import { InfraLink } from "./infra-link.js";
 import { IngressFilter, ingressService } from "./ingress-filter.js";
 import { mdnsServices } from "./mdns/services.js";
 import { routingService } from "./routing.js";
-import { ServiceRunner } from "./service.js";
+import { ServiceRunner } from "./runner.js";
 import type { Site } from "./site.js";
 import { uplinkServices } from "./uplink/services.js";
 

@@ -8,6 +8,8 @@ import { isSysctlOff } from "../../linux/sysctl.js";
 import { isLinkLocal } from "../../thread/ipv6.js";
 import type { Run } from "./service.js";
 
+const FORWARDING_SWITCHES = { ipv6: "net.ipv6.conf.all.forwarding", ipv4: "net.ipv4.ip_forward" };
+
 /** The LAN's interface, followed by name, so that it may go down, be renumbered or be made anew. */
 export class InfraLink {
   /** The link or its addresses have changed. */
@@ -46,8 +48,9 @@ export class InfraLink {
     return index;
   }
 
-  /** The service is off while a switch such as `net.ipv4.ip_forward` is. We change none: they govern the whole host. */
-  needSysctl(run: Run, name: string): Promise<void> {
+  /** The service is off while the kernel's switch is. We never change it: it governs the whole host. */
+  needForwarding(run: Run, family: keyof typeof FORWARDING_SWITCHES): Promise<void> {
+    const name = FORWARDING_SWITCHES[family];
     const obstacle = (): string | undefined => (isSysctlOff(name) ? `it needs "sysctl ${name}=1"` : undefined);
     return run.need(this.sysctlChanged, obstacle, "off");
   }

@@ -9,8 +9,9 @@ import type { Session } from "../../spinel/session.js";
 import { formatPrefix, isLinkLocal } from "../../thread/ipv6.js";
 import { decodeAdvertisement, NdType, withdrawalOf } from "../../thread/neighbor-discovery.js";
 import { OnLinkRoutes } from "./on-link-routes.js";
+import { NOT_ATTACHED, openRaw, withFirmwareOption } from "./reasons.js";
 import { Relay } from "./relay.js";
-import { openRaw, type Run, type Service, withFirmwareOption } from "./service.js";
+import type { Report, Run, Service } from "./service.js";
 import type { Site } from "./site.js";
 
 /** What fits a Spinel request, after the index and the source. */
@@ -25,8 +26,8 @@ function tellState({ infra }: Site, session: Session, index: number, isRunning: 
   return session.set(BorderP.infraState, { index, isRunning, addresses });
 }
 
-function describe({ infra, leader }: Site, routes: string[]): Parameters<Run["report"]> {
-  if (!leader.isAttached) return ["waiting", "this node is not attached to a Thread network"];
+function describe({ infra, leader }: Site, routes: string[]): Report {
+  if (!leader.isAttached) return ["waiting", NOT_ATTACHED];
   if (routes.length === 0) return ["waiting", "the firmware has not advertised a route yet"];
   const isDeaf = readSysctl("net", "ipv6", "conf", infra.name, "accept_ra") === "1";
   const advice = `; this host ignores the LAN's other routers until "sysctl net/ipv6/conf/${infra.name}/accept_ra=2"`;
@@ -39,7 +40,7 @@ async function start(site: Site, run: Run): Promise<void> {
   const index = await infra.need(run);
   // After a restart of the daemon the firmware is still routing, though the recovery has taken its prefixes away.
   await withFirmwareOption("OT_BORDER_ROUTING and OT_NCP_INFRA_IF", tellState(site, session, index, false));
-  await infra.needSysctl(run, "net.ipv6.conf.all.forwarding");
+  await infra.needForwarding(run, "ipv6");
 
   const socket = openRaw(() => new NdSocket({ name: infra.name, index }));
   run.defer(() => socket.close());

@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
 import { WpanError } from "../../../src/base/errors.js";
 import { Topic } from "../../../src/base/topic.js";
-import { type Run, ServiceRunner } from "../../../src/features/border-router/service.js";
+import { ServiceRunner } from "../../../src/features/border-router/runner.js";
+import type { Run } from "../../../src/features/border-router/service.js";
 import type { Ncp } from "../../../src/ncp/ncp.js";
 import { ManualClock, recordingLog } from "../../support/fakes.js";
 

@@ -1,14 +1,15 @@
 import { isSysctlOff } from "../../../linux/sysctl.js";
 import { BackboneP } from "../../../spinel/backbone-properties.js";
-import { type Run, type Service, withFirmwareOption } from "../service.js";
+import { NOT_ATTACHED, withFirmwareOption } from "../reasons.js";
+import type { Report, Run, Service } from "../service.js";
 import type { Site } from "../site.js";
 import { followRegistrations } from "./dua-registrations.js";
 import { forwardMulticast } from "./multicast.js";
 
 const PROXY_SWITCH = "net.ipv6.conf.all.proxy_ndp";
 
-function describe({ backbone, leader }: Site): Parameters<Run["report"]> {
-  if (!leader.isAttached) return ["waiting", "this node is not attached to a Thread network"];
+function describe({ backbone, leader }: Site): Report {
+  if (!leader.isAttached) return ["waiting", NOT_ATTACHED];
   if (backbone.state !== "primary")
     return backbone.hasPrimary
       ? ["running", "secondary: another node is the primary"]

@@ -4,7 +4,8 @@ import { PacketSocket } from "../../../linux/packet-socket.js";
 import { IPV6_MTU, prefixOf, REALM_LOCAL } from "../../../thread/ipv6.js";
 import { completeChecksum } from "../../../tunnel/checksum.js";
 import { DESTINATION, HEADER_LENGTH, HOP_LIMIT, PAYLOAD_LENGTH, PrefixSet, SOURCE } from "../../../tunnel/packet.js";
-import { openRaw, type Run } from "../service.js";
+import { openRaw } from "../reasons.js";
+import type { Run } from "../service.js";
 import type { Site } from "../site.js";
 
 const MULTICAST = 0xff;

@@ -10,8 +10,9 @@ import { parseName } from "../../../thread/dns-name.js";
 import { decodeDnsTxt } from "../../../thread/dns-txt.js";
 import { IPV6_MTU } from "../../../thread/ipv6.js";
 import { mergeTxt } from "../../meshcop/txt-entries.js";
+import { builtWithout, NOT_ATTACHED, openRaw, withFirmwareOption } from "../reasons.js";
 import { Relay } from "../relay.js";
-import { openRaw, type Run, type Service, withFirmwareOption } from "../service.js";
+import type { Run, Service } from "../service.js";
 import type { Site } from "../site.js";
 import { Avahi } from "./avahi.js";
 import { Publication } from "./publication.js";
@@ -33,8 +34,7 @@ async function start({ ncp, infra, leader, meshcop }: Site, run: Run, suffixes: 
   const session = await run.needNcp();
   const read = (): Promise<unknown> => session.get(DiscoveryP.borderAgent);
   let agent = await withFirmwareOption("OT_BORDER_AGENT and OT_SRP_SERVER", session.get(DiscoveryP.borderAgent));
-  if (!ncp.client.has("THREAD_UDP_FORWARD"))
-    throw new WpanError("NotSupported", "the firmware was built without OT_UDP_FORWARD");
+  if (!ncp.client.has("THREAD_UDP_FORWARD")) throw new WpanError("NotSupported", builtWithout("OT_UDP_FORWARD"));
   const index = await infra.need(run);
   const avahi = await Avahi.need(run, ncp.clock);
 
@@ -63,7 +63,7 @@ async function start({ ncp, infra, leader, meshcop }: Site, run: Run, suffixes: 
       run.guard(publish);
     } else if (status instanceof Error) run.fail(status);
     else if (agent.isActive) run.report("running", `advertises "${name}" on ${infra.name}, port ${port.number}`);
-    else run.report("waiting", "this node is not attached to a Thread network");
+    else run.report("waiting", NOT_ATTACHED);
   });
   run.defer(() => publication.stop());
   const publish = coalesce(async () => {

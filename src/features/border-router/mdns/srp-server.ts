@@ -3,13 +3,12 @@ import { awaitedLater, coalesce } from "../../../base/async.js";
 import { DiscoveryP } from "../../../spinel/discovery-properties.js";
 import { P } from "../../../spinel/properties.js";
 import { isSrpService } from "../../../thread/srp.js";
-import { type Run, type Service, withFirmwareOption } from "../service.js";
+import { NOT_ATTACHED, withFirmwareOption } from "../reasons.js";
+import type { Run, Service } from "../service.js";
 import type { Site } from "../site.js";
 import { AdvertisingProxy } from "./advertising-proxy.js";
 import { Avahi } from "./avahi.js";
 import { Registry } from "./registry.js";
-
-const NOT_ATTACHED = "this node is not attached to a Thread network";
 
 function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
@@ -26,7 +25,7 @@ async function start({ ncp, infra, leader }: Site, run: Run): Promise<void> {
   await withFirmwareOption("OT_SRP_SERVER", stopServer());
   const index = await infra.need(run);
   const avahi = await Avahi.need(run, ncp.clock);
-  await infra.needSysctl(run, "net.ipv6.conf.all.forwarding");
+  await infra.needForwarding(run, "ipv6");
   await avahi.checkPublishing();
   await run.need(ncp.changed, () => (ncp.isRunning ? undefined : NOT_ATTACHED));
 

@@ -6,7 +6,7 @@ import { holdUnreachable } from "../../../linux/uplink-routes.js";
 import { P } from "../../../spinel/properties.js";
 import { formatPrefix, type Prefix } from "../../../thread/ipv6.js";
 import { PrefixFlag } from "../../../thread/network.js";
-import type { Run, Service } from "../service.js";
+import type { Report, Run, Service } from "../service.js";
 import type { Site } from "../site.js";
 import { DhcpClient } from "./dhcp-client.js";
 import { HeldLease } from "./held-lease.js";
@@ -20,8 +20,6 @@ const FIRST_RETRY_MS = 1000;
 const LAST_RETRY_MS = 120_000;
 /** Behind any other route to the same prefix. Each daemon on a host takes its own metric from here on. */
 const LATE_METRICS = 0x7f000000;
-
-type Report = Parameters<Run["report"]>;
 
 /** Medium preference outranks the firmware's own prefix, and makes it offer a default route if the LAN has one. */
 function offerSubnet(site: Site, run: Run, held: HeldLease): void {
@@ -85,7 +83,7 @@ async function start(site: Site, preferences: UplinkPreferences, run: Run): Prom
   const { ncp, infra } = site;
   await preferences.need(run, "dhcpv6PdEnabled", "dhcpv6-pd");
   const dhcpcd = await needProgram(site, run, "dhcpcd");
-  await infra.needSysctl(run, "net.ipv6.conf.all.forwarding");
+  await infra.needForwarding(run, "ipv6");
   await infra.need(run);
 
   const duid = preferences.duid();

@@ -6,11 +6,11 @@ import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { errnoOf, invalid, messageOf, WpanError } from "../../../base/errors.js";
 import { formatPrefix, isLinkLocal, type Prefix } from "../../../thread/ipv6.js";
+import { Port } from "../../addressing/dhcp/message.js";
 import type { Run } from "../service.js";
 import type { Site } from "../site.js";
 import { ConfigFile, runProgram } from "./programs.js";
 
-const CLIENT_PORT = 546;
 /** Time for five solicitations. Between exchanges the port is free for others. */
 const EXCHANGE_MS = 20_000;
 const ANY_SUBNET = { address: "::", length: 64 };
@@ -19,14 +19,14 @@ const ANY_SUBNET = { address: "::", length: 64 };
 async function checkPort(address: string, link: string): Promise<void> {
   const socket = createSocket("udp6");
   try {
-    await once(socket.bind(CLIENT_PORT, `${address}%${link}`), "listening");
+    await once(socket.bind(Port.client, `${address}%${link}`), "listening");
   } catch (error) {
     const reasons: Record<string, string> = {
       EADDRINUSE: "another DHCPv6 client has it; turn off DHCPv6 in dhcpcd, NetworkManager or systemd-networkd",
       EACCES: "run as root, or with CAP_NET_BIND_SERVICE",
     };
     const reason = reasons[errnoOf(error) ?? ""] ?? messageOf(error);
-    throw new WpanError("Failure", `cannot use UDP port ${CLIENT_PORT} on ${link}: ${reason}`);
+    throw new WpanError("Failure", `cannot use UDP port ${Port.client} on ${link}: ${reason}`);
   } finally {
     await once(socket.close(), "close");
   }

@@ -18,8 +18,8 @@ async function start(site: Site, preferences: UplinkPreferences, run: Run): Prom
   await preferences.need(run, "nat64Enabled", "nat64");
   const tayga = await needProgram(site, run, "tayga");
   const nft = await needProgram(site, run, "nft");
-  await infra.needSysctl(run, "net.ipv6.conf.all.forwarding");
-  await infra.needSysctl(run, "net.ipv4.ip_forward");
+  await infra.needForwarding(run, "ipv6");
+  await infra.needForwarding(run, "ipv4");
   await infra.need(run);
   run.report("waiting", "it is starting");
 

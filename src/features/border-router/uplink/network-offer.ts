@@ -1,6 +1,7 @@
 import type { PassingOffers } from "../../../ncp/local-data.js";
 import { formatPrefix, type Prefix } from "../../../thread/ipv6.js";
-import type { Run } from "../service.js";
+import { builtWithout, NOT_ATTACHED } from "../reasons.js";
+import type { Report, Run } from "../service.js";
 import type { Site } from "../site.js";
 
 /** Gives the function that sets a service's offers. They are withdrawn when the run ends. */
@@ -10,10 +11,10 @@ export function offerDuring({ localData }: Site, run: Run, service: string): (of
 }
 
 /** A service runs once the mesh knows of its prefix. */
-export function describeOffer({ ncp, leader }: Site, prefix: Prefix, detail: string): Parameters<Run["report"]> {
+export function describeOffer({ ncp, leader }: Site, prefix: Prefix, detail: string): Report {
   const wanted = formatPrefix(prefix);
-  if (!leader.isAttached) return ["waiting", "this node is not attached to a Thread network"];
-  if (!ncp.client.has("THREAD_BORDER_ROUTER")) return ["off", "the firmware was built without OT_BORDER_ROUTER"];
+  if (!leader.isAttached) return ["waiting", NOT_ATTACHED];
+  if (!ncp.client.has("THREAD_BORDER_ROUTER")) return ["off", builtWithout("OT_BORDER_ROUTER")];
   // A prefix that was withdrawn lingers for its 6LoWPAN context.
   const isKnown = [...leader.prefixes("route"), ...leader.prefixes("slaac")].includes(wanted);
   return isKnown ? ["running", detail] : ["waiting", `${wanted} is not in Network Data yet`];
