@@ -26,7 +26,7 @@ _wpanctl() {
 compdef _wpanctl wpanctl`,
 };
 
-export function namesOf(command: Command): string[] {
+function namesOf(command: Command): string[] {
   return command
     .createHelp()
     .visibleCommands(command)

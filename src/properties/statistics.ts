@@ -1,5 +1,6 @@
 import { invalid } from "../base/errors.js";
 import type { Logger } from "../base/log.js";
+import { plural } from "../features/plural.js";
 import { Reports, SHORT } from "../features/statistics/reports.js";
 import { formatAddress, parseAddress } from "../thread/ipv6.js";
 import { type Context, known, option, type Row } from "./row.js";
@@ -108,7 +109,7 @@ const rows: Row[] = [
     ({ statistics: { linkPeriodSeconds: seconds } }) =>
       seconds === 0
         ? "Periodic query of peer link quality is disabled"
-        : `Peer link quality is collected every ${seconds} second${seconds === 1 ? "" : "s"}`,
+        : `Peer link quality is collected every ${plural(seconds, "second")}`,
     "Whether the neighbours' link quality is sampled.",
   ),
   report("Stat:LinkQuality:Short", (reports) => reports.links(SHORT), "The last 10 samples of each neighbour."),

@@ -1,7 +1,7 @@
 import type { Writable } from "../../spinel/property.js";
 import type { Session } from "../../spinel/session.js";
 
-export const MAX_WAITING = 16;
+const MAX_WAITING = 16;
 
 /** Passes datagrams from the LAN to the firmware, one at a time, so that a flood cannot crowd out other requests. */
 export class Relay<T> {

@@ -10,7 +10,7 @@ import { refusal, Status } from "../../spinel/status.js";
 import { decodeDataset, encodeDataset, isSameDataset, ONE_SECOND } from "../../thread/dataset.js";
 
 /** The firmware sends up to 253 bytes, of which the pending timestamp and the delay take 16. */
-export const MAX_MOVABLE_LENGTH = 237;
+const MAX_MOVABLE_LENGTH = 237;
 const VERDICT_WAIT_MS = 45_000;
 const POLL_MS = 100;
 const MAX_POLLS = 50;

@@ -20,8 +20,8 @@ export function loadDnsClient(): Promise<{ Request: typeof Request }> {
 }
 
 export const MAX_QUERIES = 64;
-export const MAX_LOOKUP_NAME_BYTES = 128;
-export const MAX_APP_DATA_BYTES = 64;
+const MAX_LOOKUP_NAME_BYTES = 128;
+const MAX_APP_DATA_BYTES = 64;
 
 const [word, count] = [optional(text), optional(upTo(0xffff))];
 const storedConfig = record({

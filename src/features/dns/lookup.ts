@@ -1,5 +1,5 @@
 // Silicon Labs' lookup, which reports a status where the other queries throw.
-import { hasCode, toWpanError } from "../../base/errors.js";
+import { hasCode, messageOf } from "../../base/errors.js";
 import { formatName, type Name } from "../../thread/dns-name.js";
 import type { DnsLookupResult, DnsLookupStatus } from "../../thread/dns-results.js";
 import type { Plan } from "./exchange.js";
@@ -27,7 +27,7 @@ export async function lookUpAt(settings: Settings, name: Name, domain: Domain): 
     return { status: "no-entry-for-name", addresses, reason: `${formatName(name)} has no IPv6 address` };
   } catch (error) {
     settings.signal.throwIfAborted();
-    const reason = toWpanError(error).message;
+    const reason = messageOf(error);
     if (hasCode(error, "Timeout", "Unreachable"))
       return { status: domain.isBorderRouter ? "no-border-router-response" : "no-dns-response", reason };
     if (hasCode(error, "NotFound")) return { status: "no-entry-for-name", addresses: [], reason };

@@ -3,7 +3,8 @@ import type { Ncp } from "../../ncp/ncp.js";
 import { isAttached } from "../../ncp/state.js";
 import type { Published } from "../../spinel/formats.js";
 import { P } from "../../spinel/properties.js";
-import { ADDRESS_LENGTH, addressBytes, formatAddress, inPrefix, isLinkLocal, isMulticast } from "../../thread/ipv6.js";
+import { locatorAddress } from "../../thread/addressing.js";
+import { ADDRESS_LENGTH, formatAddress, inPrefix, isLinkLocal, isMulticast } from "../../thread/ipv6.js";
 import { THREAD_ENTERPRISE } from "../../thread/network.js";
 import { type OnMeshPrefix, PrefixFlag, type Service } from "../../thread/network.js";
 import { SrpService } from "../../thread/srp.js";
@@ -41,13 +42,6 @@ export async function readMesh(ncp: Ncp): Promise<MeshView | undefined> {
   return { meshLocalPrefix, services, prefixes: prefixes.filter(({ isLocal }) => !isLocal) };
 }
 
-function locatorAddress({ meshLocalPrefix }: MeshView, locator: number): string {
-  const bytes = addressBytes(meshLocalPrefix);
-  bytes.write("000000fffe00", 8, "hex");
-  bytes.writeUInt16BE(locator, 14);
-  return formatAddress(bytes);
-}
-
 /** In OpenThread's order of preference: an address in the service data, then anycast, then one in the server data. */
 function announced(mesh: MeshView): { address: string; rloc16: number }[] {
   const ofType = (type: number): MeshView["services"] =>
@@ -59,7 +53,10 @@ function announced(mesh: MeshView): { address: string; rloc16: number }[] {
     ...ofType(SrpService.anycast)
       // The sequence number wraps around (RFC 1982), and the newest comes first.
       .toSorted((left, right) => (((right.serviceData[1] ?? 0) - (left.serviceData[1] ?? 0)) << 24) >> 24)
-      .map(({ serviceId, rloc16 }) => ({ address: locatorAddress(mesh, FIRST_SERVICE_ANYCAST + serviceId), rloc16 })),
+      .map(({ serviceId, rloc16 }) => ({
+        address: locatorAddress(mesh.meshLocalPrefix, FIRST_SERVICE_ANYCAST + serviceId),
+        rloc16,
+      })),
     ...ofType(SrpService.unicast).flatMap(({ serverData, rloc16 }) => unicast(serverData, rloc16)),
   ].filter(({ address }) => isRoutable(address));
 }
@@ -87,7 +84,10 @@ export function domainOf(mesh: MeshView, prefix: string): Domain | undefined {
   );
   if (servers.length > 0) return { addresses: shortlist(servers.map(({ address }) => address)), isBorderRouter: false };
   const withDns = routers.filter(({ flags }) => flags & PrefixFlag.ndDns);
-  return { addresses: shortlist(withDns.map(({ rloc16 }) => locatorAddress(mesh, rloc16))), isBorderRouter: true };
+  return {
+    addresses: shortlist(withDns.map(({ rloc16 }) => locatorAddress(mesh.meshLocalPrefix, rloc16))),
+    isBorderRouter: true,
+  };
 }
 
 /** The first few domains that have servers besides those in `asked`. No server is in two of them. */

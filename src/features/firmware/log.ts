@@ -4,7 +4,7 @@ import { P } from "../../spinel/properties.js";
 const MAX_LINE_LENGTH = 400;
 
 /** OpenThread logs a joiner's PSKd, and at its higher levels dumps keys and datasets in hex. */
-export function redact(line: string): string {
+function redact(line: string): string {
   return line
     .replace(/(joiner\s*\(|pskd|pskc|(?:network|master) ?key).*/i, "$1 [hidden]")
     .replace(/(?:[\da-f]{2}[ |]*){12,}.*/i, "[hidden]");

@@ -1,4 +1,4 @@
-import { invalid, toWpanError, WpanError } from "../../base/errors.js";
+import { invalid, messageOf, toWpanError, WpanError } from "../../base/errors.js";
 import { Topic } from "../../base/topic.js";
 import { form, formingType } from "../../ncp/form.js";
 import { join } from "../../ncp/join.js";
@@ -123,7 +123,7 @@ export class Lowpan {
   }
 
   #accept(what: string, done: Promise<unknown>): Accepted {
-    done.catch((error: unknown) => this.#ncp.log.warn(`cannot ${what}: ${toWpanError(error).message}`));
+    done.catch((error: unknown) => this.#ncp.log.warn(`cannot ${what}: ${messageOf(error)}`));
     return { done };
   }
 }

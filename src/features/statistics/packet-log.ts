@@ -1,5 +1,5 @@
 import { formatAddress } from "../../thread/ipv6.js";
-import { DESTINATION, HEADER_LENGTH, NEXT_HEADER, Protocol, SOURCE } from "../../tunnel/packet.js";
+import { DESTINATION, HEADER_LENGTH, NEXT_HEADER, PAYLOAD_LENGTH, Protocol, SOURCE } from "../../tunnel/packet.js";
 
 /** The IPv6 header, and the ports or the ICMP type. */
 const KEPT_BYTES = HEADER_LENGTH + 4;
@@ -55,7 +55,7 @@ export class PacketLog {
       return {
         time: this.#times[slot] ?? 0,
         protocol: header.readUInt8(NEXT_HEADER),
-        payloadLength: header.readUInt16BE(4),
+        payloadLength: header.readUInt16BE(PAYLOAD_LENGTH),
         source: formatAddress(header.subarray(SOURCE)),
         destination: formatAddress(header.subarray(DESTINATION)),
         sourcePort: header.readUInt16BE(HEADER_LENGTH),

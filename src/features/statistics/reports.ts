@@ -1,6 +1,7 @@
 // The statistics as lines of text, in wpantund's layout.
 import { formatAddress } from "../../thread/ipv6.js";
 import { Protocol } from "../../tunnel/packet.js";
+import { plural } from "../plural.js";
 import type { PacketLog, PacketSummary } from "./packet-log.js";
 import type { Peer, Statistics } from "./statistics.js";
 
@@ -10,10 +11,6 @@ const ICMP_TYPES = new Map([
   [128, "echo request"],
   [129, "echo reply"],
 ]);
-
-function plural(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
 
 export class Reports {
   constructor(

@@ -8,7 +8,7 @@ import type { MdnsRecord } from "./records.js";
 
 /** Both are within Avahi's defaults, objects-per-client-max and entries-per-entry-group-max. */
 export const MAX_NAMES = 1000;
-export const MAX_RECORDS_PER_NAME = 32;
+const MAX_RECORDS_PER_NAME = 32;
 
 const PARTS = ["key", "host", "service"] as const;
 export type Part = (typeof PARTS)[number];

@@ -3,16 +3,13 @@ import { awaitedLater, coalesce } from "../../../base/async.js";
 import { DiscoveryP } from "../../../spinel/discovery-properties.js";
 import { P } from "../../../spinel/properties.js";
 import { isSrpService } from "../../../thread/srp.js";
+import { plural } from "../../plural.js";
 import { NOT_ATTACHED, withFirmwareOption } from "../reasons.js";
 import type { Run, Service } from "../service.js";
 import type { Site } from "../site.js";
 import { AdvertisingProxy } from "./advertising-proxy.js";
 import { Avahi } from "./avahi.js";
 import { Registry } from "./registry.js";
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
 
 async function start({ ncp, infra, leader }: Site, run: Run): Promise<void> {
   const session = await run.needNcp();
@@ -35,7 +32,7 @@ async function start({ ncp, infra, leader }: Site, run: Run): Promise<void> {
 
   let isServing = false;
   const report = (): void => {
-    const [services, hosts] = [counted(registry.count("service"), "service"), counted(registry.count("host"), "host")];
+    const [services, hosts] = [plural(registry.count("service"), "service"), plural(registry.count("host"), "host")];
     if (isServing) run.report("running", `advertises ${services} of ${hosts} on ${infra.name}`);
     else if (!leader.isAttached) run.report("waiting", NOT_ATTACHED);
     else run.report("waiting", "the firmware starts it once routing runs, unless the network has enough SRP servers");
