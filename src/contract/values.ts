@@ -55,8 +55,10 @@ export function channelListOf(input: Variant): number[] {
   return isList ? parseChannels(textOf(input)) : channelsOf(integerOf(input, -(2 ** 31), 2 ** 32 - 1));
 }
 
+export type Entries = Record<string, readonly [signature: string, value: unknown]>;
+
 /** Leaves out the entries that have no value. */
-export function dictionary(entries: Record<string, readonly [signature: string, value: unknown]>): Dictionary {
+export function dictionary(entries: Entries): Dictionary {
   return Object.fromEntries(
     Object.entries(entries).flatMap(([name, [signature, value]]) =>
       value === undefined ? [] : [[name, new Variant(signature, value)]],

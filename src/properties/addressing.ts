@@ -1,12 +1,12 @@
 // Addresses, groups, prefixes, routes and services.
-import { addressOf, dictionary } from "../contract/values.js";
+import { addressOf, dictionary, type Entries } from "../contract/values.js";
 import { P } from "../spinel/properties.js";
 import { compareAddresses, formatPrefix, type Prefix } from "../thread/ipv6.js";
 import { type ExternalRoute, type OnMeshPrefix, preferenceOf, PrefixFlag, type Service } from "../thread/network.js";
 import type { OwnedAddress } from "../tunnel/addresses.js";
 import type { OwnedGroup } from "../tunnel/groups.js";
+import { hex4, yesNo } from "./format.js";
 import { type Context, known, readingBoth, type Row } from "./row.js";
-import { hex4, yesNo } from "./topology.js";
 import { linePerItem, mapPerItem } from "./types.js";
 
 type Origin = "ncp" | "interface" | "user";
@@ -84,7 +84,7 @@ function routes({ ncp }: Context): Sourced<ExternalRoute>[] {
   return byPrefix([...from("user", ncp.store.wanted.routes), ...inNetwork(ncp.client.latest(P.routes))]);
 }
 
-function serviceFields({ enterprise, serviceData, stable, serverData }: Service): Parameters<typeof dictionary>[0] {
+function serviceFields({ enterprise, serviceData, stable, serverData }: Service): Entries {
   return {
     EnterpriseNumber: ["u", enterprise],
     ServiceData: ["ay", serviceData],

@@ -1,4 +1,5 @@
-const NEST = "com.nestlabs.internal";
+/** What the names that belong to Nest's firmware start with. */
+export const NEST = "com.nestlabs.internal";
 
 /** The names that properties had before wpantund 0.07. */
 export const ALIASES: Readonly<Record<string, string>> = {

@@ -3,6 +3,7 @@ import { dictionary } from "../contract/values.js";
 import { discernerId } from "../features/commissioning/commissioner.js";
 import { decode } from "../spinel/codec.js";
 import { P } from "../spinel/properties.js";
+import { NEST } from "./aliases.js";
 import { action, known, live, option, reading, type Row } from "./row.js";
 import { bytes, choice, flag, integer, line, linePerItem, long, mapPerItem, text, word } from "./types.js";
 
@@ -91,7 +92,7 @@ export const commissioningRows: Row[] = [
   ),
 
   option(
-    "com.nestlabs.internal:Network:PassthruPort",
+    `${NEST}:Network:PassthruPort`,
     ({ insecureTraffic }) => insecureTraffic,
     "defaultPort",
     word,

@@ -1,8 +1,9 @@
 import { VERSION } from "../base/version.js";
 import { booleanOf, dictionary, textOf } from "../contract/values.js";
 import { attach, stop } from "../ncp/lifecycle.js";
+import { isAssociated } from "../ncp/state.js";
 import type { TunnelOptions } from "../tunnel/options.js";
-import { type Context, known, option, type Row } from "./row.js";
+import { type Context, known, option, type Row, withState } from "./row.js";
 import { flag, map, text, variantOf } from "./types.js";
 
 function tunnelOption(name: string, key: keyof TunnelOptions, doc: string): Row {
@@ -14,18 +15,6 @@ function tunnelOption(name: string, key: keyof TunnelOptions, doc: string): Row 
     doc,
     ({ tunnel }) => tunnel.refresh(),
   );
-}
-
-/** Signals a row that follows from the NCP's state. */
-export function withState(row: Row): Row {
-  return {
-    ...row,
-    watch: (context, report) =>
-      context.ncp.changed.on(() => {
-        const value = row.peek?.(context);
-        if (value) report(value);
-      }),
-  };
 }
 
 function counters({ ncp, tunnel }: Context): [string, number][] {
@@ -122,7 +111,7 @@ export const daemonRows: Row[] = [
     ...known(
       "Interface:Up",
       flag,
-      ({ ncp }) => ncp.state.startsWith("associated") || ncp.facts.joining === "needs-key",
+      ({ ncp }) => isAssociated(ncp.state) || ncp.facts.joining === "needs-key",
       "The node is on its network. Setting it starts or stops Thread.",
     ),
     check: booleanOf,

@@ -8,7 +8,7 @@ import type { DatasetEntry } from "../spinel/dataset-entries.js";
 import { P } from "../spinel/properties.js";
 import type { Property, Readable, Writable } from "../spinel/property.js";
 import { maskOf } from "../thread/channels.js";
-import { checkNetworkName, MAX_DATASET_LENGTH } from "../thread/dataset.js";
+import { checkNetworkName, EXTENDED_PAN_ID_LENGTH, KEY_LENGTH, MAX_DATASET_LENGTH } from "../thread/dataset.js";
 import { type Context, known, readingBoth, type Row } from "./row.js";
 import {
   address,
@@ -100,8 +100,14 @@ const FIELDS: Field[] = [
     "Its network name.",
   ),
   field("PanId", P.panId, word, inHex(2), "Its PAN ID."),
-  field("ExtendedPanId", P.extendedPanId, bytes(8), (id) => `0x${hex(id)}`, "Its extended PAN ID."),
-  field("MasterKey", P.networkKey, bytes(16), inBrackets, "Its network key."),
+  field(
+    "ExtendedPanId",
+    P.extendedPanId,
+    bytes(EXTENDED_PAN_ID_LENGTH),
+    (id) => `0x${hex(id)}`,
+    "Its extended PAN ID.",
+  ),
+  field("MasterKey", P.networkKey, bytes(KEY_LENGTH), inBrackets, "Its network key."),
   field(
     "MeshLocalPrefix",
     P.meshLocalPrefix,
@@ -117,7 +123,7 @@ const FIELDS: Field[] = [
     (channels) => inHex(8)(maskOf(channels)),
     "The draft's channel mask.",
   ),
-  field("PSKc", P.pskc, bytes(16), inBrackets, "Its PSKc."),
+  field("PSKc", P.pskc, bytes(KEY_LENGTH), inBrackets, "Its PSKc."),
   policyPart("KeyRotation", 0, 2, word, String, "Hours between key rotations."),
   policyPart("Flags", 2, 1, byte, inHex(1), "The first byte of the security policy's flags."),
   field("RawTlvs", { ...P.rawTlvs, secret: true }, rawTlvs, inBrackets, "More TLVs for a management message."),
@@ -125,29 +131,29 @@ const FIELDS: Field[] = [
 ];
 
 function present(entries: DatasetEntry[]): [Field, Buffer][] {
-  return FIELDS.flatMap((known) =>
-    entries.filter(({ id }) => id === known.id).map(({ value }): [Field, Buffer] => [known, value]),
+  return FIELDS.flatMap((part) =>
+    entries.filter(({ id }) => id === part.id).map(({ value }): [Field, Buffer] => [part, value]),
   );
 }
 
 const asText = lines((entries: DatasetEntry[]) =>
-  present(entries).map(([known, value]) => `${known.name.padEnd(32)} =  ${known.print(value)}`),
+  present(entries).map(([part, value]) => `${part.name.padEnd(32)} =  ${part.print(value)}`),
 );
 const asMap = map((entries: DatasetEntry[]) =>
-  Object.fromEntries(present(entries).map(([known, value]) => [known.name, known.show(value)])),
+  Object.fromEntries(present(entries).map(([part, value]) => [part.name, part.show(value)])),
 );
 
 function draft({ scratch }: Context): DatasetEntry[] {
   return [...scratch.dataset].map(([id, value]) => ({ id, value }));
 }
 
-function draftRow(known: Field): Row {
-  const { name, id, doc, signature, secret } = known;
+function draftRow(part: Field): Row {
+  const { name, id, doc, signature, secret } = part;
   const configure = ({ scratch: { dataset } }: Context, input: Variant): undefined =>
-    void dataset.set(id, known.parse(input, dataset.get(id)));
+    void dataset.set(id, part.parse(input, dataset.get(id)));
   const get = ({ scratch }: Context): Variant => {
     const value = scratch.dataset.get(id);
-    return value ? known.show(value) : new Variant("ay", Buffer.alloc(0));
+    return value ? part.show(value) : new Variant("ay", Buffer.alloc(0));
   };
   return { name, doc, signature, secret, unlisted: true, get, configure, set: configure };
 }

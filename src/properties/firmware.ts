@@ -1,9 +1,10 @@
 // OpenThread's own switches and streams, and the names that belong to Nest's firmware.
 import { invalid } from "../base/errors.js";
-import { bytesOf } from "../contract/values.js";
+import { bytesOf, type Variant } from "../contract/values.js";
 import { P } from "../spinel/properties.js";
 import type { Writable } from "../spinel/property.js";
 import { KEY_LENGTH } from "../thread/dataset.js";
+import { NEST } from "./aliases.js";
 import { action, known, live, reading, type Row, setting, unsupported } from "./row.js";
 import { bytes, flag, integer, long, text, variantOf } from "./types.js";
 
@@ -17,7 +18,7 @@ function stream<T>(
   doc: string,
   isSecret: (value: T) => boolean = () => false,
 ): Row {
-  const parse = (input: Parameters<typeof bytesOf>[0]): T => {
+  const parse = (input: Variant): T => {
     const all = bytesOf(input);
     if (all.length <= trailerLength) throw invalid(`a payload and ${trailerLength} more bytes are needed`);
     return read(all.subarray(0, -trailerLength), all.subarray(-trailerLength));
@@ -40,7 +41,6 @@ function bigEndian(value: number): Buffer {
 /** How the TLVs of the PSKc, the network key and a joiner's KEK start (Thread specification, section 8.10). */
 const KEY_TLV_HEADS = [4, 5, 21].map((type) => Buffer.of(type, KEY_LENGTH));
 
-const NEST = "com.nestlabs.internal";
 const NEST_ONLY = [
   "NCP:TransmitHookActive",
   "Legacy:PreferInterface",

@@ -8,8 +8,7 @@ import type { Readable } from "../spinel/property.js";
 import { MAX_CHANNEL } from "../thread/channels.js";
 import { type Dataset, type DatasetFields, EXTENDED_PAN_ID_LENGTH, KEY_LENGTH } from "../thread/dataset.js";
 import { prefixOf } from "../thread/ipv6.js";
-import { withState } from "./daemon.js";
-import { followed, known, live, reading, type Row, setting } from "./row.js";
+import { followed, known, live, reading, type Row, setting, watching, withState } from "./row.js";
 import {
   address,
   byte,
@@ -63,13 +62,6 @@ const meshLocalPrefix = field(
   network,
   "The mesh-local /64.",
 );
-const xpanId = field(
-  "Network:XPANID",
-  "extendedPanId",
-  P.extendedPanId,
-  extendedPanId,
-  "The extended PAN ID: 16 hex digits.",
-);
 const networkOfAddress = line((meshLocalAddress: string) => `${prefixOf(meshLocalAddress, 64).address}/64`);
 
 function addressRow(name: string, property: Readable<string>, doc: string): Row {
@@ -99,10 +91,13 @@ export const networkRows: Row[] = [
   field("Network:Name", "networkName", P.networkName, text, "The network's name: up to 16 bytes."),
   field("Network:PANID", "panId", P.panId, word, "The PAN ID."),
   // wpantund signals these two under other types than it reads them.
-  { ...xpanId, watch: followed(xpanId, P.extendedPanId, bytes()).watch },
+  {
+    ...field("Network:XPANID", "extendedPanId", P.extendedPanId, extendedPanId, "The extended PAN ID: 16 hex digits."),
+    watch: watching(P.extendedPanId, bytes()),
+  },
   {
     ...field("NCP:Channel", "channel", P.channel, channel, "The radio channel."),
-    watch: followed(xpanId, P.channel, byte).watch,
+    watch: watching(P.channel, byte),
   },
   {
     ...key,

@@ -4,6 +4,7 @@ import { insertAndKeep, removeAndForget } from "../ncp/settings.js";
 import { Capability, McuPower } from "../spinel/constants.js";
 import { P } from "../spinel/properties.js";
 import { NO_FIXED_RSSI } from "../spinel/table-formats.js";
+import { hex4, percent } from "./format.js";
 import { type Context, followed, known, live, option, reading, readingBoth, type Row, setting } from "./row.js";
 import {
   byte,
@@ -26,10 +27,6 @@ const eui64 = bytes(8);
 const mcuPower = choice<number>([McuPower.on, "on"], [McuPower.low, "low-power", "lp"], [McuPower.off, "off"]);
 const CAPABILITY_NAMES = new Map<number, string>(Object.entries(Capability).map(([name, id]) => [id, name]));
 const capabilities = linePerItem((id: number) => `${CAPABILITY_NAMES.get(id) ?? "UNKNOWN"} (${id})`);
-
-export function percent(fraction: number): string {
-  return ((100 * fraction) / 0xffff).toFixed(2);
-}
 
 function macFilter(name: string, list: typeof P.allowlist, rssiOf: (context: Context) => number, doc: string): Row[] {
   const fixed = (rssi: number): number | undefined => (rssi === NO_FIXED_RSSI ? undefined : rssi);
@@ -111,10 +108,7 @@ export const radioRows: Row[] = [
   ...readingBoth(
     "ChannelMonitor:ChannelQuality",
     P.channelOccupancy,
-    linePerItem(
-      ({ channel, occupancy }) =>
-        `ch ${channel} (0x${occupancy.toString(16).padStart(4, "0")}) ${percent(occupancy)}% busy `,
-    ),
+    linePerItem(({ channel, occupancy }) => `ch ${channel} (0x${hex4(occupancy)}) ${percent(occupancy)}% busy `),
     mapPerItem(({ channel, occupancy }) => dictionary({ Channel: ["i", channel], Quality: ["i", occupancy] })),
     "How busy each channel is.",
   ),

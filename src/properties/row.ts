@@ -105,6 +105,10 @@ export function setting<T>(
   };
 }
 
+export function watching<T>(property: Readable<T>, view: View<T>): Row["watch"] {
+  return ({ ncp }, report) => ncp.client.observe(property, (value) => report(variantOf(view, value)));
+}
+
 /** Signals each new value that the NCP reports, and answers from the last one while the NCP is away. */
 export function followed<T>(row: Row, property: Readable<T>, view: View<T>): Row {
   const peek = ({ ncp }: Context): Variant | undefined => {
@@ -116,7 +120,19 @@ export function followed<T>(row: Row, property: Readable<T>, view: View<T>): Row
     peek,
     get: async (context) =>
       (context.ncp.supervisor.session ? undefined : peek(context)) ?? variantOf(view, await context.ncp.read(property)),
-    watch: ({ ncp }, report) => ncp.client.observe(property, (value) => report(variantOf(view, value))),
+    watch: watching(property, view),
+  };
+}
+
+/** Signals a row that follows from the NCP's state. */
+export function withState(row: Row): Row {
+  return {
+    ...row,
+    watch: (context, report) =>
+      context.ncp.changed.on(() => {
+        const value = row.peek?.(context);
+        if (value) report(value);
+      }),
   };
 }
 

@@ -1,5 +1,6 @@
 import { invalid } from "../base/errors.js";
 import { hex, hexNumber } from "../base/text.js";
+import type { Dictionary } from "../contract/describe.js";
 import { bytesOf, dictionary, textOf } from "../contract/values.js";
 import { type BackboneRouter, primaryBackboneRouter } from "../features/backbone/primary.js";
 import { Mode } from "../spinel/constants.js";
@@ -191,6 +192,6 @@ export const threadRows: Row[] = [
   ),
 ];
 
-export function describeTime({ time, status }: { time: bigint; status: number }): ReturnType<typeof dictionary> {
+export function describeTime({ time, status }: { time: bigint; status: number }): Dictionary {
   return dictionary({ ThreadNetworkTime: ["t", time], TimeSyncStatus: ["n", status] });
 }

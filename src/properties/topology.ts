@@ -1,10 +1,10 @@
 // Parent, children, neighbours, routers and the address cache.
 import { hex } from "../base/text.js";
 import type { Dictionary } from "../contract/describe.js";
-import { dictionary } from "../contract/values.js";
+import { dictionary, type Entries } from "../contract/values.js";
 import { Mode } from "../spinel/constants.js";
 import { P } from "../spinel/properties.js";
-import { percent } from "./radio.js";
+import { hex4, percent, yesNo } from "./format.js";
 import { reading, readingBoth, type Row } from "./row.js";
 import { line, linePerItem, map, mapPerItem } from "./types.js";
 
@@ -20,14 +20,6 @@ interface Link extends Node {
 
 const CACHE_STATES = ["cached", "snooped", "query", "retry-query"];
 const RADIO_LINKS = ["IEEE_802_15_4", "TREL_UDP6"];
-
-export function hex4(value: number): string {
-  return value.toString(16).padStart(4, "0");
-}
-
-export function yesNo(value: boolean | number): string {
-  return value ? "yes" : "no";
-}
 
 function labelled(fields: Record<string, string | number>): string[] {
   return Object.entries(fields).map(([label, value]) => `${label}:${value}`);
@@ -50,23 +42,15 @@ function modeText(mode: number): Record<string, string> {
   };
 }
 
-function nodeMap({ extendedAddress, rloc16 }: Node, fields: Parameters<typeof dictionary>[0]): Dictionary {
+function nodeMap({ extendedAddress, rloc16 }: Node, fields: Entries): Dictionary {
   return dictionary({ ExtAddress: ["t", extendedAddress.readBigUInt64BE()], RLOC16: ["q", rloc16], ...fields });
 }
 
-function linkMap(link: Link, fields: Parameters<typeof dictionary>[0]): Dictionary {
+function linkMap(link: Link, fields: Entries): Dictionary {
   return nodeMap(link, { AverageRssi: ["n", link.averageRssi], LastRssi: ["n", link.lastRssi], ...fields });
 }
 
-function modeMap({
-  mode,
-  age,
-  qualityIn,
-}: {
-  mode: number;
-  age: number;
-  qualityIn: number;
-}): Parameters<typeof dictionary>[0] {
+function modeMap({ mode, age, qualityIn }: { mode: number; age: number; qualityIn: number }): Entries {
   return {
     Age: ["u", age],
     LinkQualityIn: ["y", qualityIn],
