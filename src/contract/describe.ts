@@ -1,5 +1,6 @@
 // How a D-Bus interface is described. The daemon's checks and introspection and the client's types all follow from it.
 import type { Variant } from "../wire/message.js";
+import { parseSignature } from "../wire/signature.js";
 
 export type Dictionary = Record<string, Variant>;
 
@@ -68,11 +69,5 @@ export type OutputOf<M extends Method> = M["out"] extends Signature ? Types[M["o
 
 /** Splits a signature into its complete types. */
 export function splitSignature(signature: string): string[] {
-  const types: string[] = [];
-  for (let start = 0, depth = 0, at = 0; at < signature.length; at++) {
-    const letter = signature.charAt(at);
-    depth += Number("({".includes(letter)) - Number(")}".includes(letter));
-    if (depth === 0 && letter !== "a") types.push(signature.slice(start, (start = at + 1)));
-  }
-  return types;
+  return parseSignature(signature).map((type) => type.signature);
 }

@@ -15,6 +15,9 @@ export const ERROR_PREFIX = "org.wpantund.Error.";
 
 export const DEFAULT_INTERFACE = "wpan0";
 
+/** The remedy when the bus refuses these names, or calls to them. */
+export const INSTALL_POLICY = `run "wpand install-service", or install the package's etc/wpand-dbus.conf in /etc/dbus-1/system.d`;
+
 export function busNameOf(interfaceName: string): string {
   return `${BASE_NAME}.${interfaceName}`;
 }

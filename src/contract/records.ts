@@ -28,7 +28,7 @@ export interface RecordFormat<T> {
   read(dictionary: Dictionary): T;
 }
 
-/** `ignored` names keys that are accepted and have no effect. Without it, any other key is. */
+/** `ignored` names keys that are accepted and have no effect. Without it, every unknown key is ignored. */
 export function record<T>(
   shape: { [Name in keyof T]-?: Field<NonNullable<T[Name]>> },
   ignored?: string[],
@@ -57,6 +57,7 @@ export function record<T>(
   };
 }
 
+export const flag = (key: string): Field<boolean> => ({ key, signature: "b", read: booleanOf });
 export const text = (key: string): Field<string> => ({ key, signature: "s", read: textOf });
 export const bytes = (key: string, length?: number): Field<Buffer> => ({
   key,
@@ -138,7 +139,7 @@ export interface JoinerRequest {
 export const joinerRequest = record<JoinerRequest>(
   {
     pskd: text("Joiner:PSKd"),
-    inBackground: { key: "Joiner:ReturnImmediatelyOnStart", signature: "b", read: booleanOf },
+    inBackground: flag("Joiner:ReturnImmediatelyOnStart"),
     provisioningUrl: text("Joiner:ProvisioningUrl"),
     vendorName: text("Joiner:Vendor:Name"),
     vendorModel: text("Joiner:Vendor:Model"),

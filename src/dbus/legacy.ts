@@ -10,8 +10,9 @@ import type { Context } from "../properties/row.js";
 import { Command } from "../spinel/frame.js";
 import { BROADCAST_PAN_ID } from "../thread/dataset.js";
 import { type JoinType, parseJoinType } from "../thread/network.js";
+import { channelsIn } from "./inputs.js";
 import type { Handlers } from "./object.js";
-import { channelsIn, joinOrAskForKey } from "./v1.js";
+import { joinOrAskForKey } from "./v1.js";
 
 const OLD_KEYS: Readonly<Record<string, string>> = {
   "Network:Name": "NetworkName",

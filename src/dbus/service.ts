@@ -8,6 +8,7 @@ import {
   BASE_PATH,
   busNameOf,
   CONTROL_INTERFACE,
+  INSTALL_POLICY,
   LEGACY_NAME,
   LEGACY_PATH,
   NEST_V1_INTERFACE,
@@ -90,10 +91,7 @@ export class BusService {
     const claim = (name: string, flags: number): Promise<number> =>
       bus.ask<number>("RequestName", "su", name, flags).catch((error: unknown) => {
         if (!hasCode(error, "AccessDenied")) throw error;
-        throw new WpanError(
-          "AccessDenied",
-          `the bus does not let this user own ${name}; run "wpand install-service", or install the package's etc/wpand-dbus.conf in /etc/dbus-1/system.d`,
-        );
+        throw new WpanError("AccessDenied", `the bus does not let this user own ${name}; ${INSTALL_POLICY}`);
       });
     // First, since the bus policy admits calls by this name.
     await claim(BASE_NAME, 0);

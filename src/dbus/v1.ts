@@ -3,7 +3,7 @@ import { invalid, WpanError } from "../base/errors.js";
 import type { Dictionary } from "../contract/describe.js";
 import type { CONTROL_METHODS } from "../contract/interfaces.js";
 import * as records from "../contract/records.js";
-import { addressOf, Variant } from "../contract/values.js";
+import { Variant } from "../contract/values.js";
 import { ANY_PROTOCOL } from "../features/commissioning/insecure-traffic.js";
 import { peek, poke, runFactoryCommand } from "../features/firmware/diagnostics.js";
 import { form } from "../ncp/form.js";
@@ -17,46 +17,16 @@ import { findRow, ROWS } from "../properties/table.js";
 import { McuPower } from "../spinel/constants.js";
 import { Command } from "../spinel/frame.js";
 import { P } from "../spinel/properties.js";
-import { channelsOf } from "../thread/channels.js";
-import type { JoinerId } from "../thread/commissioning.js";
-import { ADDRESS_LENGTH, formatAddress, isMulticast, type Prefix, prefixOf } from "../thread/ipv6.js";
+import { isMulticast } from "../thread/ipv6.js";
 import { type Beacon, type NetworkOptions, preferenceBits, PrefixFlag } from "../thread/network.js";
 import { accessDenied } from "./access.js";
+import { addressFrom, channelsIn, joinerId, prefixFrom } from "./inputs.js";
 import type { Caller, Handlers } from "./object.js";
 
 const DEFAULT_JOIN_SECONDS = 300;
 const MAX_MLR_GROUPS = 15;
 
 export type Broadcast = (member: "NetScanBeacon" | "EnergyScanResult", item: Dictionary) => void;
-
-/** A mask of 0 asks for all channels. */
-export function channelsIn(mask: number = 0): number[] | undefined {
-  return mask === 0 ? undefined : channelsOf(mask);
-}
-
-function address(bytes: Buffer): string {
-  return addressOf(new Variant("ay", bytes));
-}
-
-function prefixFrom(bytes: Buffer, length: number, domainId: number = 0): Prefix {
-  if (bytes.length > ADDRESS_LENGTH || length > 8 * bytes.length)
-    throw invalid(`${bytes.length} bytes do not make a prefix of ${length} bits`);
-  if (domainId !== 0) throw new WpanError("NotSupported", "the firmware has only the domain ID 0");
-  return prefixOf(formatAddress(bytes), length);
-}
-
-function joinerId({
-  eui64,
-  discernerLength,
-  discerner,
-}: {
-  eui64?: Buffer;
-  discernerLength?: number;
-  discerner?: bigint;
-}): JoinerId {
-  if (discernerLength !== undefined && discerner !== undefined) return { length: discernerLength, value: discerner };
-  return eui64 ?? "any";
-}
 
 function cannotStopScan(): never {
   throw new WpanError("NotSupported", "the firmware cannot stop a scan; it ends by itself within seconds");
@@ -165,23 +135,24 @@ export function v1Handlers(context: Context, broadcast: Broadcast): Handlers<typ
       start ? joiner.start({ pskd, details: [provisioningUrl], inBackground: false }) : joiner.stop(),
     JoinerAdd: (input) => commissioner.addJoiner(joinerId(input), input.timeout, input.pskd),
     JoinerRemove: (input) => commissioner.removeJoiner(joinerId(input), input.timeout),
-    AnnounceBegin: (input) => commissioner.announce({ ...input, destination: address(input.destination) }),
-    EnergyScanQuery: (input) => commissioner.queryEnergy({ ...input, destination: address(input.destination) }),
-    PanIdQuery: (input) => commissioner.queryPanId({ ...input, destination: address(input.destination) }),
+    AnnounceBegin: (input) => commissioner.announce({ ...input, destination: addressFrom(input.destination) }),
+    EnergyScanQuery: (input) => commissioner.queryEnergy({ ...input, destination: addressFrom(input.destination) }),
+    PanIdQuery: (input) => commissioner.queryPanId({ ...input, destination: addressFrom(input.destination) }),
     GeneratePSKc: ({ passphrase, networkName, extendedPanId }) =>
       commissioner.generatePskc(passphrase, networkName, extendedPanId),
     PermitJoin: ({ seconds = -1, port = 0, protocol = ANY_PROTOCOL }) =>
       context.insecureTraffic.permitJoin(seconds === -1 ? DEFAULT_JOIN_SECONDS : seconds, port, protocol),
 
     LinkMetricsQuery: (input) =>
-      queries.send(P.metricsQuery, { ...input, destination: address(input.destination) }, P.metricsReport),
-    LinkMetricsProbe: (input) => queries.send(P.metricsProbe, { ...input, destination: address(input.destination) }),
+      queries.send(P.metricsQuery, { ...input, destination: addressFrom(input.destination) }, P.metricsReport),
+    LinkMetricsProbe: (input) =>
+      queries.send(P.metricsProbe, { ...input, destination: addressFrom(input.destination) }),
     LinkMetricsMgmtForward: (input) =>
-      queries.send(P.metricsSeries, { ...input, destination: address(input.destination) }, P.metricsResponse),
+      queries.send(P.metricsSeries, { ...input, destination: addressFrom(input.destination) }, P.metricsResponse),
     LinkMetricsMgmtEnhAck: (input) =>
-      queries.send(P.metricsInAcks, { ...input, destination: address(input.destination) }, P.metricsResponse),
+      queries.send(P.metricsInAcks, { ...input, destination: addressFrom(input.destination) }, P.metricsResponse),
     MlrRequest(input) {
-      const groups = input.groups.map(address);
+      const groups = input.groups.map(addressFrom);
       if (groups.length === 0 || groups.length > MAX_MLR_GROUPS || !groups.every(isMulticast))
         throw invalid(`1 to ${MAX_MLR_GROUPS} multicast addresses are needed`);
       return queries.send(

@@ -1,15 +1,14 @@
 // Why no daemon serves an interface.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { errnoOf } from "../base/errors.js";
+import { hasCode } from "../base/errors.js";
 import type { Bus } from "../contract/bus.js";
-import { BASE_NAME, LEGACY_NAME } from "../contract/names.js";
+import { BASE_NAME, INSTALL_POLICY, LEGACY_NAME } from "../contract/names.js";
 import { NameFlag } from "../wire/message.js";
 import { contentOf, namesIn } from "./files.js";
 import { type Finding, problem } from "./report.js";
 
 const POLICY_DIRECTORIES = ["/etc", "/usr/share", "/usr/local/share"].map((prefix) => `${prefix}/dbus-1/system.d`);
-export const INSTALL_POLICY = `run "wpand install-service", or install the package's etc/wpand-dbus.conf in /etc/dbus-1/system.d`;
 
 /** Root can ask the bus itself. Anyone else is refused either way, and can only look for the file. */
 async function lacksPolicy(bus: Bus): Promise<boolean> {
@@ -19,7 +18,7 @@ async function lacksPolicy(bus: Bus): Promise<boolean> {
       await bus.ask("ReleaseName", "s", BASE_NAME);
       return false;
     } catch (error) {
-      return errnoOf(error) === "AccessDenied";
+      return hasCode(error, "AccessDenied");
     }
   }
   if (process.env.DBUS_SYSTEM_BUS_ADDRESS !== undefined) return false;

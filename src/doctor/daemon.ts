@@ -1,5 +1,5 @@
 // What a running daemon says of its radio, its network and its border router. Any user may ask all of it.
-import { errnoOf, messageOf } from "../base/errors.js";
+import { hasCode, messageOf } from "../base/errors.js";
 import type { CallOptions, NcpState, ServiceState, Value, WpanInterface } from "../client/index.js";
 import { explained, type Finding, ok, problem, type Verdict, warning } from "./report.js";
 
@@ -85,7 +85,7 @@ function checkLine(counters: Record<string, number>): Finding[] {
 async function checkBorderRouter(wpan: WpanInterface, options: CallOptions): Promise<Finding[]> {
   const status = await wpan.borderRouter.status(options).catch((error: unknown) => {
     // The daemon is older than this wpanctl.
-    if (errnoOf(error) !== "NotFound") throw error;
+    if (!hasCode(error, "NotFound")) throw error;
   });
   if (!status?.infraInterface) return [ok("border router", "not asked for; wpand -B eth0 turns it on")];
   const findings = status.services.map(({ name, state, detail }) =>

@@ -1,11 +1,11 @@
 // Loaded only for `wpanctl doctor`.
 import { machine, release } from "node:os";
-import { errnoOf, messageOf } from "../base/errors.js";
+import { hasCode, messageOf } from "../base/errors.js";
 import { VERSION } from "../base/version.js";
 import { Connection } from "../client/connection.js";
 import { Bus } from "../contract/bus.js";
-import { checkInterfaceName } from "../contract/names.js";
-import { checkTun, explainAbsence, INSTALL_POLICY } from "./absence.js";
+import { checkInterfaceName, INSTALL_POLICY } from "../contract/names.js";
+import { checkTun, explainAbsence } from "./absence.js";
 import { type DaemonResult, examineDaemon } from "./daemon.js";
 import { attempt } from "./files.js";
 import { examinePort, isSamePort, parsePort, type PortResult } from "./named-port.js";
@@ -38,10 +38,9 @@ async function examineBus(interfaceName: string, signal: AbortSignal): Promise<D
     return await askDaemon(bus, interfaceName, signal);
   } catch (error) {
     signal.throwIfAborted();
-    const finding =
-      errnoOf(error) === "AccessDenied"
-        ? problem("bus", "its policy does not let this user call wpand", INSTALL_POLICY)
-        : explained("problem", bus ? "daemon" : "bus", messageOf(error));
+    const finding = hasCode(error, "AccessDenied")
+      ? problem("bus", "its policy does not let this user call wpand", INSTALL_POLICY)
+      : explained("problem", bus ? "daemon" : "bus", messageOf(error));
     return { findings: [finding] };
   } finally {
     bus?.close();

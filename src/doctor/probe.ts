@@ -1,6 +1,6 @@
 // Finds the settings at which a port speaks Spinel. It sends nothing but reads, so a running NCP is left as it is.
 import { systemClock } from "../base/clock.js";
-import { errnoOf, messageOf, WpanError } from "../base/errors.js";
+import { hasCode, messageOf, WpanError } from "../base/errors.js";
 import type { Logger } from "../base/log.js";
 import { DEFAULT_BAUD, type SerialEndpoint } from "../link/endpoint.js";
 import { identify } from "../ncp/recovery.js";
@@ -50,7 +50,7 @@ async function ask(session: Session, setting: Setting, waitMs: number): Promise<
     return { finding, firmware: firmware(), setting };
   } catch (error) {
     session.signal.throwIfAborted();
-    if (errnoOf(error) !== "NcpFatal") return undefined;
+    if (!hasCode(error, "NcpFatal")) return undefined;
     const finding = explained("problem", "radio", messageOf(error));
     return { finding: { ...finding, message: `${describe(setting)}, ${finding.message}` }, firmware: firmware() };
   } finally {

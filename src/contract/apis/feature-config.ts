@@ -1,7 +1,7 @@
 import { type Capabilities, type FeatureSettings, LOGGING_LEVELS, parseLoggingLevel } from "../../thread/features.js";
 import type { Api } from "../describe.js";
-import { type Field, record } from "../records.js";
-import { booleanOf, textOf } from "../values.js";
+import { flag, record } from "../records.js";
+import { textOf } from "../values.js";
 
 export const FEATURE_CONFIG = {
   name: "org.wpantund.Features1",
@@ -13,8 +13,6 @@ export const FEATURE_CONFIG = {
   signals: {},
   properties: { FeatureConfig: { type: "a{sv}" } },
 } as const satisfies Api;
-
-const flag = (key: string): Field<boolean> => ({ key, signature: "b", read: booleanOf });
 
 export const featureSettings = record<FeatureSettings>(
   {

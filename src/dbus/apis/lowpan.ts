@@ -10,8 +10,8 @@ import type { Context } from "../../properties/row.js";
 import { LOWPAN_ROLES, LOWPAN_STATES } from "../../thread/lowpan.js";
 import { accessDenied } from "../access.js";
 import { serveApi, type ServedApi } from "../api.js";
-import type { Caller } from "../object.js";
-import { channelsIn } from "../v1.js";
+import { channelsIn } from "../inputs.js";
+import type { Handlers } from "../object.js";
 
 const NETWORK_TYPES = ["thread"];
 /** Of one reply. Anyone in range can answer a scan as often as they like. */
@@ -22,8 +22,12 @@ async function answer(accepted: Accepted | Promise<Accepted>, wait: boolean = fa
   if (wait) await done;
 }
 
-function scanning<T>(ncp: Ncp, scan: (ncp: Ncp, request: ScanRequest<T>) => Promise<void>, format: RecordFormat<T>) {
-  return async ({ channelMask }: { channelMask: number }, caller: Caller): Promise<Dictionary[]> => {
+function scanning<T>(
+  ncp: Ncp,
+  scan: (ncp: Ncp, request: ScanRequest<T>) => Promise<void>,
+  format: RecordFormat<T>,
+): Handlers<typeof LOWPAN.methods>["Scan"] {
+  return async ({ channelMask }, caller) => {
     const results: Dictionary[] = [];
     const onResult = (result: T): void => {
       const item = format.write(result);
