@@ -1,5 +1,4 @@
 import type { Cancel } from "../../base/clock.js";
-import { invalid } from "../../base/errors.js";
 import { ADDRESSING } from "../../contract/apis/addressing.js";
 import type { PropertyValues } from "../../contract/describe.js";
 import {
@@ -13,6 +12,7 @@ import {
 import { ApiChannel, type SignalOf } from "../api.js";
 import type { CallOptions, Target } from "../channel.js";
 import { plain } from "../plain.js";
+import { upTo } from "../range.js";
 
 export {
   AddressFlag,
@@ -55,12 +55,6 @@ export interface OfferOptions extends CallOptions {
   domainId?: number;
 }
 
-/** The bus library's own complaint about a number that does not fit names no argument. */
-function unsigned(name: string, value: number, bits: number): number {
-  if (Number.isInteger(value) && value >= 0 && value < 2 ** bits) return value;
-  throw invalid(`${name} is a whole number from 0 to ${2 ** bits - 1}, not ${value}`);
-}
-
 /** Addresses and prefixes are text, such as fd00:1234::/64. */
 export class AddressingClient {
   readonly #channel: ApiChannel<Addressing>;
@@ -71,9 +65,7 @@ export class AddressingClient {
 
   /** Place 0 is the mesh-local address, 1 the link-local, 2 the domain unique, and 3 to 9 are global ones. */
   async getLocalIpAddress(index: number, options?: CallOptions): Promise<string | undefined> {
-    return (
-      (await this.#channel.call("GetLocalIpAddress", { index: unsigned("index", index, 8) }, options)) || undefined
-    );
+    return (await this.#channel.call("GetLocalIpAddress", { index: upTo(0xff, "index", index) }, options)) || undefined;
   }
 
   getRoutingLocator(options?: CallOptions): Promise<string> {
@@ -110,7 +102,7 @@ export class AddressingClient {
   /** `flags` are PrefixFlag bits. A whole address offers its /64, and becomes this node's. */
   async configureGateway(prefix: string, flags: number, options: OfferOptions = {}): Promise<void> {
     const { stable = true, domainId = 0 } = options;
-    const numbers = { flags: unsigned("flags", flags, 16), domainId: unsigned("domainId", domainId, 8) };
+    const numbers = { flags: upTo(0xffff, "flags", flags), domainId: upTo(0xff, "domainId", domainId) };
     await this.#channel.call("ConfigureGateway", { prefix, stable, ...numbers }, options);
   }
 
@@ -121,7 +113,7 @@ export class AddressingClient {
   /** `flags` are RouteFlag bits. */
   async configureExternalRoute(prefix: string, flags: number = 0, options: OfferOptions = {}): Promise<void> {
     const { stable = true, domainId = 0 } = options;
-    const numbers = { flags: unsigned("flags", flags, 8), domainId: unsigned("domainId", domainId, 8) };
+    const numbers = { flags: upTo(0xff, "flags", flags), domainId: upTo(0xff, "domainId", domainId) };
     await this.#channel.call("ConfigureExternalRoute", { prefix, stable, ...numbers }, options);
   }
 
@@ -175,7 +167,7 @@ export class AddressingClient {
 
   async setBbrDataset(dataset: BbrDataset, options?: CallOptions): Promise<void> {
     for (const name of ["duaReregistrationDelayMs", "mlrTimeoutSec", "duaDelayMs"] as const)
-      unsigned(name, dataset[name], 32);
+      upTo(0xffffffff, name, dataset[name]);
     await this.#channel.call("SetBbrDataset", dataset, options);
   }
 

@@ -1,12 +1,11 @@
 import type { Cancel } from "../../base/clock.js";
-import { naming } from "../../base/errors.js";
-import { parseInteger } from "../../base/parse.js";
 import { CHANNEL_MANAGER } from "../../contract/apis/channel-manager.js";
 import type { PropertyValues } from "../../contract/describe.js";
 import { channelsOf, maskOf, MAX_CHANNEL } from "../../thread/channels.js";
 import { ApiChannel } from "../api.js";
 import type { CallOptions, Target } from "../channel.js";
 import { plain } from "../plain.js";
+import { upTo } from "../range.js";
 
 export interface ChannelManagerState {
   /** The channel last asked for or selected since the NCP's reset, or 0. */
@@ -46,11 +45,6 @@ function stateOf(properties: Partial<Properties>): Partial<ChannelManagerState> 
     ccaFailureRateThreshold: properties.CcaFailureRateThreshold,
   };
   return Object.fromEntries(Object.entries(state).filter(([, value]) => value !== undefined));
-}
-
-/** A number that its D-Bus type cannot hold never reaches the daemon's checks. */
-function upTo(max: number, name: string, value: number): number {
-  return naming(name, () => parseInteger(String(value), 0, max));
 }
 
 function checkedMask(channels: readonly number[]): number {
