@@ -57,14 +57,15 @@ export function reportFailure(session: Session, out: Output, subject: string, th
   session.exitStatus = exitStatusOf(error);
 }
 
+type Body<Options, Args extends unknown[]> = (run: Run<Options>, ...args: Args) => Promise<unknown>;
+
 /**
  * Makes a commander action. What `body` returns is the result for `--json`.
  * `Options` and `Args` say what the command's own declarations produce, which commander's types do not carry.
  */
-// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters
 export function action<Options = object, Args extends unknown[] = []>(
   session: Session,
-  body: (run: Run<Options>, ...args: Args) => Promise<unknown>,
+  body: Body<Options, Args>,
   traits?: { isEndless?: boolean },
 ): (this: Command) => Promise<void> {
   const withInterface: LocalBody = async (run, args) => {

@@ -1,4 +1,5 @@
 // Values as wpantund's wpanctl prints them. Scripts match on every character.
+import { isUtf8 } from "node:buffer";
 import { hex, hexNumber, printable } from "../base/text.js";
 import { type Beacon, type EnergyReading, plain, type Value, type Variant } from "../client/index.js";
 
@@ -6,6 +7,12 @@ const HEX_DIGITS: Readonly<Record<string, number>> = { y: 2, q: 4, t: 16 };
 
 export function quote(text: string): string {
   return `"${text.split("\t").map(printable).join("\t")}"`;
+}
+
+/** Whether the bytes are text that can be shown as it is. */
+export function isReadable(bytes: Buffer): boolean {
+  const text = bytes.toString();
+  return isUtf8(bytes) && printable(text) === text;
 }
 
 export function renderValue(signature: string, value: unknown, depth: number = 0): string {

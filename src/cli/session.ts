@@ -1,3 +1,4 @@
+import type { Cancel } from "../base/clock.js";
 import { type Beacon, connect, type Connection, DEFAULT_INTERFACE, type WpanInterface } from "../client/index.js";
 
 /** What lasts from one command to the next, in the shell or a script. */
@@ -12,6 +13,13 @@ export class Session {
   interrupt: (() => void) | undefined;
 
   #connection: Promise<Connection> | undefined;
+
+  /** Has SIGINT and SIGTERM end the running command in good order, until the function that it gives is called. */
+  catchSignals(): Cancel {
+    const interrupt = (): void => this.interrupt?.();
+    process.once("SIGINT", interrupt).once("SIGTERM", interrupt);
+    return () => void process.off("SIGINT", interrupt).off("SIGTERM", interrupt);
+  }
 
   connection(): Promise<Connection> {
     return (this.#connection ??= connect().catch((error: unknown) => {

@@ -5,8 +5,8 @@ import { hex } from "../../base/text.js";
 import { decodeDnsTxt, DNS_LOOKUP_STATUSES, type DnsConfig, type DnsLookupStatus } from "../../client/index.js";
 import { MAX_DNS_ATTEMPTS, MAX_DNS_TIMEOUT_MS, parseDnsConfig } from "../../thread/dns-config.js";
 import { action, define, type Family, number, parsed, type Run } from "../command.js";
-import { renderAddress, renderConfig, renderInstance, renderTxtEntry } from "../dns-render.js";
 import { byte, bytes, word } from "../parse.js";
+import { renderAddress, renderConfig, renderInstance, renderTxtEntry } from "../render-dns.js";
 
 interface ConfigFlags {
   server?: string;

@@ -1,3 +1,4 @@
+import type { Command } from "commander";
 import { invalid } from "../../base/errors.js";
 import { quoted } from "../../base/text.js";
 import { formatAddress } from "../../thread/ipv6.js";
@@ -65,7 +66,7 @@ async function manage(
 
 export const linkMetricsCommands: Family = (program, session) => {
   const parent = define(program, ["linkmetrics"], "ask a neighbour how it hears this node");
-  const toNeighbor = (name: string, description: string): ReturnType<typeof define> =>
+  const toNeighbor = (name: string, description: string): Command =>
     define(parent, [name], description)
       .argument("<destination>", "the neighbour's link-local address", destination)
       .addHelpText("after", LETTERS);

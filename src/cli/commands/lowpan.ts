@@ -2,8 +2,8 @@ import { hex, hexNumber } from "../../base/text.js";
 import type { LowpanStatus, ProvisioningParams } from "../../client/index.js";
 import { parseChannels } from "../../thread/channels.js";
 import { action, define, type Family, parsed, type Run } from "../command.js";
+import { type NetworkFlags, networkOf, withNetworkOptions } from "../network-flags.js";
 import { quote } from "../render.js";
-import { type Flags, networkOf, withNetworkOptions } from "./network.js";
 
 type Fields = [label: string, value: string][];
 
@@ -60,7 +60,7 @@ export const lowpanCommands: Family = (program, session) => {
       .argument("[name]", "the network's name")
       .option("-m, --channel-mask <channels>", "channels, such as 15,20-24", parsed("--channel-mask", parseChannels))
       .action(
-        action(session, async (run: Run<Flags>, name?: string) => {
+        action(session, async (run: Run<NetworkFlags>, name?: string) => {
           const network = { ...networkOf(run.options, name, "router"), nodeType: run.options.type };
           await run.wpan.lowpan[way](network, { signal: run.signal, wait: true });
           return showStatus(run);

@@ -1,9 +1,9 @@
-import { isUtf8 } from "node:buffer";
 import { invalid, naming } from "../../base/errors.js";
 import { parseHex } from "../../base/parse.js";
 import { hex, printable, quoted } from "../../base/text.js";
 import type { VendorTxtEntry } from "../../client/index.js";
 import { action, define, type Family, type Run } from "../command.js";
+import { isReadable } from "../render.js";
 
 function parseEntry(word: string): VendorTxtEntry {
   const [, key, inHex, value] = /^([^=]*?)(:hex)?=(.*)$/is.exec(word) ?? [];
@@ -13,8 +13,7 @@ function parseEntry(word: string): VendorTxtEntry {
 
 /** In the form that `set` takes. */
 function renderEntry({ key, value }: VendorTxtEntry): string {
-  const text = value.toString();
-  return printable(isUtf8(value) && printable(text) === text ? `${key}=${text}` : `${key}:hex=${hex(value)}`);
+  return printable(isReadable(value) ? `${key}=${value.toString()}` : `${key}:hex=${hex(value)}`);
 }
 
 async function show(run: Run<object>): Promise<VendorTxtEntry[]> {

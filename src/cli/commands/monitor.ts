@@ -35,9 +35,8 @@ function timeOfDay(time: Date): string {
 }
 
 async function monitor({ wpan, out, signal, session }: Run<object>, words: string[]): Promise<unknown> {
-  const interrupt = (): void => session.interrupt?.();
   let hasStarted = false;
-  process.once("SIGINT", interrupt).once("SIGTERM", interrupt);
+  const releaseSignals = session.catchSignals();
   try {
     for await (const event of wpan.events({ signal })) {
       hasStarted = true;
@@ -49,7 +48,7 @@ async function monitor({ wpan, out, signal, session }: Run<object>, words: strin
   } catch (error) {
     if (!hasStarted || !signal.aborted) throw error;
   } finally {
-    process.off("SIGINT", interrupt).off("SIGTERM", interrupt);
+    releaseSignals();
   }
   return { time: new Date().toISOString(), kind: "end" };
 }

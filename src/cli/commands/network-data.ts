@@ -2,11 +2,10 @@
 import type { Command } from "commander";
 import { parseHex } from "../../base/parse.js";
 import { printable } from "../../base/text.js";
+import { INFINITE_LIFETIME } from "../../thread/addressing.js";
 import { addressBytes } from "../../thread/ipv6.js";
 import { action, define, type Family, type Run } from "../command.js";
 import { prefixLength, prefixOfText, priority, unsigned, word } from "../parse.js";
-
-const FOREVER = 0xffffffff;
 
 /** The option's letter and name, the D-Bus argument, and the word in the output. */
 const PREFIX_FLAGS = [
@@ -54,8 +53,8 @@ async function addPrefix(run: Run<PrefixFlags>, text: string): Promise<void> {
       length,
       priority,
       domain,
-      preferredLifetime: FOREVER,
-      validLifetime: FOREVER,
+      preferredLifetime: INFINITE_LIFETIME,
+      validLifetime: INFINITE_LIFETIME,
     },
     run,
   );
@@ -90,7 +89,7 @@ async function configGateway(
   text: string,
 ): Promise<void> {
   const { address } = prefixOfText(text, 64);
-  const { default: defaultRoute = false, priority = 0, validLifetime = FOREVER } = run.options;
+  const { default: defaultRoute = false, priority = 0, validLifetime = INFINITE_LIFETIME } = run.options;
   run.out.say(`Using prefix "${address}"`);
   const flags = { defaultRoute, preferred: true, slaac: true, onMesh: true, priority };
   await run.wpan.call(

@@ -1,62 +1,12 @@
-import { type Command, Option } from "commander";
+import { Option } from "commander";
 import { invalid } from "../../base/errors.js";
 import { hex, hexNumber } from "../../base/text.js";
-import type { JoinType, NetworkOptions } from "../../client/index.js";
-import { maskOf, MAX_CHANNEL, parseChannels } from "../../thread/channels.js";
-import { checkNetworkName, EXTENDED_PAN_ID_LENGTH, KEY_LENGTH } from "../../thread/dataset.js";
-import { parseJoinType } from "../../thread/network.js";
-import { action, define, type Family, number, parsed, type Run } from "../command.js";
-import { bytes, prefixOfText, unsigned, word } from "../parse.js";
+import type { NetworkOptions } from "../../client/index.js";
+import { maskOf, parseChannels } from "../../thread/channels.js";
+import { action, define, type Family, parsed, type Run } from "../command.js";
+import { type NetworkFlags, networkOf, withNetworkOptions } from "../network-flags.js";
+import { prefixOfText, unsigned } from "../parse.js";
 import { quote } from "../render.js";
-
-export interface Flags {
-  channel?: number;
-  channelMask?: number[];
-  panid?: number;
-  xpanid?: Buffer;
-  key?: Buffer;
-  keyIndex?: number;
-  type?: JoinType;
-  meshLocalPrefix?: string;
-  name?: boolean;
-}
-
-export function withNetworkOptions(command: Command): Command {
-  return command
-    .option("-c, --channel <channel>", "the channel", number("--channel", 0, MAX_CHANNEL))
-    .option("-p, --panid <id>", "the PAN ID, such as 0x1234", word("--panid"))
-    .option("-x, --xpanid <hex>", "the extended PAN ID", bytes("--xpanid", EXTENDED_PAN_ID_LENGTH))
-    .option("-k, --key <hex>", "the network key", bytes("--key", KEY_LENGTH))
-    .option(
-      "-T, --type <type>",
-      "router (r), end-device (e) or sleepy-end-device (s)",
-      parsed("--type", parseJoinType),
-    );
-}
-
-export function networkOf(flags: Flags, name: string | undefined, defaultType: JoinType): NetworkOptions {
-  const {
-    channel,
-    channelMask: channels,
-    panid: panId,
-    xpanid: extendedPanId,
-    key: networkKey,
-    keyIndex,
-    meshLocalPrefix,
-  } = flags;
-  const networkName = name === undefined ? undefined : checkNetworkName(name);
-  return {
-    networkName,
-    nodeType: flags.type ?? defaultType,
-    channel,
-    channels,
-    panId,
-    extendedPanId,
-    networkKey,
-    keyIndex,
-    meshLocalPrefix,
-  };
-}
 
 function announce(verb: string, network: NetworkOptions): string {
   const { networkName, nodeType, channel, channels, panId, extendedPanId, networkKey, keyIndex, meshLocalPrefix } =
@@ -74,7 +24,7 @@ function announce(verb: string, network: NetworkOptions): string {
     .join(", ");
 }
 
-async function form(run: Run<Flags>, name?: string): Promise<unknown> {
+async function form(run: Run<NetworkFlags>, name?: string): Promise<unknown> {
   const network = networkOf(run.options, name, "router");
   run.out.say(announce("Forming", network));
   await run.wpan.form(network, run);
@@ -82,7 +32,7 @@ async function form(run: Run<Flags>, name?: string): Promise<unknown> {
   return run.wpan.status(run);
 }
 
-async function join(run: Run<Flags>, name?: string): Promise<unknown> {
+async function join(run: Run<NetworkFlags>, name?: string): Promise<unknown> {
   const { options, session, out } = run;
   const index = !options.name && name !== undefined && /^\d+$/.test(name) ? Number(name) : undefined;
   const scanned = index === undefined ? undefined : session.scanned[index - 1];

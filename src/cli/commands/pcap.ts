@@ -31,8 +31,7 @@ async function capture(
     write(PCAP_HEADER);
     if (isFile) out.say("pcap: Capture started");
   };
-  const interrupt = (): void => session.interrupt?.();
-  process.once("SIGINT", interrupt).once("SIGTERM", interrupt);
+  const releaseSignals = session.catchSignals();
   try {
     for await (const frame of wpan.capture({ signal, onStart })) {
       write(pcapRecord(frame));
@@ -41,7 +40,7 @@ async function capture(
   } catch (error) {
     if (fd === undefined || !(signal.aborted || errnoOf(error) === "EPIPE")) throw error;
   } finally {
-    process.off("SIGINT", interrupt).off("SIGTERM", interrupt);
+    releaseSignals();
     if (isFile && fd !== undefined) closeSync(fd);
   }
   if (isFile) out.say("pcap: Capture terminated");

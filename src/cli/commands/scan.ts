@@ -17,7 +17,7 @@ interface Flags {
 }
 
 async function scanEnergy({ wpan, out, options, signal }: Run<Flags>): Promise<EnergyReading[]> {
-  const readings = [];
+  const readings: EnergyReading[] = [];
   out.say(options.chart ? ENERGY_CHART_HEADER : ENERGY_HEADER);
   for await (const reading of wpan.energyScan({ channels: options.channel, signal })) {
     out.say(options.chart ? energyBar(reading) : renderEnergy(reading));
@@ -33,7 +33,7 @@ async function scanNetworks({ wpan, out, options, session, signal }: Run<Flags>)
     enableFiltering: filterBySteering,
     panidFiltering: panId,
   } = options;
-  const beacons = [];
+  const beacons: Beacon[] = [];
   session.scanned = [];
   out.say(BEACON_HEADER);
   for await (const beacon of options.discover

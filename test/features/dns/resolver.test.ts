@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { renderInstance } from "../../../src/cli/dns-render.js";
+import { renderInstance } from "../../../src/cli/render-dns.js";
 import { browse, resolveAddress, resolveService } from "../../../src/features/dns/resolver.js";
 import { parseName } from "../../../src/thread/dns-name.js";
 import {

@@ -1,16 +1,14 @@
 // DNS results for people. Any of their text may come from a stranger's server.
-import { isUtf8 } from "node:buffer";
 import { hex, printable } from "../base/text.js";
 import type { DnsAddress, DnsInstance, DnsTxtEntry, FullDnsConfig } from "../client/index.js";
+import { isReadable } from "./render.js";
 
 export function renderAddress({ address, ttl }: DnsAddress): string {
   return `${address} (TTL ${ttl} s)`;
 }
 
 function renderText(value: Buffer): string {
-  return isUtf8(value) && printable(value.toString()) === value.toString()
-    ? `"${value.toString()}"`
-    : `[${hex(value)}]`;
+  return isReadable(value) ? `"${value.toString()}"` : `[${hex(value)}]`;
 }
 
 export function renderTxtEntry({ key, value }: DnsTxtEntry): string {

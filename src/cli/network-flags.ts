@@ -1,0 +1,57 @@
+// The options that describe a network, for the commands that form or join one.
+import type { Command } from "commander";
+import type { JoinType, NetworkOptions } from "../client/index.js";
+import { MAX_CHANNEL } from "../thread/channels.js";
+import { checkNetworkName, EXTENDED_PAN_ID_LENGTH, KEY_LENGTH } from "../thread/dataset.js";
+import { parseJoinType } from "../thread/network.js";
+import { number, parsed } from "./command.js";
+import { bytes, word } from "./parse.js";
+
+export interface NetworkFlags {
+  channel?: number;
+  channelMask?: number[];
+  panid?: number;
+  xpanid?: Buffer;
+  key?: Buffer;
+  keyIndex?: number;
+  type?: JoinType;
+  meshLocalPrefix?: string;
+  name?: boolean;
+}
+
+export function withNetworkOptions(command: Command): Command {
+  return command
+    .option("-c, --channel <channel>", "the channel", number("--channel", 0, MAX_CHANNEL))
+    .option("-p, --panid <id>", "the PAN ID, such as 0x1234", word("--panid"))
+    .option("-x, --xpanid <hex>", "the extended PAN ID", bytes("--xpanid", EXTENDED_PAN_ID_LENGTH))
+    .option("-k, --key <hex>", "the network key", bytes("--key", KEY_LENGTH))
+    .option(
+      "-T, --type <type>",
+      "router (r), end-device (e) or sleepy-end-device (s)",
+      parsed("--type", parseJoinType),
+    );
+}
+
+export function networkOf(flags: NetworkFlags, name: string | undefined, defaultType: JoinType): NetworkOptions {
+  const {
+    channel,
+    channelMask: channels,
+    panid: panId,
+    xpanid: extendedPanId,
+    key: networkKey,
+    keyIndex,
+    meshLocalPrefix,
+  } = flags;
+  const networkName = name === undefined ? undefined : checkNetworkName(name);
+  return {
+    networkName,
+    nodeType: flags.type ?? defaultType,
+    channel,
+    channels,
+    panId,
+    extendedPanId,
+    networkKey,
+    keyIndex,
+    meshLocalPrefix,
+  };
+}
