@@ -1,7 +1,7 @@
 // Reaching one daemon on the bus, whatever the D-Bus interface.
 import { awaitedLater } from "../base/async.js";
 import type { Cancel } from "../base/clock.js";
-import { hasCode, invalid, messageOf, WpanError } from "../base/errors.js";
+import { hasCode, WpanError } from "../base/errors.js";
 import type { Bus } from "../contract/bus.js";
 import { busNameOf, pathOf } from "../contract/names.js";
 import { Message } from "../wire/message.js";
@@ -22,9 +22,6 @@ export async function send({ bus, interfaceName }: Target, call: Message, signal
   try {
     return await bus.call(call, signal);
   } catch (error) {
-    // Whatever the bus or the daemon reports is a WpanError, so this one comes from writing the message.
-    if (!(error instanceof WpanError) && !signal?.aborted)
-      throw invalid(`an argument of ${call.member} does not fit its type: ${messageOf(error)}`);
     if (!hasCode(error, "InterfaceNotFound")) throw error;
     throw new WpanError(
       "InterfaceNotFound",
