@@ -1,33 +1,11 @@
-import { readFileSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { type CompleterResult, createInterface } from "node:readline";
 import { complete } from "./completion.js";
+import { HISTORY_LINES, loadHistory, saveHistory } from "./history.js";
 import { createProgram } from "./program.js";
 import { runLine } from "./script.js";
 import type { Session } from "./session.js";
-
-const HISTORY_LINES = 1000;
-/** Lines that may hold a key, a PSKc, a PSKd or a dataset are recalled in this session, but never saved. */
-const MAY_HOLD_SECRET =
-  /(?:[\da-f]{2}[:\s,.-]*){16}|\s(-k|--key)|^\s*(set\w*\s.*(key|pskc|tlvs)\s|(o-)?comm\w+\s.*\b(add|pskc|-a)|joiner\s.*\s\w)/i;
-
-function loadHistory(path: string): string[] {
-  try {
-    return readFileSync(path, "utf8").split("\n").filter(Boolean).slice(-HISTORY_LINES).reverse();
-  } catch {
-    return [];
-  }
-}
-
-function saveHistory(path: string, newestFirst: string[]): void {
-  const lines = newestFirst.filter((line) => !MAY_HOLD_SECRET.test(line)).reverse();
-  try {
-    writeFileSync(path, `${lines.join("\n")}\n`, { mode: 0o600 });
-  } catch {
-    // A read-only home is no reason to stop.
-  }
-}
 
 export async function runShell(session: Session): Promise<void> {
   const historyFile = process.env.WPANCTL_HISTORY_FILE ?? join(homedir(), ".wpanctl_history");
