@@ -1,9 +1,10 @@
 // Reaching one daemon on the bus, whatever the D-Bus interface.
 import { awaitedLater } from "../base/async.js";
 import type { Cancel } from "../base/clock.js";
-import { hasCode, WpanError } from "../base/errors.js";
+import { hasCode, naming, WpanError } from "../base/errors.js";
 import type { Bus } from "../contract/bus.js";
 import { busNameOf, pathOf } from "../contract/names.js";
+import { encodeMessage } from "../wire/encoder.js";
 import { Message } from "../wire/message.js";
 
 export interface Target {
@@ -22,6 +23,9 @@ export async function send({ bus, interfaceName }: Target, call: Message, signal
   try {
     return await bus.call(call, signal);
   } catch (error) {
+    // If it was the encoder that refused, and not the daemon, it does so again, and the message then names the call.
+    if (hasCode(error, "InvalidArgument"))
+      naming(`an argument of ${call.member} does not fit its type`, () => encodeMessage(call));
     if (!hasCode(error, "InterfaceNotFound")) throw error;
     throw new WpanError(
       "InterfaceNotFound",
