@@ -109,12 +109,12 @@ describe("the preferences", () => {
 
   test("open in format 1", () => {
     const preferences = open(version1);
-    expect(preferences.file.value).toMatchObject({ nat64Enabled: true, dhcpv6PdEnabled: false });
-    expect(preferences.nat64Prefix()).toEqual(parsePrefix("fd12:3456:789a:2::/96"));
-    expect(preferences.duid()).toEqual(hex("0004000102030405060708090a0b0c0d0e0f"));
+    expect(preferences.file.value).toMatchObject({ nat64Enabled: true, dhcpv6PdEnabled: true });
+    expect(preferences.nat64Prefix()).toEqual(parsePrefix("fdf3:9ef:8cbf:2::/96"));
+    expect(preferences.duid()).toEqual(hex("0004a09cf75fef68221547ace17ba13b7253"));
   });
 
   test("are refused with an identity of the wrong length", () => {
-    expect(() => open(version1.replace("123456789a", "1234"))).toThrow(/globalId: 5 bytes are expected/);
+    expect(() => open(version1.replace("f309ef8cbf", "f309"))).toThrow(/globalId: 5 bytes are expected/);
   });
 });
