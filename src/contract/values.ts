@@ -1,10 +1,10 @@
 // Reads a D-Bus value as leniently as wpantund does: any of them may come as text.
-import { Variant } from "../wire/message.js";
 import { invalid } from "../base/errors.js";
 import { parseBigInt, parseBoolean, parseHex } from "../base/parse.js";
 import { hexNumber } from "../base/text.js";
 import { channelsOf, parseChannels } from "../thread/channels.js";
 import { ADDRESS_LENGTH, formatAddress, parseAddress, parsePrefix, prefixOf } from "../thread/ipv6.js";
+import { Variant } from "../wire/message.js";
 import type { Dictionary } from "./describe.js";
 
 export { Variant };
@@ -55,8 +55,10 @@ export function channelListOf(input: Variant): number[] {
   return isList ? parseChannels(textOf(input)) : channelsOf(integerOf(input, -(2 ** 31), 2 ** 32 - 1));
 }
 
+export type Entries = Record<string, readonly [signature: string, value: unknown]>;
+
 /** Leaves out the entries that have no value. */
-export function dictionary(entries: Record<string, readonly [signature: string, value: unknown]>): Dictionary {
+export function dictionary(entries: Entries): Dictionary {
   return Object.fromEntries(
     Object.entries(entries).flatMap(([name, [signature, value]]) =>
       value === undefined ? [] : [[name, new Variant(signature, value)]],

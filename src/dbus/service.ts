@@ -1,4 +1,3 @@
-import { Message, NameFlag, RequestNameReply } from "../wire/message.js";
 import type { Cancel } from "../base/clock.js";
 import { hasCode, messageOf, WpanError } from "../base/errors.js";
 import { rateLimited } from "../base/log.js";
@@ -9,6 +8,7 @@ import {
   BASE_PATH,
   busNameOf,
   CONTROL_INTERFACE,
+  INSTALL_POLICY,
   LEGACY_NAME,
   LEGACY_PATH,
   NEST_V1_INTERFACE,
@@ -16,6 +16,7 @@ import {
   V1_INTERFACE,
 } from "../contract/names.js";
 import type { Context } from "../properties/row.js";
+import { Message, NameFlag, RequestNameReply } from "../wire/message.js";
 import { Access, privilegedGroup } from "./access.js";
 import type { ServedApi } from "./api.js";
 import { serveApis } from "./apis/index.js";
@@ -90,10 +91,7 @@ export class BusService {
     const claim = (name: string, flags: number): Promise<number> =>
       bus.ask<number>("RequestName", "su", name, flags).catch((error: unknown) => {
         if (!hasCode(error, "AccessDenied")) throw error;
-        throw new WpanError(
-          "AccessDenied",
-          `the bus does not let this user own ${name}; run "wpand install-service", or install the package's etc/wpand-dbus.conf in /etc/dbus-1/system.d`,
-        );
+        throw new WpanError("AccessDenied", `the bus does not let this user own ${name}; ${INSTALL_POLICY}`);
       });
     // First, since the bus policy admits calls by this name.
     await claim(BASE_NAME, 0);

@@ -3,17 +3,13 @@ import { awaitedLater, coalesce } from "../../../base/async.js";
 import { DiscoveryP } from "../../../spinel/discovery-properties.js";
 import { P } from "../../../spinel/properties.js";
 import { isSrpService } from "../../../thread/srp.js";
-import { type Run, type Service, withFirmwareOption } from "../service.js";
+import { plural } from "../../plural.js";
+import { NOT_ATTACHED, withFirmwareOption } from "../reasons.js";
+import type { Run, Service } from "../service.js";
 import type { Site } from "../site.js";
 import { AdvertisingProxy } from "./advertising-proxy.js";
 import { Avahi } from "./avahi.js";
 import { Registry } from "./registry.js";
-
-const NOT_ATTACHED = "this node is not attached to a Thread network";
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
 
 async function start({ ncp, infra, leader }: Site, run: Run): Promise<void> {
   const session = await run.needNcp();
@@ -26,7 +22,7 @@ async function start({ ncp, infra, leader }: Site, run: Run): Promise<void> {
   await withFirmwareOption("OT_SRP_SERVER", stopServer());
   const index = await infra.need(run);
   const avahi = await Avahi.need(run, ncp.clock);
-  await infra.needSysctl(run, "net.ipv6.conf.all.forwarding");
+  await infra.needForwarding(run, "ipv6");
   await avahi.checkPublishing();
   await run.need(ncp.changed, () => (ncp.isRunning ? undefined : NOT_ATTACHED));
 
@@ -36,7 +32,7 @@ async function start({ ncp, infra, leader }: Site, run: Run): Promise<void> {
 
   let isServing = false;
   const report = (): void => {
-    const [services, hosts] = [counted(registry.count("service"), "service"), counted(registry.count("host"), "host")];
+    const [services, hosts] = [plural(registry.count("service"), "service"), plural(registry.count("host"), "host")];
     if (isServing) run.report("running", `advertises ${services} of ${hosts} on ${infra.name}`);
     else if (!leader.isAttached) run.report("waiting", NOT_ATTACHED);
     else run.report("waiting", "the firmware starts it once routing runs, unless the network has enough SRP servers");
