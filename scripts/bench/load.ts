@@ -5,7 +5,7 @@ import { once } from "node:events";
 import { quantile } from "./figures.js";
 import { ECHO_PORT } from "./wire.js";
 
-export const PEER = "fd00:db8::2";
+const PEER = "fd00:db8::2";
 /** With the headers of IPv6 and UDP. */
 const OVERHEAD = 48;
 const STAMP_LENGTH = 8;

@@ -43,7 +43,12 @@ function addService(tree: Tree): void {
 
 function addDocuments(tree: Tree, stamp: Stamp): void {
   for (const file of filesIn("etc/examples")) tree.copy(join("etc/examples", file), join(DOC, "examples", file));
-  for (const file of ["README.md", ...filesIn("docs").map((page) => join("docs", page))])
+  for (const file of [
+    "README.md",
+    "CONTRIBUTING.md",
+    "SECURITY.md",
+    ...filesIn("docs").map((page) => join("docs", page)),
+  ])
     tree.copy(file, join(DOC, file));
   tree.compress(`${DOC}/NEWS`, readFileSync("CHANGELOG.md"));
   tree.compress(`${DOC}/changelog`, changelog(stamp));

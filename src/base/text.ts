@@ -60,3 +60,7 @@ export function suggestion(typed: string, names: Iterable<string>): string {
   }
   return best === undefined ? "" : `; did you mean ${best}?`;
 }
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}

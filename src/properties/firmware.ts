@@ -2,6 +2,7 @@
 import { invalid } from "../base/errors.js";
 import { bytesOf, type Variant } from "../contract/values.js";
 import { P } from "../spinel/properties.js";
+import { addressBytes, formatAddress } from "../thread/ipv6.js";
 import type { Writable } from "../spinel/property.js";
 import { KEY_LENGTH } from "../thread/dataset.js";
 import { NEST } from "./aliases.js";
@@ -88,15 +89,15 @@ export const firmwareRows: Row[] = [
   ),
   stream(
     "UdpForward:Stream",
-    P.udpForwardStream,
+    P.forwardedUdp,
     20,
     (payload, trailer) => ({
       payload,
       peerPort: trailer.readUInt16BE(0),
-      peerAddress: trailer.subarray(2, 18),
-      port: trailer.readUInt16BE(18),
+      peer: formatAddress(trailer.subarray(2, 18)),
+      ncpPort: trailer.readUInt16BE(18),
     }),
-    ({ payload, peerPort, peerAddress, port }) => [payload, bigEndian(peerPort), peerAddress, bigEndian(port)],
+    ({ payload, peerPort, peer, ncpPort }) => [payload, bigEndian(peerPort), addressBytes(peer), bigEndian(ncpPort)],
     "A forwarded datagram, then the peer's port and address and the NCP's port.",
   ),
 

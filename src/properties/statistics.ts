@@ -1,6 +1,6 @@
 import { invalid } from "../base/errors.js";
 import type { Logger } from "../base/log.js";
-import { plural } from "../features/plural.js";
+import { plural } from "../base/text.js";
 import { Reports, SHORT } from "../features/statistics/reports.js";
 import { formatAddress, parseAddress } from "../thread/ipv6.js";
 import { type Context, known, option, type Row } from "./row.js";

@@ -1,5 +1,5 @@
 // The properties through which a host links the firmware's border router to a LAN.
-import { array, bool, data, fields, ipv6, rest, u16, u32 } from "./codec.js";
+import { array, bool, data, fields, ipv6, rest, u32 } from "./codec.js";
 import { event, table, writeOnly } from "./property.js";
 
 export const MAX_INFRA_ADDRESSES = 10;
@@ -8,6 +8,4 @@ export const BorderP = table({
   infraState: writeOnly(0x911, fields({ index: u32, isRunning: bool, addresses: array(ipv6) })),
   infraReceived: writeOnly(0x912, fields({ index: u32, source: ipv6, message: rest })),
   infraToSend: event(0x913, fields({ index: u32, destination: ipv6, message: data })),
-  /** A stream both ways. It cannot be read. */
-  forwardedUdp: writeOnly(0x1524, fields({ payload: data, peerPort: u16, peer: ipv6, ncpPort: u16 })),
 });

@@ -148,7 +148,7 @@ export const P = table({
   timeSyncCrystalThreshold: readWrite(0x1909, u16, timeSync),
   tmfProxyEnabled: readWrite(0x1511, bool, { needs: "THREAD_TMF_PROXY" }),
   tmfProxyStream: writeOnly(0x1512, fields({ payload: data, locator: u16, port: u16 }), { needs: "THREAD_TMF_PROXY" }),
-  udpForwardStream: writeOnly(0x1524, fields({ payload: data, peerPort: u16, peerAddress: fixed(16), port: u16 })),
+  forwardedUdp: writeOnly(0x1524, fields({ payload: data, peerPort: u16, peer: ipv6, ncpPort: u16 })),
 
   parent: readOnly(0x51, tables.parent),
   children: readOnly(0x52, array(struct(tables.child))),

@@ -25,7 +25,9 @@ export class Routes {
   }
 
   updateHost(device: NetworkInterface): void {
-    const offMesh = this.#offMesh().map((route) => ({ ...route, source: this.#sourceFor(route, device.addresses()) }));
+    const offered = this.#offMesh();
+    const addresses = offered.length > 0 ? device.addresses() : [];
+    const offMesh = offered.map((route) => ({ ...route, source: this.#sourceFor(route, addresses) }));
     const wanted = new Map<string, InterfaceRoute>(
       [...this.#onMesh(), ...offMesh].map((route) => [formatPrefix(route), route]),
     );

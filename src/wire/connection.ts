@@ -1,6 +1,6 @@
 // A socket to a bus, and the authentication that comes before its first message.
 import { connect, type Socket } from "node:net";
-import { errnoOf, messageOf } from "../base/errors.js";
+import { causeOf, messageOf } from "../base/errors.js";
 import { MessageDecoder } from "./decoder.js";
 import { encodeMessage } from "./encoder.js";
 import type { Message } from "./message.js";
@@ -58,7 +58,7 @@ export class Connection {
       ...place,
       onread: { buffer, callback: (length) => this.#read(buffer.subarray(0, length)) },
     })
-      .on("error", (error) => listener.lost(errnoOf(error) ?? messageOf(error)))
+      .on("error", (error) => listener.lost(causeOf(error)))
       .on("close", () => listener.lost("it closed the connection"));
     const greeting = greetingFor(place);
     this.#answersOwed = greeting.length;

@@ -1,5 +1,5 @@
 import { closeSync, openSync, writeFileSync } from "node:fs";
-import { errnoOf, invalid, messageOf } from "../../base/errors.js";
+import { causeOf, errnoOf, invalid } from "../../base/errors.js";
 import { action, define, type Family, type Run } from "../command.js";
 import { PCAP_HEADER, pcapRecord } from "../pcap-format.js";
 
@@ -9,7 +9,7 @@ function create(path: string): number {
   try {
     return openSync(path, "w");
   } catch (error) {
-    throw invalid(`cannot write ${path}: ${errnoOf(error) ?? messageOf(error)}`);
+    throw invalid(`cannot write ${path}: ${causeOf(error)}`);
   }
 }
 

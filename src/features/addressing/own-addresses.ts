@@ -12,7 +12,7 @@ import {
   MAX_ADDRESSES,
   type NodeAddress,
 } from "../../thread/addressing.js";
-import { compareAddresses, inPrefix, isLinkLocal, locatorOf, type Prefix, prefixOf } from "../../thread/ipv6.js";
+import { compareAddresses, inPrefix, isLinkLocal, locatorOf, type Prefix } from "../../thread/ipv6.js";
 import { type OnMeshPrefix, PrefixFlag } from "../../thread/network.js";
 import type { HostDhcp } from "./dhcp/host-dhcp.js";
 import type { LeaderData } from "./leader-data.js";
@@ -90,7 +90,7 @@ export class OwnAddresses {
   }
 
   #scopeOf(address: string): number {
-    const meshPrefix = prefixOf(this.ncp.client.latest(P.meshLocalAddress) ?? "::", 64);
+    const meshPrefix = this.ncp.meshLocalPrefix;
     if (isLinkLocal(address)) return AddressScope.link;
     return inPrefix(address, meshPrefix) ? AddressScope.realm : AddressScope.global;
   }

@@ -8,7 +8,7 @@ import { withSetting } from "../../ncp/wanted.js";
 import { P } from "../../spinel/properties.js";
 import type { Session } from "../../spinel/session.js";
 import { withdrawChannelRequest } from "../datasets/pending.js";
-import { wantedValue } from "../wanted-value.js";
+import { wantedValue } from "../../ncp/wanted-value.js";
 
 /** 14%. Spinel can neither read nor change the firmware's own threshold. */
 const FIRMWARE_THRESHOLD = 9174;

@@ -2,7 +2,7 @@
 import { createSocket } from "node:dgram";
 import { createConnection, isIPv6 } from "node:net";
 import { awaitedLater } from "../../base/async.js";
-import { errnoOf, messageOf, toWpanError, WpanError } from "../../base/errors.js";
+import { causeOf, toWpanError, WpanError } from "../../base/errors.js";
 import { encodeQuery, type Query, shorts } from "./query.js";
 import { decodeReply, type Reply } from "./reply.js";
 
@@ -25,7 +25,7 @@ export function formatServer({ address, port }: Server): string {
 }
 
 function unreachable(server: Server, error: unknown): WpanError {
-  const cause = errnoOf(error) ?? messageOf(error);
+  const cause = causeOf(error);
   const remedy = cause === "ECONNREFUSED" ? "; nothing listens there" : "";
   return new WpanError("Unreachable", `cannot reach the DNS server at ${formatServer(server)}: ${cause}${remedy}`);
 }

@@ -7,7 +7,7 @@ import type { Format, StateFile } from "../../ncp/state-file.js";
 import { P } from "../../spinel/properties.js";
 import type { Session } from "../../spinel/session.js";
 import { LOGGING_LEVELS, type LoggingLevel, parseLoggingLevel } from "../../thread/features.js";
-import { wantedValue } from "../wanted-value.js";
+import { wantedValue } from "../../ncp/wanted-value.js";
 
 interface Preferences {
   isEnabled: boolean;

@@ -1,5 +1,4 @@
 // A border agent that gets as far as the cookie of DTLS, and an SRP server that shows in Network Data and takes no updates.
-import { BorderP } from "../../spinel/border-properties.js";
 import type { ValueOf } from "../../spinel/codec.js";
 import { Capability } from "../../spinel/constants.js";
 import { DiscoveryP } from "../../spinel/discovery-properties.js";
@@ -38,9 +37,9 @@ function simulateBorderAgent(ncp: SimulatedNcp): void {
     registers.set(P.capabilities, [...registers.get(P.capabilities), Capability.THREAD_UDP_FORWARD]);
     registers.set(DiscoveryP.borderAgent, state());
   });
-  ncp.onSet(BorderP.forwardedUdp, (datagram) => {
+  ncp.onSet(P.forwardedUdp, (datagram) => {
     if (datagram.ncpPort === state().port && FIRST_HELLO.test(datagram.payload.toString("hex")))
-      ncp.notify(Command.is, BorderP.forwardedUdp, { ...datagram, payload: VERIFY_REQUEST });
+      ncp.notify(Command.is, P.forwardedUdp, { ...datagram, payload: VERIFY_REQUEST });
     return undefined;
   });
 }

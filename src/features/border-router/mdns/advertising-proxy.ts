@@ -11,7 +11,6 @@ import {
   type ServiceRequest,
   type Ticket,
 } from "../../../spinel/discovery-properties.js";
-import { P } from "../../../spinel/properties.js";
 import type { Property } from "../../../spinel/property.js";
 import type { Session } from "../../../spinel/session.js";
 import { formatName, type Name, nameKey } from "../../../thread/dns-name.js";
@@ -112,7 +111,7 @@ export class AdvertisingProxy {
   }
 
   #isReachable(address: string): boolean {
-    const meshLocal = prefixOf(this.ncp.client.latest(P.meshLocalAddress) ?? "::", 64);
+    const meshLocal = this.ncp.meshLocalPrefix;
     const isOnMeshOrHost = [meshLocal, prefixOf("::", 8)].some((prefix) => inPrefix(address, prefix));
     return !isOnMeshOrHost && !isLinkLocal(address) && !isMulticast(address);
   }

@@ -4,7 +4,7 @@ import { coalesce } from "../../../base/async.js";
 import { hasCode, WpanError } from "../../../base/errors.js";
 import { hex } from "../../../base/text.js";
 import { LinkPort } from "../../../linux/link-port.js";
-import { BorderP } from "../../../spinel/border-properties.js";
+import { P } from "../../../spinel/properties.js";
 import { DiscoveryP } from "../../../spinel/discovery-properties.js";
 import { parseName } from "../../../thread/dns-name.js";
 import { decodeDnsTxt } from "../../../thread/dns-txt.js";
@@ -38,7 +38,7 @@ async function start({ ncp, infra, leader, meshcop }: Site, run: Run, suffixes: 
   const index = await infra.need(run);
   const avahi = await Avahi.need(run, ncp.clock);
 
-  const relay = new Relay(session, BorderP.forwardedUdp);
+  const relay = new Relay(session, P.forwardedUdp);
   const port = openRaw(
     () =>
       new LinkPort({ name: infra.name, index }, (datagram) => {
@@ -51,7 +51,7 @@ async function start({ ncp, infra, leader, meshcop }: Site, run: Run, suffixes: 
   const listen = (): void => port.hold(infra.facts?.addresses ?? []);
   run.on(infra.changed, listen);
   listen();
-  run.defer(ncp.client.observe(BorderP.forwardedUdp, (sent) => sent.ncpPort === agent.port && port.answer(sent)));
+  run.defer(ncp.client.observe(P.forwardedUdp, (sent) => sent.ncpPort === agent.port && port.answer(sent)));
 
   let name = "";
   const publication = new Publication(avahi, index, () => {

@@ -3,7 +3,7 @@ import { awaitedLater, coalesce } from "../../../base/async.js";
 import { DiscoveryP } from "../../../spinel/discovery-properties.js";
 import { P } from "../../../spinel/properties.js";
 import { isSrpService } from "../../../thread/srp.js";
-import { plural } from "../../plural.js";
+import { plural } from "../../../base/text.js";
 import { NOT_ATTACHED, withFirmwareOption } from "../reasons.js";
 import type { Run, Service } from "../service.js";
 import type { Site } from "../site.js";

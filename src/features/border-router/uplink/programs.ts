@@ -3,7 +3,7 @@ import { spawn } from "node:child_process";
 import { accessSync, constants, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, isAbsolute, join, resolve } from "node:path";
 import { sleep } from "../../../base/async.js";
-import { errnoOf, messageOf, WpanError } from "../../../base/errors.js";
+import { causeOf, WpanError } from "../../../base/errors.js";
 import { printable } from "../../../base/text.js";
 import type { Run } from "../service.js";
 import type { Site } from "../site.js";
@@ -89,7 +89,7 @@ export class ConfigFile {
       rmSync(this.path, { force: true });
       writeFileSync(this.path, `${lines.join("\n")}\n`, { flag: "wx", mode: 0o600 });
     } catch (error) {
-      throw new WpanError("Failure", `cannot write ${this.path}: ${errnoOf(error) ?? messageOf(error)}`);
+      throw new WpanError("Failure", `cannot write ${this.path}: ${causeOf(error)}`);
     }
   }
 }

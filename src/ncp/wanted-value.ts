@@ -1,4 +1,4 @@
-import type { Ncp } from "../ncp/ncp.js";
+import type { Ncp } from "./ncp.js";
 import { decode } from "../spinel/codec.js";
 import type { Writable } from "../spinel/property.js";
 
