@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import type { Lab } from "../../scripts/lab/lab.js";
 import type { Machine } from "../../scripts/lab/machine.js";
@@ -142,6 +143,17 @@ test("firmware without border routing is named as the reason, and the mesh works
   await untilService(router, "routing", "off", /built without OT_BORDER_ROUTING/);
   await untilService(router, "backbone-router", "off", /built without OT_BACKBONE_ROUTER/);
   await router.reaches("associated");
+});
+
+test("the border router's code is loaded only with -B", async () => {
+  const lab = await openLab();
+  const loads = async (...args: string[]) => {
+    const daemon = (await lab.addHost()).launch(args, { NODE_DEBUG: "module" });
+    await daemon.printed(/state: offline/);
+    const files = [...daemon.stderr.matchAll(/load "(.*?\.cjs)"/g)].map(([, path]) => readFileSync(path!, "utf8"));
+    return ["routingService", "NdSocket", "AdvertisingProxy", "DhcpClient"].map((name) => files.join().includes(name));
+  };
+  expect([await loads(), await loads("-B", "eth0")]).toEqual([Array(4).fill(false), Array(4).fill(true)]);
 });
 
 test("without -B it is no border router", async () => {

@@ -94,11 +94,13 @@ test.runIf(hasOtherUsers)("it drops its privileges, and still manages addresses 
   expect(contentOf(join(host.stateDirectory, "wpan0.json"))).toContain(KEY);
 });
 
-test.runIf(hasOtherUsers)("in a chroot, the state is inside it", async () => {
+test.runIf(hasOtherUsers)("in a chroot, the state is inside it, and code that loads on demand is there", async () => {
   const lab = await openLab();
   const root = join(lab.directory, "root");
   const host = await leaderOf(lab, "-u", "nobody", "-o", "Config:Daemon:Chroot", root);
   expect(contentOf(join(root, host.stateDirectory, "wpan0.json"))).toContain(KEY);
+  const unanswered = host.wpan.dns.resolveAddress("a.example", { server: "::1", attempts: 1, timeoutMs: 100 });
+  await expect(unanswered).rejects.toThrow(/::1/);
 });
 
 test("host sleep is allowed only while the daemon is idle", async () => {
