@@ -11,9 +11,7 @@ const PROXY_SWITCH = "net.ipv6.conf.all.proxy_ndp";
 function describe({ backbone, leader }: Site): Report {
   if (!leader.isAttached) return ["waiting", NOT_ATTACHED];
   if (backbone.state !== "primary")
-    return backbone.hasPrimary
-      ? ["running", "secondary: another node is the primary"]
-      : ["waiting", "the leader has not made it the primary yet"];
+    return backbone.hasPrimary ? ["running", "secondary"] : ["waiting", "the leader has not made it the primary yet"];
   const [groups, addresses] = [backbone.listeners.groups.length, backbone.meshDuas.served.length];
   const advice = addresses > 0 && isSysctlOff(PROXY_SWITCH) ? `, which need "sysctl ${PROXY_SWITCH}=1"` : "";
   return ["running", `primary, with multicast groups: ${groups}, domain unique addresses: ${addresses}${advice}`];
