@@ -5,5 +5,8 @@ import { setFlagsFromString } from "node:v8";
 // the start. The second keeps the young generation at its first size, which is ample: a packet allocates nothing.
 setFlagsFromString("--no-memory-reducer-for-small-heaps");
 setFlagsFromString("--semi-space-growth-factor=1");
+// Node.js 20 optimizes so early that a few hundred calls cost more in compiling than in running. Later versions lack
+// this flag.
+if (process.versions.v8.startsWith("11.3.")) setFlagsFromString("--interrupt-budget=1000000");
 
 void import("./daemon/main.js").then(async ({ runDaemon }) => process.exit(await runDaemon(process.argv.slice(2))));
