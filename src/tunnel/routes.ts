@@ -1,16 +1,30 @@
 import type { InterfaceAddress, InterfaceRoute, NetworkInterface } from "../linux/interface.js";
 import type { Ncp } from "../ncp/ncp.js";
 import { P } from "../spinel/properties.js";
+import { RouteFlag } from "../thread/addressing.js";
 import { formatPrefix, inPrefix, isLinkLocal, prefixOf } from "../thread/ipv6.js";
-import { preferenceOf, PrefixFlag } from "../thread/network.js";
+import { type ExternalRoute, preferenceOf, PrefixFlag } from "../thread/network.js";
 import type { TunnelOptions } from "./options.js";
 
 /** wpantund's metrics for low, medium and high preference. */
 const METRICS = { "-1": 512, "0": 256, "1": 1 } as const;
 const UNIQUE_LOCAL = prefixOf("fc00::", 7);
+/** Around the metrics that the kernel and network managers give to the LAN's routes. */
+const AHEAD_OF_LAN = 1;
+const BEHIND_LAN = 8192;
+
+/** `::/0`, `fc00::/7` and a NAT64 prefix are how a border router offers its own uplink. */
+function isUplink({ length, flags }: ExternalRoute): boolean {
+  return length <= UNIQUE_LOCAL.length || (flags & RouteFlag.nat64) !== 0;
+}
 
 /** Gives the host a route for each prefix that lies in the mesh or behind another of its nodes. */
 export class Routes {
+  /**
+   * Other border routers offer the LAN to the mesh, and the mesh to the LAN. A host that is on both must follow neither
+   * offer, or its packets would take the radio to the LAN, or go back and forth between two routers.
+   */
+  isBorderRouter = false;
   #installed = new Map<string, InterfaceRoute>();
 
   constructor(
@@ -52,8 +66,12 @@ export class Routes {
   #onMesh(): InterfaceRoute[] {
     const prefixes = this.options.routeOnMeshPrefixes ? this.ncp.client.latest(P.onMeshPrefixes) : undefined;
     return (prefixes ?? [])
-      .filter(({ isLocal, flags }) => !isLocal && flags & PrefixFlag.onMesh)
-      .map(({ address, length }) => ({ address, length, metric: METRICS[0] }));
+      .filter(({ flags }) => flags & PrefixFlag.onMesh)
+      .flatMap(({ address, length, flags, isLocal }) => {
+        // Other meshes on the LAN share the domain prefix.
+        if (this.isBorderRouter && !(flags & PrefixFlag.domain)) return [{ address, length, metric: AHEAD_OF_LAN }];
+        return isLocal ? [] : [{ address, length, metric: METRICS[0] }];
+      });
   }
 
   /** The best offer of each prefix comes last. One that we offer too would loop, unless the other's is preferred. */
@@ -63,14 +81,15 @@ export class Routes {
       ...this.ncp.store.wanted.routes,
       ...offers.filter(({ isLocal, nextHopIsHost }) => isLocal || nextHopIsHost),
     ];
+    const firstMetric = this.isBorderRouter ? BEHIND_LAN : 0;
     return offers
-      .filter((offer) => !ours.includes(offer))
+      .filter((offer) => !ours.includes(offer) && !(this.isBorderRouter && isUplink(offer)))
       .filter((offer) =>
         ours
           .filter((own) => formatPrefix(own) === formatPrefix(offer))
           .every((own) => !this.options.skipOwnRoutes && preferenceOf(offer.flags) > preferenceOf(own.flags)),
       )
-      .map(({ address, length, flags }) => ({ address, length, metric: METRICS[preferenceOf(flags)] }))
+      .map(({ address, length, flags }) => ({ address, length, metric: firstMetric + METRICS[preferenceOf(flags)] }))
       .sort((left, right) => right.metric - left.metric);
   }
 }

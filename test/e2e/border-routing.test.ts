@@ -2,6 +2,8 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import type { Lab } from "../../scripts/lab/lab.js";
 import type { Machine } from "../../scripts/lab/machine.js";
+import { RouteFlag } from "../../src/thread/addressing.js";
+import { prefixOf } from "../../src/thread/ipv6.js";
 import {
   borderRouterOf,
   joinNode,
@@ -124,6 +126,24 @@ onEachBorderNcp("border routing", (options) => {
     // The kernel's rule has taken the one that claims the router's own address.
     expect(await counters()).toMatch(/droppedByFilter\D+4\b/);
     await untilPings(router, meshLocal);
+  });
+
+  test("what other border routers offer sends neither the LAN's packets into the mesh, nor the mesh's to the LAN", async () => {
+    const { router, lan, node, address } = await routedMesh(await openLab(options));
+    const [, onLan] = /inet6 (fd[^/]+)/.exec(await lan.shell("ip -6 address show dev eth0"))!;
+    const linkFor = async (to: string) => /dev (\S+)/.exec(await router.shell(`ip -6 route get ${to}`))?.[1];
+    // As NetworkManager takes them from the advertisements of the LAN's router and of a second border router.
+    await router.shell(`ip -6 route add default via fe80::1 dev eth0 metric 100
+      ip -6 route add ${address}/64 via fe80::2 dev eth0 metric 100`);
+    await node.ctlOutput("add-route", "::", "-l", "0", "-p", "1");
+    await node.ctlOutput("add-route", prefixOf(onLan!, 64).address, "-l", "64", "-p", "1");
+    await node.wpan.addressing.configureExternalRoute("64:ff9b::/96", RouteFlag.nat64);
+    await node.ctlOutput("add-route", "2001:db8:1::", "-l", "48");
+    await expect.poll(() => linkFor("2001:db8:1::1")).toBe("wpan0");
+
+    for (const outside of ["2001:db8:2::1", onLan!, "64:ff9b::1"]) expect(await linkFor(outside), outside).toBe("eth0");
+    expect(await linkFor(address)).toBe("wpan0");
+    await untilPings(lan, address);
   });
 
   test("without forwarding it advertises nothing, names the sysctl, and starts when that is set", async () => {

@@ -25,6 +25,7 @@ export class BorderRouter {
     const filter = new IngressFilter(features, leader);
     const site: Site = { ncp, localData, tunnel, infra, filter, leader, backbone, meshcop, featureConfig };
     backbone.fixLink(infraInterface);
+    tunnel.routes.isBorderRouter = true;
     this.#runners = [
       routingService(site),
       ...mdnsServices(site),
