@@ -158,6 +158,17 @@ onEachBorderNcp("border routing", (options) => {
   });
 });
 
+test("a second signal does not cut the clean-up short, even while the radio is mute", async () => {
+  const { router } = await borderRouterOf(await openLab({ hasBorderRouting: true }));
+  await untilService(router, "routing", "running");
+  expect(await router.shell("ip -6 rule")).toContain("blackhole");
+  router.radio.isMute = true;
+  router.daemon.child.kill();
+  await router.daemon.printed(/stopping/);
+  expect((await router.daemon.stop()).status).toBe(0);
+  expect(await router.shell("ip -6 route; ip -6 rule")).not.toMatch(/^fd|blackhole/m);
+});
+
 test("firmware without border routing is named as the reason, and the mesh works", async () => {
   const { router } = await borderRouterOf(await openLab());
   await untilService(router, "routing", "off", /built without OT_BORDER_ROUTING/);

@@ -46,7 +46,8 @@ async function serve(daemon: Daemon, log: Logger): Promise<number> {
   const cleanups: Cancel[] = [];
   const notifier = new Notifier(ncp);
   const exitStatus = new Promise<number>((resolve) => {
-    for (const [signal, status] of Object.entries(EXIT_ON_SIGNAL)) process.once(signal, () => resolve(status));
+    // A signal may come twice, as from timeout(1), and the second must not cut the clean-up short.
+    for (const [signal, status] of Object.entries(EXIT_ON_SIGNAL)) process.on(signal, () => resolve(status));
     ncp.changed.on(() => {
       if (context.scratch.terminateOnFault && ncp.facts.phase === "fault") resolve(EXIT_FAILURE);
     });
