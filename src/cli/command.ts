@@ -51,13 +51,15 @@ export function outputFor(session: Session, command: Command): Output {
   return new Output(session.isJson || command.optsWithGlobals<Common>().json === true);
 }
 
-export function reportFailure(session: Session, out: Output, subject: string, thrown: unknown): void {
+function reportFailure(session: Session, out: Output, subject: string, thrown: unknown): void {
   const error = toWpanError(thrown);
   out.fail(error, `${subject} failed with error ${statusOf(error).number}. ${statusNameOf(error)}: ${error.message}`);
   session.exitStatus = exitStatusOf(error);
 }
 
-type Body<Options, Args extends unknown[]> = (run: Run<Options>, ...args: Args) => Promise<unknown>;
+export type LocalRun<Options = object> = Omit<Run<Options>, "wpan"> & { interfaceName: string };
+
+type Body<Given, Args extends unknown[]> = (run: Given, ...args: Args) => Promise<unknown>;
 
 /**
  * Makes a commander action. What `body` returns is the result for `--json`.
@@ -65,22 +67,18 @@ type Body<Options, Args extends unknown[]> = (run: Run<Options>, ...args: Args) 
  */
 export function action<Options = object, Args extends unknown[] = []>(
   session: Session,
-  body: Body<Options, Args>,
+  body: Body<Run<Options>, Args>,
   traits?: { isEndless?: boolean },
 ): (this: Command) => Promise<void> {
-  const withInterface: LocalBody = async (run, args) => {
-    const wpan = await session.interface(run.interfaceName);
-    return body({ ...run, wpan, options: run.options as Options }, ...(args as Args));
-  };
+  const withInterface: Body<LocalRun<Options>, Args> = async (run, ...args) =>
+    body({ ...run, wpan: await session.interface(run.interfaceName) }, ...args);
   return localAction(session, withInterface, traits);
 }
 
-type LocalBody = (run: Omit<Run<unknown>, "wpan"> & { interfaceName: string }, args: unknown[]) => Promise<unknown>;
-
 /** Like `action`, for a command that must work with no bus. */
-export function localAction(
+export function localAction<Options = object, Args extends unknown[] = []>(
   session: Session,
-  body: LocalBody,
+  body: Body<LocalRun<Options>, Args>,
   { isEndless = false }: { isEndless?: boolean } = {},
 ): (this: Command) => Promise<void> {
   return async function () {
@@ -98,8 +96,8 @@ export function localAction(
     try {
       const interfaceName = this.opts<Common>().interface ?? session.interfaceName;
       const result = await body(
-        { session, interfaceName, out, options, signal: controller.signal },
-        this.processedArgs,
+        { session, interfaceName, out, options: options as Options, signal: controller.signal },
+        ...(this.processedArgs as Args),
       );
       out.result(result ?? { ok: true });
     } catch (error) {

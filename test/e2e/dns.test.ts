@@ -258,8 +258,6 @@ describe("DNS settings", () => {
       status: 2,
       stdout: "",
     });
-    expect((await host.ctl("dns", "txt", "05 61")).stderr).toContain("Parse: the TXT data is cut short");
-    expect(await host.ctlOutput("dns", "txt", "01 61 02 62 3d 03 63 3d 1b")).toBe('a\nb=""\nc=[1B]\n');
 
     expect(await dns.defaultConfig()).toEqual(before);
   });

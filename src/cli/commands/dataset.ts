@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { WpanError } from "../../base/errors.js";
 import { decodeDataset, missingFields } from "../../thread/dataset.js";
-import { action, define, type Family, outputFor, reportFailure, type Run } from "../command.js";
+import { action, define, type Family, localAction, type LocalRun, type Run } from "../command.js";
 import { readTlvs, writeTlvs } from "../dataset-file.js";
 import { describeDataset, renderDataset } from "../render-dataset.js";
 
@@ -54,6 +54,13 @@ async function importDataset(run: Run<Source>, words: string[]): Promise<object>
   return { missing };
 }
 
+async function decode(run: LocalRun<Source & { secrets?: boolean }>, words: string[]): Promise<object> {
+  const { file, secrets = false } = run.options;
+  const description = describeDataset(await readTlvs(words, file, run.signal), secrets);
+  run.out.say(renderDataset(description));
+  return description;
+}
+
 async function migrate(run: Run<Source>, words: string[]): Promise<object> {
   const delayMs = await run.wpan.dataset.attachAllNodesTo(await readTlvs(words, run.options.file, run.signal), run);
   run.out.say(
@@ -82,17 +89,7 @@ export const datasetCommands: Family = (program, session) => {
   );
   withSource(define(dataset, ["decode"], "show what a dataset holds; needs no daemon"))
     .option("--secrets", "show the network key and the PSKc too")
-    // Not an `action`, which would connect to the bus.
-    .action(async function (words: string[], { file, secrets = false }: Source & { secrets?: boolean }) {
-      const out = outputFor(session, this);
-      try {
-        const description = describeDataset(await readTlvs(words, file), secrets);
-        out.say(renderDataset(description));
-        out.result(description);
-      } catch (error) {
-        reportFailure(session, out, this.name(), error);
-      }
-    });
+    .action(localAction(session, decode));
   for (const [name, alias, command, description] of STEPS) {
     define(dataset, [name, alias], description).action(
       action(session, (run) => run.wpan.set("Dataset:Command", command, run)),

@@ -4,7 +4,7 @@ import { parseBoolean } from "../../base/parse.js";
 import { hex } from "../../base/text.js";
 import { decodeDnsTxt, DNS_LOOKUP_STATUSES, type DnsConfig, type DnsLookupStatus } from "../../client/index.js";
 import { MAX_DNS_ATTEMPTS, MAX_DNS_TIMEOUT_MS, parseDnsConfig } from "../../thread/dns-config.js";
-import { action, define, type Family, number, parsed, type Run } from "../command.js";
+import { action, define, type Family, localAction, type LocalRun, number, parsed, type Run } from "../command.js";
 import { byte, bytes, word } from "../parse.js";
 import { renderAddress, renderConfig, renderInstance, renderTxtEntry } from "../render-dns.js";
 
@@ -106,7 +106,7 @@ async function compression(run: Run<object>, wanted: boolean | undefined): Promi
   return { enabled };
 }
 
-function decodeTxt({ out, options }: Run<{ maxKeyLength?: number }>, data: Buffer): Promise<object> {
+function decodeTxt({ out, options }: LocalRun<{ maxKeyLength?: number }>, data: Buffer): Promise<object> {
   const entries = decodeDnsTxt(data, options.maxKeyLength);
   for (const entry of entries) out.say(renderTxtEntry(entry));
   return Promise.resolve(entries);
@@ -143,5 +143,5 @@ export const dnsCommands: Family = (program, session) => {
   define(dns, ["txt"], "split TXT data into its entries")
     .argument("<hex>", "the record's data", bytes("hex"))
     .option("--max-key-length <number>", "show an entry with a longer key whole", byte("--max-key-length"))
-    .action(action(session, decodeTxt));
+    .action(localAction(session, decodeTxt));
 };
