@@ -1,12 +1,11 @@
 // Bar charts, one row for each channel. The scales are fixed, so that two charts can be compared.
 import type { EnergyReading } from "../client/index.js";
+import { NO_RSSI } from "../thread/network.js";
 
 const WIDTH = 40;
 const PARTS = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
 const QUIET_DBM = -100;
 const LOUD_DBM = -20;
-/** What OpenThread reports when the radio could not measure. */
-const NO_RSSI = 127;
 
 function bar(fraction: number): string {
   const eighths = Math.round(Math.min(Math.max(fraction, 0), 1) * WIDTH * PARTS.length);

@@ -4,7 +4,7 @@ import { awaitedLater } from "../base/async.js";
 import type { Cancel } from "../base/clock.js";
 import { hasCode, WpanError } from "../base/errors.js";
 import type { Bus } from "../contract/bus.js";
-import { busNameOf, pathOf } from "../contract/names.js";
+import { busNameOf, INTROSPECTABLE, pathOf } from "../contract/names.js";
 
 export interface Target {
   readonly bus: Bus;
@@ -50,7 +50,7 @@ function elements(xml: string, tag: string): [name: string, content: string][] {
 
 /** Asks the daemon what it offers, which may be more than this library knows. */
 export async function introspect(target: Target, signal?: AbortSignal): Promise<Offering> {
-  const [xml] = await send(target, callTo(target, "org.freedesktop.DBus.Introspectable", "Introspect"), signal);
+  const [xml] = await send(target, callTo(target, INTROSPECTABLE, "Introspect"), signal);
   const signalsIn = (members: string): Map<string, string[]> =>
     new Map(elements(members, "signal").map(([name, args]) => [name, elements(args, "arg").map(([arg]) => arg)]));
   return new Map(elements(String(xml), "interface").map(([name, members]) => [name, signalsIn(members)]));

@@ -1,12 +1,9 @@
 // Reads the tables that a topology is made from. All are open to any user.
 import { hasCode, WpanError } from "../base/errors.js";
 import { hexNumber } from "../base/text.js";
-import type { NodeType } from "../thread/network.js";
+import { NO_RSSI, type NodeType } from "../thread/network.js";
 import { type MeshNode, nodesOf, type TableEntry, type Topology } from "../thread/topology.js";
 import type { Value } from "./plain.js";
-
-/** 802.15.4 stacks report this level for a node whose frames they have not measured yet. */
-const UNKNOWN_RSSI = 127;
 
 /** What the daemon's `:AsValMap` properties hold. */
 interface Row {
@@ -28,7 +25,7 @@ function entryOf(row: Row): TableEntry {
     extendedAddress: Buffer.from(hexNumber(row.ExtAddress, 16), "hex"),
     qualityIn: row.LinkQualityIn,
     qualityOut: row.LinkQualityOut,
-    rssi: row.AverageRssi === UNKNOWN_RSSI ? undefined : row.AverageRssi,
+    rssi: row.AverageRssi === NO_RSSI ? undefined : row.AverageRssi,
     age: row.Age,
     isSleepy: row.RxOnWhenIdle === false,
     isLinked: row.LinkEstablished,

@@ -2,12 +2,12 @@ import { Message, MessageFlag, MessageType } from "../wire/message.js";
 import { toWpanError, WpanError } from "../base/errors.js";
 import { ACCESS_DENIED, type Bus, BUS_NAME } from "../contract/bus.js";
 import type { Method } from "../contract/describe.js";
-import { CONTROL_INTERFACE, ERROR_PREFIX } from "../contract/names.js";
+import { CONTROL_INTERFACE, ERROR_PREFIX, INTROSPECTABLE } from "../contract/names.js";
 import { statusOf } from "../contract/status.js";
 import type { Variant } from "../contract/values.js";
 import { type Access, accessDenied } from "./access.js";
 import { readArguments } from "./arguments.js";
-import { introspect, INTROSPECTABLE } from "./introspection.js";
+import { introspect } from "./introspection.js";
 import { type BusInterface, busInterface, type BusObjects, type Caller } from "./object.js";
 import { Quota, tooManyCalls } from "./quota.js";
 
@@ -133,7 +133,7 @@ export class Dispatcher {
 
   #caller({ sender, path }: Message, target: BusInterface, flight: Flight, isPrivileged: boolean): Caller {
     return {
-      isPrivileged: () => Promise.resolve(isPrivileged),
+      isPrivileged,
       cancel: (other) => this.#abort(sender, other),
       progress: (item) => {
         if (target.style === "status" || this.bus.backlog > MAX_BACKLOG_BYTES) return;

@@ -1,7 +1,6 @@
 import type { Arguments, Method } from "../contract/describe.js";
+import { INTROSPECTABLE } from "../contract/names.js";
 import type { BusInterface, BusObjects } from "./object.js";
-
-export const INTROSPECTABLE = "org.freedesktop.DBus.Introspectable";
 
 const STANDARD_INTERFACES =
   `<interface name="${INTROSPECTABLE}"><method name="Introspect"><arg name="xml" type="s" direction="out"/></method></interface>\n` +

@@ -2,8 +2,8 @@
 import type { Api, Dictionary, InputOf, Methods, OutputOf, Signals } from "../contract/describe.js";
 
 export interface Caller {
-  /** Whether it is root, the daemon's own user, or in the wpand group. */
-  isPrivileged(): Promise<boolean>;
+  /** Whether it is root, the user who started the daemon, or in the wpand group. */
+  readonly isPrivileged: boolean;
   /** Sends one result of this call to the caller alone. wpantund's interfaces have no such thing. */
   progress(item: Dictionary): void;
   /** Aborts when the caller cancels this call or leaves the bus. */

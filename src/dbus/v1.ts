@@ -50,9 +50,9 @@ export function v1Handlers(context: Context, broadcast: Broadcast): Handlers<typ
     Status: () => status(context),
     PropNames: () => ROWS.map(({ name }) => name),
     async PropGet({ name = "" }, caller) {
-      if (name === "") return new Variant("as", listedNames(context, await caller.isPrivileged()));
+      if (name === "") return new Variant("as", listedNames(context, caller.isPrivileged));
       const row = findRow(name);
-      if (row.secret && !(await caller.isPrivileged())) throw accessDenied(`reading ${row.name}`);
+      if (row.secret && !caller.isPrivileged) throw accessDenied(`reading ${row.name}`);
       return getProperty(context, row);
     },
     PropSet: ({ name, value }) => changeProperty(context, "set", name, value),

@@ -1,8 +1,8 @@
 // NCP settings that are part of the wanted state.
 import { toWpanError } from "../base/errors.js";
 import { Command } from "../spinel/frame.js";
-import { P, propertyName } from "../spinel/properties.js";
-import type { List, Writable } from "../spinel/property.js";
+import { P } from "../spinel/properties.js";
+import { type List, propertyName, type Writable } from "../spinel/property.js";
 import type { Session } from "../spinel/session.js";
 import type { Ncp } from "./ncp.js";
 import { type Setting, type Wanted, withoutSetting, withSetting } from "./wanted.js";

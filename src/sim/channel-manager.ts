@@ -1,5 +1,5 @@
 // The firmware's channel manager, without its random wait, its margins and its timer.
-import { PENDING } from "../spinel/dataset-properties.js";
+import { DatasetP } from "../spinel/dataset-properties.js";
 import { P } from "../spinel/properties.js";
 import { Status } from "../spinel/status.js";
 import { decodeDataset, encodeDataset } from "../thread/dataset.js";
@@ -10,7 +10,8 @@ export function changeChannel(registers: Registers, mesh: Mesh, channel: number)
   if (channel === registers.get(P.channel)) return;
   registers.set(P.newChannel, channel).announcements.emit(P.newChannel);
   // As on the firmware, a request is lost while an earlier one is under way.
-  if (!registers.get(P.supportedChannels).includes(channel) || registers.get(PENDING.tlvs).length > 0) return;
+  if (!registers.get(P.supportedChannels).includes(channel) || registers.get(DatasetP.pendingDatasetTlvs).length > 0)
+    return;
   const activeTimestamp = (decodeDataset(mesh.dataset).activeTimestamp ?? 0n) + 2n;
   const delay = 1000 * registers.get(P.channelChangeDelay);
   mesh.spreadPending(encodeDataset({ channel, activeTimestamp, pendingTimestamp: 2n, delay }, mesh.dataset));

@@ -1,7 +1,7 @@
 // What the simulated NCP does for each write. A handler returns a status to refuse, or nothing to agree.
 import { Role, ScanState } from "../spinel/constants.js";
 import { decode } from "../spinel/codec.js";
-import { PENDING } from "../spinel/dataset-properties.js";
+import { DatasetP } from "../spinel/dataset-properties.js";
 import { Command, type Frame } from "../spinel/frame.js";
 import { P } from "../spinel/properties.js";
 import type { List, Property, Writable } from "../spinel/property.js";
@@ -99,10 +99,10 @@ const HANDLERS = new Map<string, Handler>([
       return Status.invalidArgument;
     }
   }),
-  onSet(PENDING.send, ({ registers, mesh }, tlvs) => {
+  onSet(DatasetP.sendPendingDataset, ({ registers, mesh }, tlvs) => {
     if (!mesh.isAttached) return Status.invalidState;
     mesh.spreadPending(tlvs);
-    registers.set(PENDING.verdict, Status.ok).announcements.emit(PENDING.verdict);
+    registers.set(DatasetP.pendingVerdict, Status.ok).announcements.emit(DatasetP.pendingVerdict);
     return undefined;
   }),
   onSet(P.newChannel, ({ registers, mesh }, channel) => void changeChannel(registers, mesh, channel)),

@@ -1,7 +1,7 @@
 import type { Cancel, Clock } from "../base/clock.js";
 import { Topic } from "../base/topic.js";
 import { Mode, Role } from "../spinel/constants.js";
-import { PENDING } from "../spinel/dataset-properties.js";
+import { DatasetP } from "../spinel/dataset-properties.js";
 import type { AddressEntry } from "../spinel/formats.js";
 import { P } from "../spinel/properties.js";
 import { activePart, type Dataset, decodeDataset } from "../thread/dataset.js";
@@ -177,9 +177,9 @@ export class Mesh {
 
   #holdPending(tlvs: Buffer): void {
     this.#cancelPending?.();
-    this.registers.set(PENDING.tlvs, tlvs);
+    this.registers.set(DatasetP.pendingDatasetTlvs, tlvs);
     this.#cancelPending = this.clock.after(decodeDataset(tlvs).delay ?? 0, () => {
-      this.registers.set(PENDING.tlvs, Buffer.alloc(0));
+      this.registers.set(DatasetP.pendingDatasetTlvs, Buffer.alloc(0));
       this.useDataset(activePart(tlvs));
       this.publish();
     });

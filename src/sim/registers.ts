@@ -1,7 +1,7 @@
 import { Topic } from "../base/topic.js";
 import { decode } from "../spinel/codec.js";
 import { Capability, Mode, PROTOCOL_MAJOR, Role, THREAD_INTERFACE } from "../spinel/constants.js";
-import { PENDING } from "../spinel/dataset-properties.js";
+import { DatasetP } from "../spinel/dataset-properties.js";
 import { P } from "../spinel/properties.js";
 import type { Property } from "../spinel/property.js";
 import { channelsOf } from "../thread/channels.js";
@@ -122,7 +122,7 @@ export class Registers {
         CHANNELS.map((channel) => ({ channel, occupancy: 0 })),
       )
       .set(P.logLevel, 4)
-      .set(PENDING.tlvs, Buffer.alloc(0))
+      .set(DatasetP.pendingDatasetTlvs, Buffer.alloc(0))
       .set(P.discoverPanId, BROADCAST_PAN_ID);
   }
 }

@@ -263,9 +263,3 @@ export const UNSAFE_TO_READ: ReadonlyMap<number, string> = new Map([
   [0x4000, "it makes the firmware fail an assertion"],
   [0x4002, "it makes the firmware loop for ever"],
 ]);
-
-const BY_ID = new Map(Object.values(P).map((property) => [property.id, property]));
-
-export function propertyName(id: number): string {
-  return BY_ID.get(id)?.name ?? `property 0x${id.toString(16)}`;
-}

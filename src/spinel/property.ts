@@ -31,9 +31,16 @@ export interface List<T, Item, Key> extends Readable<T[]> {
   readonly key: Codec<Key>;
 }
 
+/** Of the rows of every table that is loaded. Where two share an ID, the first names it. */
+const NAMES = new Map<number, string>();
+
+export function propertyName(id: number): string {
+  return NAMES.get(id) ?? `property 0x${id.toString(16)}`;
+}
+
 /** The NCP sends it unasked, and cannot be asked. */
 export function event<T>(id: number, codec: Codec<T>, traits: Traits = {}): Property<T> {
-  return { id, name: `property 0x${id.toString(16)}`, codec, ...traits };
+  return { id, name: propertyName(id), codec, ...traits };
 }
 
 export function readOnly<T>(id: number, codec: Codec<T>, traits?: Traits): Readable<T> {
@@ -61,6 +68,9 @@ export function list<T, Item, Key>(
 
 /** Names each row after its key. */
 export function table<Rows extends Record<string, Property>>(rows: Rows): Rows {
-  for (const [name, row] of Object.entries(rows)) row.name = name;
+  for (const [name, row] of Object.entries(rows)) {
+    row.name = name;
+    if (!NAMES.has(row.id)) NAMES.set(row.id, name);
+  }
   return rows;
 }

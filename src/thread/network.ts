@@ -127,3 +127,6 @@ export interface CapturedFrame {
   /** Milliseconds since 1970, when the daemon received it. */
   time: number;
 }
+
+/** The level that OpenThread reports where the radio has measured none. */
+export const NO_RSSI = 127;

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import type { ChannelManagerState } from "../../src/client/index.js";
-import { PENDING } from "../../src/spinel/dataset-properties.js";
+import { DatasetP } from "../../src/spinel/dataset-properties.js";
 import { P } from "../../src/spinel/properties.js";
 import { Status } from "../../src/spinel/status.js";
 import { decodeDataset } from "../../src/thread/dataset.js";
@@ -257,7 +257,8 @@ describe("the channel manager, with measurements that the test makes up", () => 
   test("firmware that cannot replace a change refuses the second one", async () => {
     const host = await noisyNode();
     const chip = chipOf(host);
-    chip.faults.intercept = ({ property }) => (property === PENDING.tlvs.id ? Status.noSuchProperty : undefined);
+    chip.faults.intercept = ({ property }) =>
+      property === DatasetP.pendingDatasetTlvs.id ? Status.noSuchProperty : undefined;
     chip.registers.set(P.pendingDataset, []);
     await host.wpan.channelManager.requestChange(20);
     chip.registers.set(P.pendingDataset, [{ id: P.channel.id, value: Buffer.of(20) }]);

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { WPANCTL } from "../../scripts/lab/host.js";
 import { outputOf, Program } from "../../scripts/lab/process.js";
 import { encodeDataset } from "../../src/client/index.js";
-import { PENDING } from "../../src/spinel/dataset-properties.js";
+import { DatasetP } from "../../src/spinel/dataset-properties.js";
 import { Status } from "../../src/spinel/status.js";
 import {
   activeOf,
@@ -161,8 +161,8 @@ test("a move waits for the firmware's own request, and reports the leader's verd
   const { faults, registers } = chipOf(host);
   const answers = [Status.already, Status.ok];
   faults.intercept = ({ property }) => {
-    if (property !== PENDING.send.id) return undefined;
-    if (answers.length === 1) setImmediate(() => registers.announce(PENDING.verdict, Status.rejected));
+    if (property !== DatasetP.sendPendingDataset.id) return undefined;
+    if (answers.length === 1) setImmediate(() => registers.announce(DatasetP.pendingVerdict, Status.rejected));
     return answers.shift();
   };
   const move = host.wpan.dataset.attachAllNodesTo(datasetWith({ networkKey: NEW_KEY }));

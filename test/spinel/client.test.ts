@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { REPLY_TIMEOUT_MS, SpinelClient } from "../../src/spinel/client.js";
+import { DatasetP } from "../../src/spinel/dataset-properties.js";
 import { Command } from "../../src/spinel/frame.js";
 import { P } from "../../src/spinel/properties.js";
 import { Status } from "../../src/spinel/status.js";
@@ -76,6 +77,13 @@ describe("requests", () => {
     const reply = get(P.channel.id);
     answer(0, P.lastStatus.id, Status.noSuchProperty);
     await expect(reply).rejects.toMatchObject({ code: "NotSupported", spinelStatus: Status.noSuchProperty });
+  });
+
+  test("a refusal names the property, whichever table it is in", async () => {
+    const { get, answer } = setUp();
+    const reply = get(DatasetP.pendingDatasetTlvs.id);
+    answer(0, P.lastStatus.id, Status.noSuchProperty);
+    await expect(reply).rejects.toThrow("get pendingDatasetTlvs");
   });
 
   test("a malformed frame is counted, and logged once in a while", () => {

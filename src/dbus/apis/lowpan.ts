@@ -59,8 +59,8 @@ export function serveLowpan({ lowpan, ncp, power, tunnel }: Context): ServedApi 
       Provision: ({ parameters, wait }) => answer(lowpan.provision(networkOptions.read(parameters)), wait),
       Leave: ({ wait }) => answer(lowpan.leave(), wait),
       Reset: ({ wait }) => answer(lowpan.reset(), wait),
-      async GetProvisioningParams({ includeCredential }, caller) {
-        if (includeCredential && !(await caller.isPrivileged())) throw accessDenied("reading the credential");
+      GetProvisioningParams({ includeCredential }, caller) {
+        if (includeCredential && !caller.isPrivileged) throw accessDenied("reading the credential");
         return networkOptions.write(lowpan.params(includeCredential) ?? {});
       },
       Scan: scanning(ncp, scanNetworks, beacon),

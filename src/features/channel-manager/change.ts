@@ -2,7 +2,7 @@
 import { WpanError } from "../../base/errors.js";
 import { readDataset } from "../../ncp/dataset.js";
 import type { Ncp } from "../../ncp/ncp.js";
-import { PENDING } from "../../spinel/dataset-properties.js";
+import { DatasetP } from "../../spinel/dataset-properties.js";
 import { P } from "../../spinel/properties.js";
 import type { Session } from "../../spinel/session.js";
 import { activePart, decodeDataset, encodeDataset, mergeDatasets } from "../../thread/dataset.js";
@@ -28,7 +28,7 @@ async function changeOnOldFirmware(session: Session, channel: number): Promise<v
  */
 export async function changeChannel(ncp: Ncp, session: Session, channel: number): Promise<void> {
   await withdrawChannelRequest(session);
-  const earlier = await session.getIfSupported(PENDING.tlvs);
+  const earlier = await session.getIfSupported(DatasetP.pendingDatasetTlvs);
   if (!earlier) return changeOnOldFirmware(session, channel);
   const active = await readDataset(ncp, session);
   if (earlier.length === 0) {

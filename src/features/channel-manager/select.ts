@@ -1,7 +1,7 @@
 // Letting the firmware pick a channel from what its monitor has measured.
 import { isRefusal, WpanError } from "../../base/errors.js";
 import type { Ncp } from "../../ncp/ncp.js";
-import { PENDING } from "../../spinel/dataset-properties.js";
+import { DatasetP } from "../../spinel/dataset-properties.js";
 import { P } from "../../spinel/properties.js";
 import type { Session } from "../../spinel/session.js";
 import { Status } from "../../spinel/status.js";
@@ -31,7 +31,7 @@ export async function selectChannel(ncp: Ncp, session: Session): Promise<number>
     await session.set(P.selectChannel, true).catch(async (error: unknown) => {
       throw await explain(session, error);
     });
-    const pending = await session.getIfSupported(PENDING.tlvs);
+    const pending = await session.getIfSupported(DatasetP.pendingDatasetTlvs);
     const chosen = await session.get(P.newChannel);
     if (chosen === 0 || (chosen === before && !notice.isSeen)) return 0;
     if (pending?.length && decodeDataset(pending).channel !== chosen) await changeChannel(ncp, session, chosen);

@@ -5,7 +5,7 @@ import type { Ncp } from "../../ncp/ncp.js";
 import { checkFields, usableChannels } from "../../ncp/presets.js";
 import { untilAttached } from "../../ncp/provisioning.js";
 import { isAttached } from "../../ncp/state.js";
-import { PENDING } from "../../spinel/dataset-properties.js";
+import { DatasetP } from "../../spinel/dataset-properties.js";
 import type { Session } from "../../spinel/session.js";
 import { activePart, decodeDataset, encodeDataset, isSameDataset, missingFields } from "../../thread/dataset.js";
 import type { Core } from "../core.js";
@@ -38,7 +38,7 @@ export class Datasets {
   }
 
   pending(): Promise<Buffer> {
-    return this.#ncp.read(PENDING.tlvs);
+    return this.#ncp.read(DatasetP.pendingDatasetTlvs);
   }
 
   /** Takes a partial dataset too, and does not start Thread. */
@@ -59,7 +59,7 @@ export class Datasets {
       if (isSameDataset(tlvs, active)) return !isAttached(ncp.facts.role);
       checkMovable(tlvs);
       checkSupersedes(tlvs, active);
-      if (!(await session.getIfSupported(PENDING.tlvs))) {
+      if (!(await session.getIfSupported(DatasetP.pendingDatasetTlvs))) {
         throw new WpanError(
           "NotSupported",
           "this firmware cannot send a pending dataset as TLVs; flash a recent ot-ncp-ftd",
@@ -76,7 +76,7 @@ export class Datasets {
   async #migrate(session: Session, tlvs: Buffer): Promise<number> {
     const ncp = this.#ncp;
     await withdrawChannelRequest(session);
-    const earlier = (await session.getIfSupported(PENDING.tlvs)) ?? Buffer.alloc(0);
+    const earlier = (await session.getIfSupported(DatasetP.pendingDatasetTlvs)) ?? Buffer.alloc(0);
     const active = await readDataset(ncp, session);
     if (!isSameDataset(tlvs, active)) return schedule(ncp, session, tlvs, MIGRATION_DELAY_MS, earlier);
     if (earlier.length === 0) return 0;

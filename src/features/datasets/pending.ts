@@ -3,7 +3,7 @@ import { awaitedLater, sleep, waitFor } from "../../base/async.js";
 import { hasCode, invalid, WpanError } from "../../base/errors.js";
 import { readDataset } from "../../ncp/dataset.js";
 import type { Ncp } from "../../ncp/ncp.js";
-import { PENDING } from "../../spinel/dataset-properties.js";
+import { DatasetP } from "../../spinel/dataset-properties.js";
 import { P } from "../../spinel/properties.js";
 import type { Session } from "../../spinel/session.js";
 import { refusal, Status } from "../../spinel/status.js";
@@ -36,7 +36,7 @@ export function timestampAfter(...datasets: Buffer[]): bigint {
  * Firmware too old for pending TLVs may not check the channel, so it is left alone.
  */
 export async function withdrawChannelRequest(session: Session): Promise<void> {
-  if ((await session.getIfSupported(P.newChannel)) && (await session.getIfSupported(PENDING.tlvs))) {
+  if ((await session.getIfSupported(P.newChannel)) && (await session.getIfSupported(DatasetP.pendingDatasetTlvs))) {
     await session.set(P.newChannel, NO_CHANNEL);
   }
 }
@@ -52,7 +52,7 @@ function nextPendingTimestamp(earlier: Buffer): bigint {
 async function submit(ncp: Ncp, session: Session, tlvs: Buffer): Promise<void> {
   for (let polls = 0; polls < MAX_POLLS; polls++) {
     try {
-      return void (await session.set(PENDING.send, tlvs));
+      return void (await session.set(DatasetP.sendPendingDataset, tlvs));
     } catch (error) {
       if (!hasCode(error, "Already")) throw error;
     }
@@ -70,7 +70,7 @@ async function askLeader(ncp: Ncp, session: Session, tlvs: Buffer): Promise<void
   const done = new AbortController();
   const verdict = awaitedLater(
     waitFor<number>(
-      (resolve) => ncp.client.observe(PENDING.verdict, (status, unasked) => unasked && resolve(status)),
+      (resolve) => ncp.client.observe(DatasetP.pendingVerdict, (status, unasked) => unasked && resolve(status)),
       AbortSignal.any([session.signal, done.signal]),
       { clock: ncp.clock, ms: VERDICT_WAIT_MS, error },
     ),
@@ -105,7 +105,7 @@ export async function schedule(
   await askLeader(ncp, session, encodeDataset({ pendingTimestamp, delay }, tlvs));
   // The next request builds on this node's copy, which comes from the leader unannounced.
   for (let polls = 0; polls < MAX_POLLS; polls++) {
-    const held = decodeDataset(await session.get(PENDING.tlvs));
+    const held = decodeDataset(await session.get(DatasetP.pendingDatasetTlvs));
     if ((held.pendingTimestamp ?? 0n) >= pendingTimestamp) return held.delay ?? delay;
     if (isSameDataset(await readDataset(ncp, session), tlvs)) return 0;
     await sleep(ncp.clock, POLL_MS, session.signal);
