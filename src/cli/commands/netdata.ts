@@ -6,7 +6,7 @@ import { readLines } from "../../base/script.js";
 import { hex } from "../../base/text.js";
 import { decodeNetworkData, type OfferOptions, PrefixFlag, RouteFlag } from "../../client/index.js";
 import { preferenceBits } from "../../thread/network.js";
-import { action, define, type Family, outputFor, parsed, type Run } from "../command.js";
+import { action, define, type Family, localAction, type LocalRun, parsed, type Run } from "../command.js";
 import { byte, bytes, word } from "../parse.js";
 import { renderGlobalPrefix, renderNetworkData } from "../render-addressing.js";
 
@@ -96,12 +96,13 @@ export const netdataCommands: Family = (program, session) => {
       }),
     );
 
-  withTlvs(define(netdata, ["decode"], "explain TLVs; needs no daemon")).action(function (words: string[]) {
-    const data = decodeNetworkData(tlvsOf(words, this.opts<{ file?: string }>().file));
-    const out = outputFor(session, this);
-    out.say(renderNetworkData(data));
-    out.result(data);
-  });
+  withTlvs(define(netdata, ["decode"], "explain TLVs; needs no daemon")).action(
+    localAction(session, ({ out, options }: LocalRun<{ file?: string }>, words: string[]) => {
+      const data = decodeNetworkData(tlvsOf(words, options.file));
+      out.say(renderNetworkData(data));
+      return Promise.resolve(data);
+    }),
+  );
 
   define(netdata, ["prefixes"], "list the on-mesh prefixes and their gateways").action(
     action(session, async (run) => {
