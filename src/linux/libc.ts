@@ -33,6 +33,8 @@ export const libc = {
   dup3: bind("dup3", "int, int, int"),
   fcntl: bind("fcntl", "int, int, int"),
   flock: bind("flock", "int, int"),
+  getScheduler: bind("sched_getscheduler", "int"),
+  setScheduler: bind("sched_setscheduler", "int, int, void *"),
   ioctl: bind("ioctl", "int, unsigned long, void *"),
   setsockopt: bind("setsockopt", "int, int, int, void *, unsigned int"),
   setsockoptProgram: (fd: number, level: number, option: number, count: number, instructions: Buffer) =>

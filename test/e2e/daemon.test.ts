@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { WPAND } from "../../scripts/lab/host.js";
 import { expectPings, FIRMWARE, KEY, leaderOf, NETWORK, onEachNcp, openLab } from "../support/mesh.js";
 import { NOBODY, hasOtherUsers } from "../support/users.js";
 
@@ -14,6 +15,19 @@ test("SIGTERM removes the interface and the PID file, and exits 0", async () => 
   expect(await host.daemon.stop()).toMatchObject({ status: 0 });
   expect(existsSync(pidFile)).toBe(false);
   expect((await host.run("ip", "link")).stdout).not.toContain(host.name);
+});
+
+test.for([
+  ["--other 0", "SCHED_BATCH"],
+  ["--rr 1", "SCHED_RR"],
+] as const)("started with chrt %s, it runs as %s", async ([given, policy], { skip }) => {
+  const host = await (await openLab()).addHost();
+  const chrt = ["chrt", ...given.split(" ")];
+  if ((await host.run(...chrt, "true")).status !== 0) skip("this user may not choose that policy");
+  const state = ["-o", "Config:Daemon:StateDirectory", host.stateDirectory];
+  const daemon = host.spawn([...chrt, ...WPAND, "-c", "/dev/null", "-s", host.radio.path, ...state]);
+  await daemon.printed(/serves wpan0/);
+  expect(await host.shell(`chrt --pid ${daemon.child.pid!}`)).toContain(policy);
 });
 
 onEachNcp("a config file", (options) => {

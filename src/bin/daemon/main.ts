@@ -6,6 +6,7 @@ import type { Logger } from "../../base/log.js";
 import { printable } from "../../base/text.js";
 import { VERSION } from "../../base/version.js";
 import { BusService } from "../../dbus/service.js";
+import { stopPreempting } from "../../linux/scheduling.js";
 import { assemble, type Daemon } from "./assemble.js";
 import { connectHelpers, dropPrivileges, writePidFile } from "./host.js";
 import { createLogger } from "./logger.js";
@@ -21,6 +22,7 @@ const EXIT_ON_SIGNAL = { SIGTERM: 0, SIGINT: 130, SIGHUP: 129 };
 
 /** Takes hold of everything before the first word to the NCP, so that a failure here leaves it undisturbed. */
 async function open({ context, link }: Daemon, cleanups: Cancel[]): Promise<void> {
+  stopPreempting();
   context.tunnel.open();
   cleanups.push(() => context.tunnel.close());
   context.ncp.store.prepareDirectory();
