@@ -6,11 +6,10 @@ import { type Connection, descriptorConnection } from "../link/connection.js";
 import type { SerialEndpoint } from "../link/endpoint.js";
 import { cannotOpen, configure, openLocked } from "../link/serial.js";
 import { libc } from "../linux/libc.js";
+import { setTerminal, terminalSettings } from "../linux/terminal.js";
 import { attempt } from "./files.js";
 
 const TIOCGEXCL = 0x80045440;
-const TCSANOW = 0;
-const TERMIOS_ROOM = 256;
 
 /** A serial port that stays open while its settings change, since some boards reset each time that theirs opens. */
 export class Line implements BytePipe {
@@ -25,7 +24,7 @@ export class Line implements BytePipe {
 
   readonly #fd: number;
   readonly #connection: Connection;
-  readonly #settingsBefore = Buffer.alloc(TERMIOS_ROOM);
+  readonly #settingsBefore: Buffer;
 
   constructor(private readonly endpoint: SerialEndpoint) {
     this.description = endpoint.path;
@@ -37,7 +36,7 @@ export class Line implements BytePipe {
       closeSync(this.#fd);
       throw cannotOpen(endpoint.path, Object.assign(new Error(), { code: "EBUSY" }));
     }
-    libc.tcgetattr(this.#fd, this.#settingsBefore);
+    this.#settingsBefore = terminalSettings(this.#fd);
     this.#connection = descriptorConnection(this.#fd, {
       data: (bytes, length) => this.onData(bytes, length),
       hangUp: (reason) => (this.loss ??= reason),
@@ -60,7 +59,7 @@ export class Line implements BytePipe {
   /** Leaves the port as it was found. Closing it with bytes held back by flow control would block for 30 s. */
   async release(): Promise<void> {
     await this.use({ crtscts: false }).catch(() => undefined);
-    attempt(() => libc.tcsetattr(this.#fd, TCSANOW, this.#settingsBefore));
+    attempt(() => setTerminal(this.#fd, this.#settingsBefore));
     this.close();
   }
 

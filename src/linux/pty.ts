@@ -1,12 +1,10 @@
 import { constants, openSync } from "node:fs";
 import { closingOnFailure, openDevice } from "./descriptor.js";
 import { libc } from "./libc.js";
+import { setTerminal, terminalSettings } from "./terminal.js";
 
 const TIOCGPTN = 0x80045430;
 const TIOCSPTLCK = 0x40045431;
-const TCSANOW = 0;
-/** More than any C library's struct termios, which is only passed along here. */
-const TERMIOS_ROOM = 256;
 
 export interface Pty {
   /** Non-blocking. */
@@ -22,10 +20,9 @@ export function openPty(): Pty {
     const number = new Int32Array(1);
     libc.ioctl(master, TIOCSPTLCK, number);
     libc.ioctl(master, TIOCGPTN, number);
-    const termios = Buffer.alloc(TERMIOS_ROOM);
-    libc.tcgetattr(master, termios);
+    const termios = terminalSettings(master);
     libc.cfmakeraw(termios);
-    libc.tcsetattr(master, TCSANOW, termios);
+    setTerminal(master, termios);
     const path = `/dev/pts/${number[0] ?? 0}`;
     return { master, slave: openSync(path, constants.O_RDWR | constants.O_NOCTTY), path };
   });

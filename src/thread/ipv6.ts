@@ -10,6 +10,8 @@ export interface Prefix {
 
 export const ADDRESS_LENGTH = 16;
 export const IPV6_MTU = 1280;
+/** What fits in one packet on any link, after the IPv6 and UDP headers. */
+export const MAX_UDP_PAYLOAD = IPV6_MTU - 48;
 /** Multicast up to this scope never leaves the mesh. */
 export const REALM_LOCAL = 3;
 
@@ -84,6 +86,9 @@ export function addressFromEui64(prefix: string, eui64: Uint8Array): string {
   bytes[8] = (eui64[0] ?? 0) ^ 0x02;
   return formatAddress(bytes);
 }
+
+/** Anycast locators follow the routing ones. A DHCPv6 agent's counts from `first` by its prefix's context ID. */
+export const Anycast = { first: 0xfc00, firstService: 0xfc10, lastService: 0xfc2f } as const;
 
 /** The last 16 bits of a Thread routing or anycast locator (`…:0:ff:fe00:xxxx`); undefined for other addresses. */
 export function locatorOf(address: string): number | undefined {

@@ -4,15 +4,12 @@ import type { AddressEntry } from "../spinel/formats.js";
 import { P } from "../spinel/properties.js";
 import type { Session } from "../spinel/session.js";
 import { INFINITE_LIFETIME } from "../thread/addressing.js";
-import { addressFromEui64, formatPrefix, inPrefix, isLinkLocal, locatorOf, prefixOf } from "../thread/ipv6.js";
+import { addressFromEui64, Anycast, formatPrefix, inPrefix, isLinkLocal, locatorOf, prefixOf } from "../thread/ipv6.js";
 import { type OnMeshPrefix, PrefixFlag } from "../thread/network.js";
 import { HostEntries } from "./host-entries.js";
 import type { TunnelOptions } from "./options.js";
 
 const SLAAC_ON_MESH = PrefixFlag.slaac | PrefixFlag.onMesh;
-const FIRST_ANYCAST = 0xfc00;
-const FIRST_SERVICE_ANYCAST = 0xfc10;
-const LAST_SERVICE_ANYCAST = 0xfc2f;
 
 export interface OwnedAddress extends InterfaceAddress {
   readonly origin: "ncp" | "interface";
@@ -110,8 +107,8 @@ export class Addresses {
   #isHidden(address: string): boolean {
     const locator = locatorOf(address);
     if (locator === undefined || !this.options.hideRoutingLocators) return false;
-    if (locator < FIRST_ANYCAST) return true;
-    return this.options.hideAnycastLocators && (locator < FIRST_SERVICE_ANYCAST || locator > LAST_SERVICE_ANYCAST);
+    if (locator < Anycast.first) return true;
+    return this.options.hideAnycastLocators && (locator < Anycast.firstService || locator > Anycast.lastService);
   }
 
   #ofFirmware(): InterfaceAddress[] {

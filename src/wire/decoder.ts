@@ -8,13 +8,12 @@ import {
   TEXT_FIELDS,
   Variant,
 } from "./message.js";
-import { parseSignature, parseSingleType, type Type } from "./signature.js";
+import { MAX_DEPTH, parseSignature, parseSingleType, type Type } from "./signature.js";
 
 /** Anyone may send a call or a signal, so a larger body is not even held. A reply comes only when asked for. */
 export const MAX_UNASKED_BODY = 64 * 1024;
 /** The specification's limit. */
 const MAX_MESSAGE_LENGTH = 128 * 1024 * 1024;
-const MAX_DEPTH = 64;
 /** The kernel closes the descriptors that nobody receives. */
 const NO_DESCRIPTOR = -1;
 const TEXT_CODES = [...Buffer.from("so")];

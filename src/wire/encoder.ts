@@ -8,13 +8,12 @@ import {
   TEXT_FIELDS,
   Variant,
 } from "./message.js";
-import { parseSignature, parseSingleType, type Type } from "./signature.js";
+import { MAX_DEPTH, parseSignature, parseSingleType, type Type } from "./signature.js";
 
 const PROTOCOL_VERSION = 1;
 const USUAL_ROOM = 8192;
 /** What a system bus takes by default. */
 const MAX_MESSAGE_LENGTH = 32 * 1024 * 1024;
-const MAX_DEPTH = 64;
 const OBJECT_PATH = /^(\/|(\/\w+)+)$/;
 const INTEGERS: Readonly<Record<string, readonly [min: number, max: number]>> = {
   y: [0, 0xff],

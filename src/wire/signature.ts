@@ -16,7 +16,7 @@ const ALIGNMENTS = new Map(
 );
 const MAX_LENGTH = 255;
 /** The specification allows 32 arrays and 32 structs. One limit for both is simpler, and refuses nothing of ours. */
-const MAX_DEPTH = 64;
+export const MAX_DEPTH = 64;
 const REMEMBERED = 256;
 const parsed = new Map<string, readonly Type[]>();
 

@@ -4,13 +4,12 @@ import { isAttached } from "../../ncp/state.js";
 import type { Published } from "../../spinel/formats.js";
 import { P } from "../../spinel/properties.js";
 import { locatorAddress } from "../../thread/addressing.js";
-import { ADDRESS_LENGTH, formatAddress, inPrefix, isLinkLocal, isMulticast } from "../../thread/ipv6.js";
+import { ADDRESS_LENGTH, Anycast, formatAddress, inPrefix, isLinkLocal, isMulticast } from "../../thread/ipv6.js";
 import { THREAD_ENTERPRISE } from "../../thread/network.js";
 import { type OnMeshPrefix, PrefixFlag, type Service } from "../../thread/network.js";
 import { SrpService } from "../../thread/srp.js";
 import { MAX_SERVERS } from "./host-servers.js";
 
-const FIRST_SERVICE_ANYCAST = 0xfc10;
 /** The port after the address is SRP's, not that of DNS. */
 const ADDRESS_AND_PORT = ADDRESS_LENGTH + 2;
 const MAX_OTHER_DOMAINS = 3;
@@ -54,7 +53,7 @@ function announced(mesh: MeshView): { address: string; rloc16: number }[] {
       // The sequence number wraps around (RFC 1982), and the newest comes first.
       .toSorted((left, right) => (((right.serviceData[1] ?? 0) - (left.serviceData[1] ?? 0)) << 24) >> 24)
       .map(({ serviceId, rloc16 }) => ({
-        address: locatorAddress(mesh.meshLocalPrefix, FIRST_SERVICE_ANYCAST + serviceId),
+        address: locatorAddress(mesh.meshLocalPrefix, Anycast.firstService + serviceId),
         rloc16,
       })),
     ...ofType(SrpService.unicast).flatMap(({ serverData, rloc16 }) => unicast(serverData, rloc16)),

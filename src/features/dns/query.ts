@@ -1,15 +1,12 @@
 // Writes a query (RFC 1035 section 4.1).
 import { type Name, nameKey } from "../../thread/dns-name.js";
-import { IPV6_MTU } from "../../thread/ipv6.js";
+import { MAX_UDP_PAYLOAD } from "../../thread/ipv6.js";
 
 export const RecordType = { cname: 5, ptr: 12, txt: 16, aaaa: 28, srv: 33, opt: 41 } as const;
 export const Flag = { response: 0x8000, opcode: 0x7800, truncated: 0x0200, recursion: 0x0100, rcode: 0x000f } as const;
 export const CLASS_INTERNET = 1;
 export const HEADER_LENGTH = 12;
 export const POINTER = 0xc000;
-
-/** What fits in one packet on the mesh, after the IPv6 and UDP headers. */
-const MAX_UDP_REPLY = IPV6_MTU - 48;
 
 export interface Question {
   readonly name: Name;
@@ -44,5 +41,5 @@ export function encodeQuery({ id, questions, wantsRecursion, hasEdns, isCompress
   let message = shorts(id, wantsRecursion ? Flag.recursion : 0, questions.length, 0, 0, Number(hasEdns));
   for (const { name, type } of questions)
     message = Buffer.concat([message, encodeName(name, message.length, written), shorts(type, CLASS_INTERNET)]);
-  return hasEdns ? Buffer.concat([message, Buffer.of(0), shorts(RecordType.opt, MAX_UDP_REPLY, 0, 0, 0)]) : message;
+  return hasEdns ? Buffer.concat([message, Buffer.of(0), shorts(RecordType.opt, MAX_UDP_PAYLOAD, 0, 0, 0)]) : message;
 }

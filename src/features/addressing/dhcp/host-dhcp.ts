@@ -3,7 +3,7 @@
 import { Topic } from "../../../base/topic.js";
 import { P } from "../../../spinel/properties.js";
 import { locatorAddress } from "../../../thread/addressing.js";
-import { formatPrefix, inPrefix, locatorOf, type Prefix, prefixOf } from "../../../thread/ipv6.js";
+import { Anycast, formatPrefix, inPrefix, locatorOf, type Prefix, prefixOf } from "../../../thread/ipv6.js";
 import { type OnMeshPrefix, preferenceOf, PrefixFlag } from "../../../thread/network.js";
 import type { Core } from "../../core.js";
 import type { LeaderData } from "../leader-data.js";
@@ -12,8 +12,6 @@ import { Lease } from "./lease.js";
 import { decodeMessage, type DhcpMessage, duidOf, encodeMessage, MessageType, Port } from "./message.js";
 import { answer } from "./server.js";
 
-/** Anycast locators begin here, and a prefix's DHCPv6 agents have the one of its context ID. */
-const FIRST_ANYCAST = 0xfc00;
 /** Past so many packets that the NCP has not taken yet, more are dropped. Clients ask again. */
 const MAX_UNSENT = 4;
 
@@ -47,7 +45,7 @@ export class HostDhcp {
     const served = this.served.map(formatPrefix);
     return this.leader.data.prefixes
       .filter((prefix) => served.includes(formatPrefix(prefix)))
-      .flatMap(({ contexts }) => contexts.map(({ id }) => locatorAddress(own, FIRST_ANYCAST + id)));
+      .flatMap(({ contexts }) => contexts.map(({ id }) => locatorAddress(own, Anycast.first + id)));
   }
 
   leaseFor(prefix: Prefix): Lease | undefined {
@@ -78,7 +76,7 @@ export class HostDhcp {
   #routingLocator(): string | undefined {
     return this.core.ncp.client
       .latest(P.addresses)
-      ?.find(({ address }) => (locatorOf(address) ?? FIRST_ANYCAST) < FIRST_ANYCAST)?.address;
+      ?.find(({ address }) => (locatorOf(address) ?? Anycast.first) < Anycast.first)?.address;
   }
 
   #askServer(prefix: Prefix, message: DhcpMessage, attempt: number): void {

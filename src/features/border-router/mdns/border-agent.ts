@@ -8,7 +8,7 @@ import { P } from "../../../spinel/properties.js";
 import { DiscoveryP } from "../../../spinel/discovery-properties.js";
 import { parseName } from "../../../thread/dns-name.js";
 import { decodeDnsTxt } from "../../../thread/dns-txt.js";
-import { IPV6_MTU } from "../../../thread/ipv6.js";
+import { MAX_UDP_PAYLOAD } from "../../../thread/ipv6.js";
 import { mergeTxt } from "../../meshcop/txt-entries.js";
 import { builtWithout, NOT_ATTACHED, openRaw, withFirmwareOption } from "../reasons.js";
 import { Relay } from "../relay.js";
@@ -21,8 +21,6 @@ import { localName, serviceRecords } from "./records.js";
 const BASE_NAME = "wpand Border Router";
 /** What OpenThread advertises while nothing listens. */
 const INACTIVE_PORT = 49152;
-/** What one IPv6 packet carries on any link. It fits a Spinel request. */
-const MAX_DATAGRAM_LENGTH = IPV6_MTU - 48;
 
 function usualName(txt: Buffer): string {
   const extendedAddress = decodeDnsTxt(txt).find(({ key }) => key === "xa")?.value;
@@ -43,8 +41,7 @@ async function start({ ncp, infra, leader, meshcop }: Site, run: Run, suffixes: 
     () =>
       new LinkPort({ name: infra.name, index }, (datagram) => {
         const { length } = datagram.payload;
-        if (agent.isActive && length > 0 && length <= MAX_DATAGRAM_LENGTH)
-          relay.send({ ...datagram, ncpPort: agent.port });
+        if (agent.isActive && length > 0 && length <= MAX_UDP_PAYLOAD) relay.send({ ...datagram, ncpPort: agent.port });
       }),
   );
   run.defer(() => port.close());
