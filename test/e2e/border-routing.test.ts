@@ -143,7 +143,7 @@ onEachBorderNcp("border routing", (options) => {
 
     for (const outside of ["2001:db8:2::1", onLan!, "64:ff9b::1"]) expect(await linkFor(outside), outside).toBe("eth0");
     expect(await linkFor(address)).toBe("wpan0");
-    await untilPings(lan, address);
+    await untilPings(router, address);
   });
 
   test("without forwarding it advertises nothing, names the sysctl, and starts when that is set", async () => {

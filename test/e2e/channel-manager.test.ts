@@ -1,4 +1,5 @@
-import { describe, expect, test } from "vitest";
+import { beforeAll, beforeEach, describe, expect, test } from "vitest";
+import { Lab, type LabOptions } from "../../scripts/lab/lab.js";
 import type { ChannelManagerState } from "../../src/client/index.js";
 import { DatasetP } from "../../src/spinel/dataset-properties.js";
 import { P } from "../../src/spinel/properties.js";
@@ -17,7 +18,7 @@ import {
   UNKNOWN_TLV,
   untilAllOn,
 } from "../support/datasets.js";
-import { expectPings, FIRMWARE, onEachNcp, openLab } from "../support/mesh.js";
+import { expectPings, FIRMWARE, hasCapability, onEachNcp, openLab } from "../support/mesh.js";
 
 const SETTINGS = {
   delaySeconds: 180,
@@ -28,7 +29,22 @@ const SETTINGS = {
   ccaFailureRateThreshold: 0x3333,
 };
 
+/** The channel manager and its monitor are options of a build. */
+function skipWithoutManager(options: LabOptions) {
+  let hasManager = false;
+  beforeAll(async () => {
+    const lab = await Lab.open(options);
+    try {
+      hasManager = (await (await lab.startHost()).wpan.channelManager.getState()).canSelect;
+    } finally {
+      await lab.close();
+    }
+  });
+  beforeEach(({ skip }) => skip(!hasManager, "the firmware has no channel manager"));
+}
+
 onEachNcp("the channel manager", (options) => {
+  skipWithoutManager(options);
   // The simulator cannot hurry, but takes a short delay.
   const open = () => openLab({ ...options, speed: 10 });
   const delay = options.firmware ? 120 : 1;
@@ -172,7 +188,19 @@ onEachNcp("the channel manager", (options) => {
   });
 });
 
+test.for(FIRMWARE)("without a channel manager the network still moves, on $name", async ({ options }, { skip }) => {
+  const host = await nodeOf(await openLab({ ...options, speed: 10 }));
+  skip(await hasCapability(host, "CHANNEL_MANAGER"));
+  await expect(host.wpan.channelManager.setDelay(600)).rejects.toMatchObject(
+    refusedAs("NotSupported", /CHANNEL_MANAGER/),
+  );
+  await host.wpan.channelManager.requestChange(20);
+  await untilAllOn([host], 20);
+});
+
 describe.each(FIRMWARE)("the channel manager's firmware, on $name", ({ options }) => {
+  skipWithoutManager(options);
+
   test("a request that the firmware still holds back is withdrawn", async () => {
     const host = await nodeOf(await openLab({ ...options, speed: 10 }));
     const manager = host.wpan.channelManager;
