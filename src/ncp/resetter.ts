@@ -12,6 +12,7 @@ const MAX_IGNORED = 2;
 export class Resetter {
   #isDue = false;
   #isOwed = false;
+  #wasSent = false;
   #ignored = 0;
 
   constructor(
@@ -22,6 +23,7 @@ export class Resetter {
   /** The NCP's RAM must be cleared, however long the NCP is away. */
   owe(): void {
     this.#isDue = this.#isOwed = true;
+    this.#wasSent = false;
     this.#ignored = 0;
   }
 
@@ -30,9 +32,12 @@ export class Resetter {
     this.#isDue = true;
   }
 
-  /** A chip with native USB drops off the bus when it resets, and so does one whose cable is loose. */
+  /**
+   * A chip with native USB drops off the bus when it resets, and so does one whose cable is loose. The mark tells which
+   * it was, but not when: an earlier reset has wiped it too, so one that is owed and was never sent is still due.
+   */
   noteReopening(): void {
-    this.#isDue = false;
+    this.#isDue = this.#isOwed && !this.#wasSent;
   }
 
   /** Returns whether the host had asked for it. */
@@ -52,6 +57,7 @@ export class Resetter {
 
   async #ask({ client, signal }: Session): Promise<void> {
     const pulse = this.hardReset();
+    this.#wasSent = true;
     client.sendReset();
     await sleep(this.clock, RESET_WAIT_MS, signal);
     if (pulse) await pulse();

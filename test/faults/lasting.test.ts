@@ -5,7 +5,8 @@ import { Command, type Frame } from "../../src/spinel/frame.js";
 import { P } from "../../src/spinel/properties.js";
 import { Status } from "../../src/spinel/status.js";
 import { RESET, statusFrame } from "../support/wire.js";
-import { SITUATIONS } from "./operations.js";
+import { FAULTS, strike } from "./faults.js";
+import { OPERATIONS, SITUATIONS } from "./operations.js";
 import { Rig, simulatedWorld } from "./rig.js";
 import { snapshotOf } from "./snapshot.js";
 
@@ -69,6 +70,18 @@ test.each(["refuses", "crashes on"])("leave frees an NCP that %s the stored netw
   await rig.world.clock.advance(MINUTES);
   await rig.finish(leave(ncp));
   expect(ncp.state).toBe("offline");
+});
+
+test("a write that fails as a chip with native USB resets is undone by a reset of our own", async () => {
+  const rig = await Rig.start(simulatedWorld());
+  onTestFinished(() => rig.close());
+  const { wire, ncp } = rig;
+  const before = await rig.finish(ncp.read(P.txPower));
+  wire.isNativeUsb = true;
+  strike(wire, 0, FAULTS["a reset that the request crosses"]);
+  expect((await rig.outcomeOf(OPERATIONS.set!.run(rig))).status).toBe("rejected");
+  await rig.world.clock.advance(MINUTES);
+  expect(await rig.finish(ncp.read(P.txPower))).toBe(before);
 });
 
 test("a group that the NCP will not give up stays the user's", async () => {

@@ -165,6 +165,8 @@ export const OPERATIONS: Record<string, Operation> = {
     from: "formed",
     mayComplete: true,
     isFleeting: true,
+    // After a leave, it only stores the dataset.
+    leavesIdle: true,
     run: ({ datasets }) => datasets.attachAllNodesTo(datasetWith({ networkKey: NEW_KEY })),
   },
   "change the channel": {
