@@ -138,6 +138,8 @@ export class LocalData {
 
   async #restore(session: Session): Promise<void> {
     const ours = this.ncp.store.wanted.services;
+    // If the NCP refuses one of the reads, the next refresh must not take it to hold what it did before its reset.
+    for (const list of [this.#prefixes, this.#routes, this.#services]) list.adopt([]);
     this.#prefixes.adopt((await session.get(P.onMeshPrefixes)).filter(({ isLocal }) => isLocal));
     this.#routes.adopt((await session.get(P.routes)).filter(({ isLocal }) => isLocal));
     // The firmware publishes Thread's own services, such as its backbone router, by itself.

@@ -56,10 +56,7 @@ export class Tunnel {
     this.routes = new Routes(ncp, this.options);
     this.pump = new Pump(ncp, () => void this.refresh());
     this.#complain = rateLimited(ncp.clock, (message) => ncp.log.warn(message));
-    ncp.restorers.push(async (session) => {
-      await this.addresses.table.purge(session);
-      await this.groups.table.purge(session);
-    });
+    for (const { table } of [this.addresses, this.groups]) ncp.restorers.push((session) => table.purge(session));
     const refresh = (): void => void this.refresh();
     ncp.supervisor.changed.on(refresh);
     ncp.store.changed.on(refresh);

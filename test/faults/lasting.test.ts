@@ -48,6 +48,18 @@ test.each([P.scanPeriod, P.txPower, P.mode, P.networkDataUnlocked, P.onMeshPrefi
   },
 );
 
+test.each([P.onMeshPrefixes, P.routes, P.services, P.networkDataUnlocked, P.addresses, P.groups])(
+  "all comes back after a reset, though the NCP will not tell $name while it recovers",
+  async ({ id }) => {
+    const rig = await configuredRig();
+    const before = await rig.finish(snapshotOf(rig.ncp));
+    refuse(rig, ({ command, property }) => command === Command.get && property === id && !rig.ncp.supervisor.session);
+    await rig.finish(reset(rig.ncp));
+    await rig.world.clock.advance(MINUTES);
+    expect(await rig.finish(snapshotOf(rig.ncp))).toEqual(before);
+  },
+);
+
 test("an NCP that will not start Thread is reset once, and asked until it does", async () => {
   const rig = await configuredRig();
   const requests = refuse(rig, startsThread);

@@ -35,7 +35,10 @@ async function read(session: Session) {
     allowlist: allowlist.map(({ extendedAddress }) => extendedAddress.toString("hex")).sort(),
     groups: (await session.get(P.groups)).filter((group) => group.startsWith("ff05:")).sort(),
     // The rest are the firmware's to choose.
-    addresses: (await session.get(P.addresses)).map(({ address }) => address).filter((text) => text.endsWith("::77")),
+    addresses: (await session.get(P.addresses))
+      .map(({ address }) => address)
+      .filter((text) => text.endsWith("::77"))
+      .sort(),
   };
 }
 
