@@ -1,5 +1,6 @@
 // Trouble that does not go away by itself.
 import { expect, onTestFinished, test } from "vitest";
+import { sleep } from "../../src/base/async.js";
 import { leave, reset } from "../../src/ncp/lifecycle.js";
 import { Command, type Frame } from "../../src/spinel/frame.js";
 import { P } from "../../src/spinel/properties.js";
@@ -94,6 +95,16 @@ test("a write that fails as a chip with native USB resets is undone by a reset o
   expect((await rig.outcomeOf(OPERATIONS.set!.run(rig))).status).toBe("rejected");
   await rig.world.clock.advance(MINUTES);
   expect(await rig.finish(ncp.read(P.txPower))).toBe(before);
+});
+
+test("a permit to join that runs out late in a recovery is closed all the same", async () => {
+  const rig = await configuredRig();
+  const { ncp, world } = rig;
+  await rig.finish(rig.insecureTraffic.permitJoin(5, 1234, 17));
+  ncp.restorers.push(() => sleep(world.clock, 6000));
+  await rig.finish(reset(ncp));
+  await world.clock.advance(1000);
+  expect(await rig.finish(ncp.read(P.assistingPorts))).toEqual([]);
 });
 
 test("a group that the NCP will not give up stays the user's", async () => {

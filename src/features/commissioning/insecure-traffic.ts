@@ -1,5 +1,6 @@
 import type { Cancel } from "../../base/clock.js";
 import { invalid } from "../../base/errors.js";
+import { keepInStep } from "../../ncp/in-step.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { P } from "../../spinel/properties.js";
 import type { Session } from "../../spinel/session.js";
@@ -35,6 +36,7 @@ export class InsecureTraffic {
   #permit: { port: number; protocol: number; cancel: Cancel } | undefined;
   /** Conversations that began without security, and are answered the same way. */
   readonly #flows = new Set<string>();
+  readonly #update: () => Promise<void>;
 
   constructor(
     private readonly ncp: Ncp,
@@ -44,9 +46,8 @@ export class InsecureTraffic {
       (secure && this.#flows.size === 0) || this.#admits(bytes.subarray(offset, offset + length), secure);
     hooks.isSecure = (packet) =>
       ncp.facts.joining !== "needs-key" && (this.#flows.size === 0 || !this.#flows.has(flowOf(packet, false)));
-    ncp.restorers.push(async (session) => {
-      const isOpen = this.#permit ?? (await session.getIfSupported(P.assistingPorts))?.length;
-      if (isOpen) await ncp.tolerate("restore the joining port", this.#apply(session));
+    this.#update = keepInStep(ncp, "update the joining port", async (session) => {
+      if (this.#permit ?? (await session.getIfSupported(P.assistingPorts))?.length) await this.#apply(session);
     });
   }
 
@@ -69,7 +70,7 @@ export class InsecureTraffic {
 
   #end(): Promise<void> {
     this.#close();
-    return this.ncp.inBackground("close the joining port", (session) => this.#apply(session));
+    return this.#update();
   }
 
   #close(): void {
