@@ -8,7 +8,7 @@ import type { Request } from "./requests.js";
 import { mayPass } from "./status.js";
 
 const EMPTY = Buffer.alloc(0);
-const INSIST_AFTER_MS = 100;
+const INSIST_AFTER_MS = [100, 400];
 
 /**
  * Typed requests that all end with one signal. An operation that a reset has overtaken can therefore send nothing more,
@@ -21,19 +21,21 @@ export class Session {
     private readonly insists: boolean = false,
   ) {}
 
-  /** The same session, for work that no caller would try again: after a refusal that may pass, it asks once more. */
+  /** The same session, for work that no caller would try again: after a refusal that may pass, it asks up to twice more. */
   get insisting(): Session {
     return new Session(this.client, this.signal, true);
   }
 
   request(request: Request, timeoutMs?: number): Promise<Frame> {
-    const reply = this.#send(request, timeoutMs);
-    if (!this.insists) return reply;
-    return reply.catch(async (error: unknown) => {
-      if (!mayPass(error)) throw error;
-      await sleep(this.client.clock, INSIST_AFTER_MS, this.signal);
-      return this.#send(request, timeoutMs);
-    });
+    let reply = this.#send(request, timeoutMs);
+    for (const ms of this.insists ? INSIST_AFTER_MS : []) {
+      reply = reply.catch(async (error: unknown) => {
+        if (!mayPass(error)) throw error;
+        await sleep(this.client.clock, ms, this.signal);
+        return this.#send(request, timeoutMs);
+      });
+    }
+    return reply;
   }
 
   command(command: number, value: Buffer = EMPTY): Promise<Frame> {
