@@ -29,13 +29,15 @@ const SETTINGS = {
   ccaFailureRateThreshold: 0x3333,
 };
 
-/** The channel manager and its monitor are options of a build. */
+/** The channel manager and its monitor are options of a build. The simulator has both, and must show it. */
 function skipWithoutManager(options: LabOptions) {
+  if (options.firmware === undefined) return;
   let hasManager = false;
   beforeAll(async () => {
     const lab = await Lab.open(options);
     try {
-      hasManager = (await (await lab.startHost()).wpan.channelManager.getState()).canSelect;
+      const host = await lab.startHost();
+      hasManager = (await hasCapability(host, "CHANNEL_MANAGER")) && (await hasCapability(host, "CHANNEL_MONITOR"));
     } finally {
       await lab.close();
     }
