@@ -30,11 +30,15 @@ export class Host extends Machine {
     return this.#daemon;
   }
 
-  /** Starts the daemon, and waits for nothing. Later arguments override the usual ones. */
-  launch(args: string[] = [], env?: NodeJS.ProcessEnv): Program {
+  /** The daemon's command line. Later arguments override the usual ones. */
+  daemonCommand(...args: string[]): string[] {
     const state = ["-o", "Config:Daemon:StateDirectory", this.stateDirectory];
-    const usual = ["-c", "/dev/null", "-I", this.name, "-s", this.radio.path, ...state];
-    return (this.#daemon = this.spawn([...WPAND, ...usual, ...args], env));
+    return [...WPAND, "-c", "/dev/null", "-I", this.name, "-s", this.radio.path, ...state, ...args];
+  }
+
+  /** Starts the daemon, and waits for nothing. */
+  launch(args: string[] = [], env?: NodeJS.ProcessEnv): Program {
+    return (this.#daemon = this.spawn(this.daemonCommand(...args), env));
   }
 
   /** Starts the daemon, and waits until it has heard from the NCP. */

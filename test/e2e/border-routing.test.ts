@@ -7,6 +7,8 @@ import { prefixOf } from "../../src/thread/ipv6.js";
 import {
   borderRouterOf,
   joinNode,
+  lanAddressOf,
+  linkFor,
   onEachBorderNcp,
   plugLan,
   routableAddressOf,
@@ -110,7 +112,7 @@ onEachBorderNcp("border routing", (options) => {
     const [meshLocal, routerAddress] = [await node.text("IPv6:MeshLocalAddress"), await routableAddressOf(router)];
     const [, gateway] = /via (\S+)/.exec(await learnedRoutes(lan))!;
     const forged = [address.replace(/:[^:]*$/, ":dead"), meshLocal.replace(/:[^:]*$/, ":dead"), routerAddress];
-    const [, honest] = /inet6 (fd[^/]+)/.exec(await lan.shell("ip -6 address show dev eth0"))!;
+    const honest = await lanAddressOf(lan);
     await lan.shell(
       `ip route add ${meshLocal} via ${gateway!} dev eth0; for a in ${forged.join(" ")}; do ip address add $a/128 dev lo; done`,
     );
@@ -130,19 +132,19 @@ onEachBorderNcp("border routing", (options) => {
 
   test("what other border routers offer sends neither the LAN's packets into the mesh, nor the mesh's to the LAN", async () => {
     const { router, lan, node, address } = await routedMesh(await openLab(options));
-    const [, onLan] = /inet6 (fd[^/]+)/.exec(await lan.shell("ip -6 address show dev eth0"))!;
-    const linkFor = async (to: string) => /dev (\S+)/.exec(await router.shell(`ip -6 route get ${to}`))?.[1];
+    const onLan = await lanAddressOf(lan);
     // As NetworkManager takes them from the advertisements of the LAN's router and of a second border router.
     await router.shell(`ip -6 route add default via fe80::1 dev eth0 metric 100
       ip -6 route add ${address}/64 via fe80::2 dev eth0 metric 100`);
     await node.ctlOutput("add-route", "::", "-l", "0", "-p", "1");
-    await node.ctlOutput("add-route", prefixOf(onLan!, 64).address, "-l", "64", "-p", "1");
+    await node.ctlOutput("add-route", prefixOf(onLan, 64).address, "-l", "64", "-p", "1");
     await node.wpan.addressing.configureExternalRoute("64:ff9b::/96", RouteFlag.nat64);
     await node.ctlOutput("add-route", "2001:db8:1::", "-l", "48");
-    await expect.poll(() => linkFor("2001:db8:1::1")).toBe("wpan0");
+    await expect.poll(() => linkFor(router, "2001:db8:1::1")).toBe("wpan0");
 
-    for (const outside of ["2001:db8:2::1", onLan!, "64:ff9b::1"]) expect(await linkFor(outside), outside).toBe("eth0");
-    expect(await linkFor(address)).toBe("wpan0");
+    for (const outside of ["2001:db8:2::1", onLan, "64:ff9b::1"])
+      expect(await linkFor(router, outside), outside).toBe("eth0");
+    expect(await linkFor(router, address)).toBe("wpan0");
     await untilPings(router, address);
   });
 

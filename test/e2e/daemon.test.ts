@@ -1,7 +1,6 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { WPAND } from "../../scripts/lab/host.js";
 import { expectPings, FIRMWARE, KEY, leaderOf, NETWORK, onEachNcp, openLab } from "../support/mesh.js";
 import { NOBODY, hasOtherUsers } from "../support/users.js";
 
@@ -24,8 +23,7 @@ test.for([
   const host = await (await openLab()).addHost();
   const chrt = ["chrt", ...given.split(" ")];
   if ((await host.run(...chrt, "true")).status !== 0) skip("this user may not choose that policy");
-  const state = ["-o", "Config:Daemon:StateDirectory", host.stateDirectory];
-  const daemon = host.spawn([...chrt, ...WPAND, "-c", "/dev/null", "-s", host.radio.path, ...state]);
+  const daemon = host.spawn([...chrt, ...host.daemonCommand()]);
   await daemon.printed(/serves wpan0/);
   expect(await host.shell(`chrt --pid ${daemon.child.pid!}`)).toContain(policy);
 });

@@ -1,7 +1,15 @@
 import { expect, test } from "vitest";
-import type { Host } from "../../scripts/lab/host.js";
 import type { Lab } from "../../scripts/lab/lab.js";
-import { joinNode, onEachBorderNcp, routableAddressOf, untilPings, untilService, wireRouter } from "../support/lan.js";
+import {
+  joinNode,
+  lanAddressOf,
+  linkFor,
+  onEachBorderNcp,
+  routableAddressOf,
+  untilPings,
+  untilService,
+  wireRouter,
+} from "../support/lan.js";
 import { NETWORK, openLab } from "../support/mesh.js";
 
 /** Two border routers of one mesh, with a LAN host that is also the switch between them. */
@@ -30,11 +38,10 @@ onEachBorderNcp("two border routers on one LAN", (options) => {
     const node = await joinNode(lab);
     const address = await routableAddressOf(node);
     await untilPings(lan, address);
-    const linkFor = async (router: Host, to: string) => /dev (\S+)/.exec(await router.shell(`ip route get ${to}`))?.[1];
-    const [, onLan] = /inet6 (fd[^/]+)/.exec(await lan.shell("ip -6 address show dev br0"))!;
+    const onLan = await lanAddressOf(lan, "br0");
     for (const router of routers) {
       expect(await linkFor(router, address)).toBe(router.name);
-      expect(await linkFor(router, onLan!)).toBe("eth0");
+      expect(await linkFor(router, onLan)).toBe("eth0");
     }
     for (const router of routers) {
       await router.daemon.stop();

@@ -76,6 +76,16 @@ export async function routableAddressOf(host: Host) {
   return (await find())!;
 }
 
+/** The address that a machine has made in the prefix that the border router gives the LAN. */
+export async function lanAddressOf(machine: Machine, link = "eth0") {
+  return /inet6 (fd[^/]+)/.exec(await machine.shell(`ip -6 address show dev ${link}`))![1]!;
+}
+
+/** The interface by which a machine would send to an address. */
+export async function linkFor(machine: Machine, address: string) {
+  return /dev (\S+)/.exec(await machine.shell(`ip -6 route get ${address}`))?.[1];
+}
+
 export async function untilPings(from: Machine, address: string) {
   await expect
     .poll(async () => (await from.run("ping", "-c1", "-W1", address)).stdout, { timeout: 90_000 })

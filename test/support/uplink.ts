@@ -2,7 +2,7 @@
 import { mkdtempSync, readdirSync, readFileSync, readlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
-import { type Host, WPAND } from "../../scripts/lab/host.js";
+import type { Host } from "../../scripts/lab/host.js";
 import type { Lab } from "../../scripts/lab/lab.js";
 import type { Machine } from "../../scripts/lab/machine.js";
 import { formatPrefix } from "../../src/thread/ipv6.js";
@@ -23,9 +23,8 @@ export const USUAL_TUN_DEVICE = "mount -t tmpfs none /dev/net; mknod -m 666 /dev
 export const LEND_DHCPCD_LOCK = `install -o ${NOBODY} /dev/null /run/.pid; mount --bind /run/.pid /run/.pid`;
 
 export async function startRouter(router: Host, { setUp = "", args = [] as string[], env = {} } = {}) {
-  const state = ["-o", "Config:Daemon:StateDirectory", router.stateDirectory];
-  const usual = ["-c", "/dev/null", "-I", router.name, "-s", router.radio.path, "-B", "eth0", ...state];
-  const daemon = router.spawn(withOwnFiles(["setpriv", "--no-new-privs", ...WPAND, ...usual, ...args], setUp), env);
+  const command = ["setpriv", "--no-new-privs", ...router.daemonCommand("-B", "eth0", ...args)];
+  const daemon = router.spawn(withOwnFiles(command, setUp), env);
   await daemon.printed(/state: (offline|associat)/);
   return daemon;
 }
