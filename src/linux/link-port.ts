@@ -27,7 +27,7 @@ function plainAddress(text: string): string {
 }
 
 /**
- * An ephemeral UDP port that only one link can reach. Each IPv6 address has a socket of its own, so that an answer
+ * A UDP port that only one link can reach. Each IPv6 address has a socket of its own, so that an answer
  * comes from the address that was asked: a connected peer takes no other.
  */
 export class LinkPort {
@@ -38,9 +38,11 @@ export class LinkPort {
 
   constructor(
     private readonly link: Link,
+    /** With 0 the kernel chooses. */
+    wanted: number,
     private readonly onDatagram: (datagram: Datagram) => void,
   ) {
-    this.number = this.#open(ANY_IPV4, 0).address().port;
+    this.number = this.#open(ANY_IPV4, wanted).address().port;
   }
 
   /** Listens on exactly these IPv6 addresses. */

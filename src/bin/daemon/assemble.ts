@@ -4,7 +4,7 @@ import { systemClock } from "../../base/clock.js";
 import { invalid, naming } from "../../base/errors.js";
 import type { LogMask } from "../../base/log-mask.js";
 import type { Logger } from "../../base/log.js";
-import { parseChoice } from "../../base/parse.js";
+import { parseChoice, parseInteger } from "../../base/parse.js";
 import { checkInterfaceName } from "../../contract/names.js";
 import { checkLanName } from "../../features/backbone/backbone.js";
 import { Features } from "../../features/features.js";
@@ -42,6 +42,7 @@ export async function assemble(
 
   const name = read("Config:TUN:InterfaceName", (value) => checkInterfaceName(value.trim()));
   const lan = read("Config:BorderRouter:InfraInterface", (value) => checkLanName(value.trim(), name));
+  const agentPort = read("Config:BorderRouter:AgentPort", (value) => parseInteger(value, 0, 0xffff));
   const baud = read("Config:NCP:SocketBaud", parseBaud);
   read("Config:NCP:DriverName", (value) => parseChoice(value, [["spinel", "spinel", "default"]]));
   if (configValue(config, "Config:NCP:SocketPath").trim() === "") {
@@ -61,7 +62,7 @@ export async function assemble(
   const context = createContext(new Features(createNcp(link, store, systemClock, log), name), config, logMask);
   if (lan !== "") {
     const { BorderRouter } = await import("../../features/border-router/border-router.js");
-    context.borderRouter = new BorderRouter(context, lan);
+    context.borderRouter = new BorderRouter(context, lan, agentPort);
   }
   const deferred = settings
     .filter(({ row }) => !isConfigKey(row.name))

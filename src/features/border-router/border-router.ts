@@ -6,7 +6,8 @@ import type { Features } from "../features.js";
 import { backboneService } from "./backbone/backbone-service.js";
 import { InfraLink } from "./infra-link.js";
 import { IngressFilter, ingressService } from "./ingress-filter.js";
-import { mdnsServices } from "./mdns/services.js";
+import { borderAgentService } from "./mdns/border-agent.js";
+import { srpServerService } from "./mdns/srp-server.js";
 import { routingService } from "./routing.js";
 import { ServiceRunner } from "./runner.js";
 import type { Site } from "./site.js";
@@ -18,7 +19,7 @@ export class BorderRouter {
   readonly #runners: ServiceRunner[];
   #stopWatching: Cancel | undefined;
 
-  constructor(features: Features, infraInterface: string) {
+  constructor(features: Features, infraInterface: string, agentPort: number) {
     const { ncp, localData, tunnel, meshcop, featureConfig } = features;
     const { leader, backbone } = features.addressing;
     const infra = (this.infra = new InfraLink(infraInterface, ncp.log));
@@ -28,7 +29,8 @@ export class BorderRouter {
     tunnel.routes.isBorderRouter = true;
     this.#runners = [
       routingService(site),
-      ...mdnsServices(site),
+      borderAgentService(site, agentPort),
+      srpServerService(site),
       backboneService(site),
       ...uplinkServices(site),
       ingressService(site),

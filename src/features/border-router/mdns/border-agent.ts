@@ -28,7 +28,8 @@ function usualName(txt: Buffer): string {
 }
 
 /** `suffixes` outlives the run, so that a name that has been won stays the same. */
-async function start({ ncp, infra, leader, meshcop }: Site, run: Run, suffixes: Map<string, string>): Promise<void> {
+async function start(site: Site, run: Run, lanPort: number, suffixes: Map<string, string>): Promise<void> {
+  const { ncp, infra, leader, meshcop } = site;
   const session = await run.needNcp();
   const read = (): Promise<unknown> => session.get(DiscoveryP.borderAgent);
   let agent = await withFirmwareOption("OT_BORDER_AGENT and OT_SRP_SERVER", session.get(DiscoveryP.borderAgent));
@@ -39,7 +40,7 @@ async function start({ ncp, infra, leader, meshcop }: Site, run: Run, suffixes: 
   const relay = new Relay(session, P.forwardedUdp);
   const port = openRaw(
     () =>
-      new LinkPort({ name: infra.name, index }, (datagram) => {
+      new LinkPort({ name: infra.name, index }, lanPort, (datagram) => {
         const { length } = datagram.payload;
         if (agent.isActive && length > 0 && length <= MAX_UDP_PAYLOAD) relay.send({ ...datagram, ncpPort: agent.port });
       }),
@@ -98,7 +99,8 @@ async function start({ ncp, infra, leader, meshcop }: Site, run: Run, suffixes: 
   await read();
 }
 
-export function borderAgentService(site: Site): Service {
+/** With a `lanPort` of 0 the kernel chooses one. */
+export function borderAgentService(site: Site, lanPort: number): Service {
   const suffixes = new Map<string, string>();
-  return { name: "border-agent", start: (run) => start(site, run, suffixes) };
+  return { name: "border-agent", start: (run) => start(site, run, lanPort, suffixes) };
 }
