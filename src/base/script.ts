@@ -4,18 +4,19 @@ import { errnoOf, invalid, messageOf, naming } from "./errors.js";
 
 export const MAX_SCRIPT_BYTES = 1024 * 1024;
 
-function decode(bytes: Buffer): string {
+/** The text of a file as an editor saved it: UTF-8 or UTF-16, with or without a byte-order mark, which is dropped. */
+export function decodeText(bytes: Buffer): string {
   // Without a byte-order mark, UTF-16 shows by the zero half of its first ASCII character.
   const start = bytes.toString("hex", 0, 2);
   const encoding = /^(fffe|..00)$/.test(start) ? "utf-16le" : /^(feff|00..)$/.test(start) ? "utf-16be" : "utf-8";
-  if (encoding === "utf-8") return bytes.toString("utf8");
-  if (bytes.length % 2 !== 0) throw invalid("it is neither UTF-8 nor UTF-16 text");
-  return (encoding === "utf-16be" ? Buffer.from(bytes).swap16() : bytes).toString("utf16le");
+  if (encoding !== "utf-8" && bytes.length % 2 !== 0) throw invalid("it is neither UTF-8 nor UTF-16 text");
+  const ordered = encoding === "utf-16be" ? Buffer.from(bytes).swap16() : bytes;
+  return ordered.toString(encoding === "utf-8" ? "utf8" : "utf16le").replace(/^\ufeff+/, "");
 }
 
 export function splitLines(bytes: Buffer): string[] {
   if (bytes.length > MAX_SCRIPT_BYTES) throw invalid(`it is larger than the limit of ${MAX_SCRIPT_BYTES} bytes`);
-  return decode(bytes).split(/\r\n|\r|\n/);
+  return decodeText(bytes).split(/\r\n|\r|\n/);
 }
 
 export function readLines(path: string): string[] {
