@@ -49,10 +49,11 @@ export class Lab {
   async addHost(): Promise<Host> {
     const { firmware, speed = 1, hasBorderRouting } = this.options;
     const name = `wpan${this.#nodeCount++}`;
+    const hurry = speed === 1 ? [] : [`--time-speed=${speed}`];
     const chip =
       firmware === undefined
         ? simulatedChip(name, this.#medium)
-        : firmwareChip(this.air.inside(firmware, String(this.#nodeCount), `--time-speed=${speed}`), this.directory);
+        : firmwareChip(this.air.inside(firmware, String(this.#nodeCount), ...hurry), this.directory);
     const radio = new Radio(join(this.directory, `tty-${name}`), chip);
     const host = new Host(name, await Namespace.create(), radio, this.connection.interface(name), this.directory);
     if (hasBorderRouting && radio.chip instanceof SimulatedNcp) addBorderRouting(radio.chip);

@@ -8,12 +8,38 @@ import type { CapabilityName } from "../../src/spinel/constants.js";
 export const KEY = "00112233445566778899aabbccddeeff";
 export const NETWORK = ["test-net", "-c", "15", "-p", "0x1234", "-x", "1122334455667788", "-k", KEY] as const;
 
-export const FIRMWARE = ["OT_NCP", "OT_BR_NCP"].flatMap((name) => {
-  const firmware = process.env[name];
-  return firmware ? [{ name, options: { firmware, speed: 4 } }] : [];
-});
+/** The environment variables that name builds of OpenThread: see docs/testing.md. */
+export type BuildName = (typeof ROUTER_BUILDS)[number] | "OT_MTD_NCP" | "OT_PLAIN_NCP" | "OT_RCP";
 
-/** Declares the tests once for the simulator, and once for each firmware that the environment names. */
+/** The builds that can form a network, and have the options that most tests need. */
+export const ROUTER_BUILDS = ["OT_NCP", "OT_BR_NCP", "OT_NEW_NCP", "OT_OLD_NCP"] as const;
+
+export type FirmwareOptions = LabOptions & { firmware: string };
+export type FirmwareTests = (options: FirmwareOptions, name: BuildName) => void;
+
+function optionsOf(name: BuildName): FirmwareOptions {
+  // Old firmware has no option to hurry its timers.
+  return { firmware: process.env[name] ?? "", speed: name === "OT_OLD_NCP" ? 1 : 4 };
+}
+
+/** The router builds that the environment names. */
+export const FIRMWARE = ROUTER_BUILDS.filter((name) => process.env[name]).map((name) => ({
+  name,
+  options: optionsOf(name),
+}));
+
+/** Declares the tests once for each of these builds. Those of a build that the environment lacks show as skipped. */
+export function onBuilds(title: string, names: readonly BuildName[], tests: FirmwareTests) {
+  for (const name of names)
+    describe.skipIf(!process.env[name])(`${title}, on ${name}`, () => tests(optionsOf(name), name));
+}
+
+/** Declares the tests once for each router build that the environment names. With none, they show as skipped. */
+export function onFirmware(title: string, tests: FirmwareTests) {
+  onBuilds(title, FIRMWARE.length > 0 ? FIRMWARE.map(({ name }) => name) : ["OT_NCP"], tests);
+}
+
+/** Declares the tests once for the simulator, and once for each router build that the environment names. */
 export function onEachNcp(title: string, tests: (options: LabOptions) => void) {
   for (const { name, options } of [{ name: "the simulator", options: {} }, ...FIRMWARE])
     describe(`${title}, on ${name}`, () => tests(options));
