@@ -78,11 +78,14 @@ export class Addresses {
     );
   }
 
-  /** Other nodes can reach an administrator's address only if its prefix is on-mesh. */
+  /**
+   * Other nodes can reach an administrator's address only if its prefix is on-mesh. An address that was added without a
+   * length is a /128 and names no prefix: publishing it would only use up one of the network's 15 6LoWPAN contexts.
+   */
   impliedPrefixes(): OnMeshPrefix[] {
     const { impliedPrefixIsDefaultRoute, impliedPrefixIsSlaac } = this.options;
     const prefixes = this.#copied()
-      .filter(({ address }) => !this.#isLocalToMesh(address))
+      .filter(({ address, length }) => length < 128 && !this.#isLocalToMesh(address))
       .map(({ address, length }) => ({
         ...prefixOf(address, length),
         stable: true,
