@@ -1,17 +1,19 @@
+import { invalid } from "../base/errors.js";
 import { hex } from "../base/text.js";
 import { dictionary } from "../contract/values.js";
+import { CommissionerState } from "../features/commissioning/commissioner-term.js";
 import { discernerId } from "../features/commissioning/commissioner.js";
 import { decode } from "../spinel/codec.js";
 import { P } from "../spinel/properties.js";
 import { NEST } from "./aliases.js";
-import { action, known, live, option, reading, type Row } from "./row.js";
+import { action, known, live, option, reading, type Row, setting } from "./row.js";
 import { bytes, choice, flag, integer, line, linePerItem, long, mapPerItem, text, word } from "./types.js";
 
 const JOINER_STATES = ["idle", "discover", "connecting", "connected", "entrust", "joined"];
 const commissionerState = choice(
-  [0, "disabled", "stop", "off", "false", "0"],
-  [1, "petition"],
-  [2, "active", "start", "on", "true", "1"],
+  [CommissionerState.disabled, "disabled", "stop", "off", "false", "0"],
+  [CommissionerState.petition, "petition"],
+  [CommissionerState.active, "active", "start", "on", "true", "1"],
 );
 
 function joinerName(id: Buffer): string {
@@ -51,14 +53,21 @@ export const commissioningRows: Row[] = [
     set: ({ joiner }, input) => joiner.setDiscerner({ length: joiner.discernerLength, value: long.parse(input) }),
   },
 
-  live("Commissioner:State", P.commissionerState, commissionerState, "`disabled`, `petition` or `active`."),
+  {
+    ...live("Commissioner:State", P.commissionerState, commissionerState, "`disabled`, `petition` or `active`."),
+    set({ commissioner }, input) {
+      const state = commissionerState.parse(input);
+      if (state === CommissionerState.petition) throw invalid("a commissioner can be set to active or disabled");
+      return state === CommissionerState.active ? commissioner.start() : commissioner.stop();
+    },
+  },
   reading(
     "Commissioner:Joiners",
     P.joiners,
     linePerItem(({ id, pskd, timeout }) => `${joinerName(id)}, psk:${pskd}, timeout:${(timeout / 1000).toFixed(2)}`),
     "The joiners that may come in.",
   ),
-  live("Commissioner:ProvisioningUrl", P.provisioningUrl, text, "The URL that joiners must name."),
+  setting("Commissioner:ProvisioningUrl", P.provisioningUrl, text, "network", "The URL that joiners must name."),
   reading("Commissioner:SessionId", P.commissionerSession, word, "The commissioner's session."),
   ...[
     known(

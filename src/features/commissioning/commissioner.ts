@@ -6,6 +6,7 @@ import { P } from "../../spinel/properties.js";
 import type { Session } from "../../spinel/session.js";
 import { checkDiscerner, checkPskd, type JoinerId } from "../../thread/commissioning.js";
 import { checkNetworkName, EXTENDED_PAN_ID_LENGTH } from "../../thread/dataset.js";
+import { CommissionerTerm } from "./commissioner-term.js";
 
 const KEPT_REPORTS = 64;
 export const discernerId = fields({ length: u8, value: u64 });
@@ -22,17 +23,28 @@ export class Commissioner {
   readonly energyReports = new Recent<ValueOf<typeof P.energyReport.codec>>(KEPT_REPORTS);
   readonly panIdConflicts = new Recent<ValueOf<typeof P.panIdConflict.codec>>(KEPT_REPORTS);
 
+  readonly #term: CommissionerTerm;
+
   constructor(private readonly ncp: Ncp) {
+    this.#term = new CommissionerTerm(ncp);
     ncp.client.observeInserted(P.energyReport, (report) => this.energyReports.add(report));
     ncp.client.observeInserted(P.panIdConflict, (conflict) => this.panIdConflicts.add(conflict));
   }
 
+  start(): Promise<void> {
+    return this.#run((session) => this.#term.start(session));
+  }
+
+  stop(): Promise<void> {
+    return this.#run((session) => this.#term.stop(session));
+  }
+
   addJoiner(id: JoinerId, timeout: number, pskd: string): Promise<void> {
-    return this.#run((session) => session.insert(P.joiners, { id: idBytes(id), timeout, pskd: checkPskd(pskd) }));
+    return this.#run((session) => this.#term.admit(session, idBytes(id), timeout, checkPskd(pskd)));
   }
 
   removeJoiner(id: JoinerId, timeout: number): Promise<void> {
-    return this.#run((session) => session.remove(P.joiners, { id: idBytes(id), timeout }));
+    return this.#run((session) => this.#term.dismiss(session, idBytes(id), timeout));
   }
 
   announce(request: ValueOf<typeof P.announceBegin.codec>): Promise<void> {
