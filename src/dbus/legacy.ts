@@ -4,7 +4,7 @@ import type { LEGACY_METHODS, V1_METHODS } from "../contract/interfaces.js";
 import * as records from "../contract/records.js";
 import { bytesOf, Variant } from "../contract/values.js";
 import { form } from "../ncp/form.js";
-import { beaconScan } from "../ncp/scan.js";
+import { networkScan } from "../ncp/scan.js";
 import { hasNetwork, knownValues } from "../properties/access.js";
 import type { Context } from "../properties/row.js";
 import { Command } from "../spinel/frame.js";
@@ -64,7 +64,7 @@ export function legacyHandlers(context: Context, v1: Handlers<typeof V1_METHODS>
     async Scan({ channelMask }) {
       const networks: Dictionary[] = [];
       await ncp.run((session) =>
-        beaconScan(ncp, session, channelsIn(channelMask), (beacon) =>
+        networkScan(ncp, session, channelsIn(channelMask), (beacon) =>
           networks.push(withOldKeys(records.beacon.write(beacon))),
         ),
       );

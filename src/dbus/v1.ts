@@ -6,10 +6,11 @@ import * as records from "../contract/records.js";
 import { Variant } from "../contract/values.js";
 import { ANY_PROTOCOL } from "../features/commissioning/insecure-traffic.js";
 import { peek, poke, runFactoryCommand } from "../features/firmware/diagnostics.js";
+import { attachByFields } from "../ncp/attach.js";
 import { form } from "../ncp/form.js";
 import { join } from "../ncp/join.js";
-import { attach, leave, reset } from "../ncp/lifecycle.js";
-import { beaconScan, discoverScan, energyScan } from "../ncp/scan.js";
+import { leave, reset } from "../ncp/lifecycle.js";
+import { discoverScan, energyScan, networkScan } from "../ncp/scan.js";
 import { forgetMacFilters, setAndKeep } from "../ncp/settings.js";
 import { changeProperty, getProperty, listedNames, status } from "../properties/access.js";
 import type { Context } from "../properties/row.js";
@@ -61,7 +62,7 @@ export function v1Handlers(context: Context, broadcast: Broadcast): Handlers<typ
 
     Form: ({ options = {} }) => form(ncp, records.networkOptions.read(options)),
     Join: ({ options = {} }) => joinOrAskForKey(context, records.networkOptions.read(options)),
-    Attach: () => attach(ncp),
+    Attach: () => attachByFields(ncp),
     Leave: () => leave(ncp),
     Reset() {
       forgetMacFilters(ncp);
@@ -69,7 +70,7 @@ export function v1Handlers(context: Context, broadcast: Broadcast): Handlers<typ
     },
 
     NetScanStart: ({ channelMask }, caller) =>
-      ncp.run((session) => beaconScan(ncp, session, channelsIn(channelMask), reportBeacon(caller))),
+      ncp.run((session) => networkScan(ncp, session, channelsIn(channelMask), reportBeacon(caller))),
     DiscoverScanStart: ({ channelMask, ...options }, caller) =>
       ncp.run((session) => discoverScan(ncp, session, channelsIn(channelMask), reportBeacon(caller), options)),
     EnergyScanStart: ({ channelMask }, caller) =>

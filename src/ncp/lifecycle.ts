@@ -5,7 +5,7 @@ import type { Session } from "../spinel/session.js";
 import { readDataset, seenOnRadio } from "./dataset.js";
 import type { Ncp } from "./ncp.js";
 import { storeAndApply } from "./settings.js";
-import { afterLeave } from "./wanted.js";
+import { afterLeave, type Wanted } from "./wanted.js";
 
 /** Long enough for a chip with native USB to come back. */
 const RETURN_WAIT_MS = 25_000;
@@ -44,21 +44,23 @@ export async function stopThread(session: Session): Promise<void> {
   await session.set(P.interfaceUp, false);
 }
 
-/** Starts Thread on the stored network, and does not wait for a peer. */
-export function attach(ncp: Ncp): Promise<void> {
-  return ncp.run(async (session) => {
-    const dataset = await readDataset(ncp, session);
-    if (!ncp.facts.commissioned)
-      throw new WpanError("InvalidState", "there is no stored network; form or join one first");
-    ncp.update({ joining: "no" });
-    await storeAndApply(ncp, { ...seenOnRadio(ncp, dataset), overwrite: false, down: false }, async () => {
-      if (ncp.isRunning) return;
-      await startThread(session).catch(async (error: unknown) => {
-        await lowerInterface(ncp, session);
-        throw error;
-      });
+/** Starts Thread on `dataset`, which the NCP holds, and does not wait for a peer. */
+export async function resume(ncp: Ncp, session: Session, dataset: Buffer, change?: Partial<Wanted>): Promise<void> {
+  if (!ncp.facts.commissioned)
+    throw new WpanError("InvalidState", "there is no stored network; form or join one first");
+  ncp.update({ joining: "no" });
+  await storeAndApply(ncp, { ...seenOnRadio(ncp, dataset), overwrite: false, down: false, ...change }, async () => {
+    if (ncp.isRunning) return;
+    await startThread(session).catch(async (error: unknown) => {
+      await lowerInterface(ncp, session);
+      throw error;
     });
   });
+}
+
+/** Starts Thread on the stored network, and does not wait for a peer. */
+export function attach(ncp: Ncp): Promise<void> {
+  return ncp.run(async (session) => resume(ncp, session, await readDataset(ncp, session)));
 }
 
 /** Stops Thread and keeps the network. */

@@ -1,4 +1,5 @@
-// Network fields that are set one at a time, ahead of a form or a join.
+// Network fields that are set one at a time, ahead of a form, a join or an attach.
+import { isDeepStrictEqual } from "node:util";
 import { invalid, WpanError } from "../base/errors.js";
 import { toEntries } from "../spinel/dataset-entries.js";
 import { Command } from "../spinel/frame.js";
@@ -44,15 +45,22 @@ export async function writeSingleFields(session: Session, fields: Dataset): Prom
   for (const { id, value } of toEntries(fields)) await session.request({ command: Command.set, property: id, value });
 }
 
-/** Sets fields for the next form or join. A stored network keeps its other fields. */
+/** Whether a dataset holds each of `fields` with the same value. */
+export function holdsFields(tlvs: Buffer, fields: Dataset): boolean {
+  return isDeepStrictEqual(decodeDataset(encodeDataset(fields, tlvs)), decodeDataset(tlvs));
+}
+
+/** Sets fields for the next form, join or attach. A stored network keeps its other fields. */
 export function setFields(ncp: Ncp, fields: Dataset): Promise<void> {
   checkFields(fields);
   return ncp.run(async (session) => {
+    const current = await readDataset(ncp, session);
     if (ncp.isRunning) {
+      // Boot scripts set their fields at every start, also when the node has resumed its network by itself.
+      if (holdsFields(current, fields)) return;
       throw new WpanError("InvalidState", "this cannot change while Thread runs; leave, or set Interface:Up to false");
     }
     if (fields.channel !== undefined) usableChannels(ncp, [fields.channel]);
-    const current = await readDataset(ncp, session);
     const presets = encodeDataset(fields, ncp.store.wanted.presets);
     if (current.length === 0)
       return storeAndApply(ncp, { presets }, () => undoingByReset(ncp, session, writeSingleFields(session, fields)));

@@ -1,6 +1,6 @@
 import { awaitedLater, waitFor } from "../base/async.js";
 import type { Cancel } from "../base/clock.js";
-import { WpanError } from "../base/errors.js";
+import { isRefusal, WpanError } from "../base/errors.js";
 import { ScanState } from "../spinel/constants.js";
 import { P } from "../spinel/properties.js";
 import type { Session } from "../spinel/session.js";
@@ -13,6 +13,8 @@ import { usableChannels } from "./presets.js";
 /** Discovery listens for 300 ms a channel, and the other scans for the period that `leaveMark` sets. */
 const LONGEST_CHANNEL_MS = 1000;
 const GRACE_MS = 4000;
+/** Answers to a discovery request are not acknowledged end to end, so one can be lost. */
+const NAMING_ROUNDS = 2;
 
 async function runScan(
   ncp: Ncp,
@@ -77,6 +79,34 @@ export async function discoverScan(
   await withInterfaceUp(session, () =>
     runScan(ncp, session, ScanState.discover, channels, listenForBeacons(ncp, onBeacon)),
   );
+}
+
+/**
+ * A beacon scan whose results have names. Beacons of firmware from April 2022 on carry neither the name nor the extended
+ * PAN ID, so their senders are asked by discovery. One that does not answer is reported without them.
+ */
+export async function networkScan(
+  ncp: Ncp,
+  session: Session,
+  channels: number[] | undefined,
+  onBeacon: (beacon: Beacon) => void,
+): Promise<void> {
+  let nameless: Beacon[] = [];
+  await beaconScan(ncp, session, channels, (beacon) => (beacon.networkName ? onBeacon(beacon) : nameless.push(beacon)));
+  const onAnswer = ({ networkName, extendedPanId, ...answer }: Beacon): void => {
+    const isSender = ({ extendedAddress, channel, panId }: Beacon): boolean =>
+      extendedAddress.equals(answer.extendedAddress) && channel === answer.channel && panId === answer.panId;
+    for (const beacon of nameless.filter(isSender)) onBeacon({ ...beacon, networkName, extendedPanId });
+    nameless = nameless.filter((beacon) => !isSender(beacon));
+  };
+  try {
+    for (let round = 0; round < NAMING_ROUNDS && nameless.length > 0; round++)
+      await discoverScan(ncp, session, [...new Set(nameless.map(({ channel }) => channel))], onAnswer);
+  } catch (error) {
+    if (!isRefusal(error)) throw error;
+    ncp.log.info(`cannot ask the networks in range for their names: ${error.message}`);
+  }
+  for (const beacon of nameless) onBeacon(beacon);
 }
 
 /** Whether a router of this PAN answers on this channel. */

@@ -78,7 +78,12 @@ export const networkCommands: Family = (program, session) => {
     .action(action(session, join));
 
   const steps = [
-    [["attach", "resume"], "start Thread on the stored network", "Resuming saved WPAN. . .", "attach"],
+    [
+      ["attach", "resume"],
+      "start Thread on the stored network, or on the fields that were set",
+      "Resuming saved WPAN. . .",
+      "attach",
+    ],
     [["leave", "disconnect"], "leave the network and forget it", "Leaving current WPAN. . .", "leave"],
     [["reset"], "reset the NCP, and restore its state", "Resetting NCP. . .", "reset"],
   ] as const;

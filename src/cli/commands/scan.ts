@@ -1,6 +1,6 @@
 import { Option } from "commander";
 import type { Beacon, EnergyReading } from "../../client/index.js";
-import { parseChannels } from "../../thread/channels.js";
+import { formatChannels, parseChannels } from "../../thread/channels.js";
 import { ENERGY_CHART_HEADER, energyBar } from "../chart.js";
 import { action, define, type Family, parsed, type Run } from "../command.js";
 import { unsigned, word } from "../parse.js";
@@ -42,6 +42,11 @@ async function scanNetworks({ wpan, out, options, session, signal }: Run<Flags>)
     out.say(renderBeacon(beacon, beacon.networkName ? session.scanned.push(beacon) : undefined));
     beacons.push(beacon);
   }
+  // Scripts take every line below the header for a network, and often merge standard error into what they read.
+  if (beacons.length === 0 && !out.isJson && process.stderr.isTTY) {
+    out.stopProgress();
+    process.stderr.write(`No network was found${channels ? ` on channel ${formatChannels(channels)}` : ""}.\n`);
+  }
   return beacons;
 }
 
@@ -55,7 +60,7 @@ export const scanCommands: Family = (program, session) => {
         .implies({ energy: true })
         .conflicts("discover"),
     )
-    .option("-d, --discover", "ask with Thread's discovery, whose answers carry network names")
+    .option("-d, --discover", "ask with Thread's discovery alone, which the options below can filter")
     .option("-j, --joiner-only", "discover only networks that are open to joiners")
     .option("-f, --enable-filtering", "discover only networks that are open to this joiner")
     .option("-p, --panid-filtering <id>", "discover only this PAN", word("--panid-filtering"))

@@ -1,5 +1,6 @@
 // Puts the node on a network whether or not a peer is in range.
 import { hasCode } from "../../base/errors.js";
+import { YIELDING_TIMESTAMP } from "../../ncp/attach.js";
 import { startOrJoin } from "../../ncp/form.js";
 import { discover } from "../../ncp/join.js";
 import { startThread } from "../../ncp/lifecycle.js";
@@ -15,9 +16,6 @@ import {
 } from "../../ncp/provisioning.js";
 import { identityOf } from "../../thread/lowpan.js";
 import type { NetworkOptions } from "../../thread/network.js";
-
-/** Older than that of any formed network, whose dataset therefore wins when the two meet. */
-const YIELDING_TIMESTAMP = 0n;
 
 /** Ends once the network is stored and Thread runs. A router that finds no parent then leads by itself. */
 export function provisionNetwork(ncp: Ncp, options: NetworkOptions): Promise<void> {
