@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { setFlagsFromString } from "node:v8";
+import { nameProcess } from "./daemon/program.js";
 
 // These must come before the daemon's code fills the heap. The first stops a burst of collections some seconds after
 // the start. The second keeps the young generation at its first size, which is ample: a packet allocates nothing.
@@ -9,4 +10,6 @@ setFlagsFromString("--semi-space-growth-factor=1");
 // this flag.
 if (process.versions.v8.startsWith("11.3.")) setFlagsFromString("--interrupt-budget=1000000");
 
+// The arguments show again once it is known which of them are secret.
+nameProcess([]);
 void import("./daemon/main.js").then(async ({ runDaemon }) => process.exit(await runDaemon(process.argv.slice(2))));

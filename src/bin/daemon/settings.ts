@@ -1,10 +1,10 @@
 // The daemon's command line and config file, as one list of settings.
 import { existsSync } from "node:fs";
-import { invalid, naming } from "../../base/errors.js";
+import { invalid, messageOf, naming } from "../../base/errors.js";
 import { readLines, splitWords } from "../../base/script.js";
 import { quoted, suggestion } from "../../base/text.js";
 import { DEFAULT_INTERFACE } from "../../contract/names.js";
-import type { ConfigKey } from "../../properties/config.js";
+import { type ConfigKey, isConfigKey } from "../../properties/config.js";
 import type { Row } from "../../properties/row.js";
 import { findRow } from "../../properties/table.js";
 
@@ -13,12 +13,28 @@ export interface Setting {
   value: string;
   /** Where it was given, for messages. */
   place: string;
+  /** Gets the complaint about a value that cannot be used. If it returns, the daemon runs without the setting. */
+  onMistake: OnMistake;
+}
+
+/** Is told of a mistake in the configuration, and of what is done about it unless it throws. */
+export type OnMistake = (error: unknown, outcome?: string) => void;
+
+const refuse: OnMistake = (error) => {
+  throw error;
+};
+
+/** wpantund passes over what it cannot use, so old configurations are full of mistakes that nobody has noticed. */
+export function passOver(warn: (message: string) => void): OnMistake {
+  return (error, outcome = "ignored") => warn(`${messageOf(error)} (${outcome})`);
 }
 
 export interface CommandLine {
   request?: "help" | "version";
   configFile?: string;
   settings: Setting[];
+  /** The arguments without the secrets, for the process list, which every user can read. */
+  publicArgs: string[];
 }
 
 export function instanceConfigFile(interfaceName: string): string {
@@ -71,13 +87,24 @@ Turns an OpenThread NCP into a network interface.
 
 "wpand install-service" sets it up under systemd, after an install with npm.`;
 
-function setting(key: string, value: string, place: string): Setting {
-  return { row: naming(place, () => findRow(key)), value, place };
+/** What `read` gives, or nothing after a mistake that is passed over. */
+function attempt<T>(onMistake: OnMistake, read: () => T[]): T[] {
+  try {
+    return read();
+  } catch (error) {
+    onMistake(error);
+    return [];
+  }
+}
+
+/** Nothing for an unknown key that is passed over. */
+function setting(key: string, value: string, place: string, onMistake: OnMistake): Setting[] {
+  return attempt(onMistake, () => [{ row: naming(place, () => findRow(key)), value, place, onMistake }]);
 }
 
 /** By hand, since `-o` takes two values and the second may start with a dash. */
-export function parseCommandLine(args: string[]): CommandLine {
-  const result: CommandLine = { settings: [] };
+export function parseCommandLine(args: string[], onMistake: OnMistake = refuse): CommandLine {
+  const result: CommandLine = { settings: [], publicArgs: [...args] };
   const rest = [...args];
   for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
     const [, flag = word, attached] = /^(--[\w-]+)=(.*)$/s.exec(word) ?? /^(-\w)(.+)$/s.exec(word) ?? [];
@@ -88,44 +115,82 @@ export function parseCommandLine(args: string[]): CommandLine {
       if (value === undefined) throw invalid(`${flag} needs ${what}; see "wpand --help"`);
       return value;
     };
+    const add = (key: string, value: string): void => {
+      const found = setting(key, value, flag, onMistake);
+      result.settings.push(...found);
+      // An unknown key may be a misspelt secret one.
+      if (found.every(({ row }) => row.secret)) result.publicArgs[args.length - rest.length - 1] = "***";
+    };
     const key = SHORTHANDS[letter ?? ""];
-    if (key) result.settings.push(setting(key, take("a value"), flag));
-    else if (letter === "o") result.settings.push(setting(take("a key and a value"), take("a key and a value"), flag));
+    if (key) add(key, take("a value"));
+    else if (letter === "o") add(take("a key and a value"), take("a key and a value"));
     else if (letter === "c") result.configFile = take("a file");
     else if (letter === "h" || letter === "v") return { ...result, request: letter === "h" ? "help" : "version" };
     else if (letter === "d") {
       // wpantund takes a level here, and ignores it.
       if (rest[0]?.startsWith("-") === false) rest.shift();
-      result.settings.push(setting("Daemon:SyslogMask", "all", flag));
+      add("Daemon:SyslogMask", "all");
     } else {
-      const kind = flag.startsWith("-") ? "unknown option" : "unexpected argument";
-      throw invalid(
-        `${kind} ${quoted(flag)}${(flag.length > 3 && suggestion(flag, Object.keys(LONG_NAMES))) || '; see "wpand --help"'}`,
-      );
+      const advice = (flag.length > 3 && suggestion(flag, Object.keys(LONG_NAMES))) || '; see "wpand --help"';
+      if (!flag.startsWith("-")) throw invalid(`unexpected argument ${quoted(flag)}${advice}`);
+      onMistake(invalid(`unknown option ${quoted(flag)}${advice}`));
+      if (attached !== undefined) rest.shift();
     }
   }
   return result;
 }
 
-export function parseConfig(lines: string[], file: string): Setting[] {
-  return lines.flatMap((line, index) => {
-    const place = `${file}, line ${index + 1}`;
-    const [key, ...values] = naming(place, () => splitWords(line));
-    if (key === undefined) return [];
-    if (key.includes("=") || values[0] === "=")
-      throw invalid(`${place}: put a space between the key and the value, not "="`);
-    const found = setting(key, values[0] ?? "", place);
-    if (values.length === 0) throw invalid(`${place}: ${found.row.name} has no value`);
-    if (values.length > 1)
-      throw invalid(`${place}: ${found.row.name} has more than one value; put quotes around one with spaces`);
-    return [found];
+/** wpantund ends a quote that is left open with the line, and its own sample config has such a line. */
+function wordsOf(line: string, place: string, onMistake: OnMistake): string[] {
+  try {
+    return naming(place, () => splitWords(line));
+  } catch (error) {
+    const closed = ['"', "'"].flatMap((quote) =>
+      attempt(
+        () => undefined,
+        () => [splitWords(line + quote)],
+      ),
+    )[0];
+    onMistake(error, closed && "closed at the end of the line");
+    return closed ?? [];
+  }
+}
+
+function parseLine(line: string, place: string, onMistake: OnMistake): Setting[] {
+  const [key, value, ...others] = wordsOf(line, place, onMistake);
+  if (key === undefined) return [];
+  const equalsSign = (): Error => invalid(`${place}: put a space between the key and the value, not "="`);
+  if (key.includes("=")) {
+    onMistake(equalsSign());
+    return [];
+  }
+  return setting(key, value ?? "", place, onMistake).filter(({ row }) => {
+    // wpantund takes the sign for the value, and then cannot find the port or the user of that name.
+    if (value === "=") (isConfigKey(row.name) ? refuse : onMistake)(equalsSign());
+    else if (value === undefined) onMistake(invalid(`${place}: ${row.name} has no value`));
+    else if (others.length > 0) {
+      const error = invalid(`${place}: ${row.name} has more than one value; put quotes around one with spaces`);
+      onMistake(error, "the first is used");
+    }
+    return value !== undefined && value !== "=";
   });
 }
 
+export function parseConfig(lines: string[], file: string, onMistake: OnMistake = refuse): Setting[] {
+  return lines.flatMap((line, index) => parseLine(line, `${file}, line ${index + 1}`, onMistake));
+}
+
 /** The file's settings, then those of the command line, which win. */
-export function readSettings({ configFile, settings }: CommandLine): { settings: Setting[]; file?: string } {
+export function readSettings(
+  { configFile, settings }: CommandLine,
+  onMistake: OnMistake = refuse,
+): { settings: Setting[]; file?: string } {
   const name = settings.findLast(({ row }) => row.name === SHORTHANDS.I)?.value.trim() ?? DEFAULT_INTERFACE;
-  const file = configFile ?? [instanceConfigFile(name), ...DEFAULT_CONFIG_FILES].find((path) => existsSync(path));
-  const all = [...(file === undefined ? [] : parseConfig(readLines(file), file)), ...settings];
+  const named = configFile ?? [instanceConfigFile(name), ...DEFAULT_CONFIG_FILES].find((path) => existsSync(path));
+  // Only a missing file is passed over: one that cannot be read may name the user to become.
+  const isMissing = named !== undefined && !existsSync(named);
+  const lines = named === undefined ? [] : attempt(isMissing ? onMistake : refuse, () => readLines(named));
+  const file = isMissing ? undefined : named;
+  const all = [...(file === undefined ? [] : parseConfig(lines, file, onMistake)), ...settings];
   return { file, settings: [...new Map(all.map((entry) => [entry.row.name, entry])).values()] };
 }
