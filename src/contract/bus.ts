@@ -1,10 +1,11 @@
 // The connection to the system bus, for the daemon and its clients.
 import { readFileSync } from "node:fs";
+import type { Socket } from "node:net";
 import { type Limit, waitFor } from "../base/async.js";
 import { systemClock } from "../base/clock.js";
 import { messageOf, WpanError } from "../base/errors.js";
 import { Topic } from "../base/topic.js";
-import { Connection } from "../wire/connection.js";
+import { Connection, type Listener } from "../wire/connection.js";
 import { Message, MessageFlag, MessageType } from "../wire/message.js";
 import { ERROR_PREFIX } from "./names.js";
 import { isErrorCode } from "./status.js";
@@ -13,7 +14,7 @@ export const BUS_NAME = "org.freedesktop.DBus";
 export const ACCESS_DENIED = `${BUS_NAME}.Error.AccessDenied`;
 const CONNECT_TIMEOUT_MS = 5000;
 
-function busAddress(): string {
+export function busAddress(): string {
   return process.env.DBUS_SYSTEM_BUS_ADDRESS || "unix:path=/var/run/dbus/system_bus_socket";
 }
 
@@ -40,20 +41,19 @@ export class Bus {
   readonly messages = new Topic<Message>();
   readonly closed = new Topic<WpanError>();
   uniqueName = "";
-  readonly #connection = new Connection(busAddress(), {
-    message: (message) => this.#receive(message),
-    lost: (reason) => this.#fail(reason),
-  });
+  readonly #connection: Connection;
   readonly #awaited = new Map<number, (reply: Message) => void>();
   #handler: (call: Message) => boolean = () => false;
   #failure: WpanError | undefined;
 
-  private constructor() {
-    // Only `connect` makes one.
+  private constructor(connected: Socket | undefined) {
+    const listener: Listener = { message: (message) => this.#receive(message), lost: (reason) => this.#fail(reason) };
+    this.#connection = new Connection(busAddress(), listener, connected);
   }
 
-  static async connect(): Promise<Bus> {
-    const bus = new Bus();
+  /** `connected` is a socket to the bus that another process has made, and so has that process's rights. */
+  static async connect(connected?: Socket): Promise<Bus> {
+    const bus = new Bus(connected);
     const giveUp = systemClock.after(CONNECT_TIMEOUT_MS, () => bus.#fail("it does not answer"));
     try {
       bus.uniqueName = await bus.ask<string>("Hello");

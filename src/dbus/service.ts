@@ -1,3 +1,4 @@
+import type { Socket } from "node:net";
 import type { Cancel } from "../base/clock.js";
 import { hasCode, messageOf, WpanError } from "../base/errors.js";
 import { rateLimited } from "../base/log.js";
@@ -15,6 +16,7 @@ import {
   pathOf,
   V1_INTERFACE,
 } from "../contract/names.js";
+import { configValue } from "../properties/config.js";
 import type { Context } from "../properties/row.js";
 import { Message, NameFlag, RequestNameReply } from "../wire/message.js";
 import { Access, privilegedGroup } from "./access.js";
@@ -24,6 +26,7 @@ import { Directory } from "./directory.js";
 import { bare, Dispatcher, MAX_BACKLOG_BYTES } from "./dispatcher.js";
 import { legacyHandlers } from "./legacy.js";
 import { busInterface, type BusInterface, type BusObjects, type Handlers } from "./object.js";
+import type { RootConnector } from "./root-connector.js";
 import { type Emit, forwardEvents } from "./signals.js";
 import { announceChanges, objectManager, propertiesInterface } from "./standard.js";
 import { v1Handlers } from "./v1.js";
@@ -31,6 +34,10 @@ import { v1Handlers } from "./v1.js";
 /** What the C wpanctl checks before it does anything. */
 const API_VERSION = 2;
 const RECONNECT_MS = 1000;
+/** Each try through the root connector starts a process, so a bus that keeps refusing us is asked less and less. */
+const MAX_CONNECTOR_PAUSE_MS = 60_000;
+/** The one user besides root that the bus policy lets own our names. */
+const SERVICE_USER = "wpand";
 const ROOTS = [
   [LEGACY_PATH, LEGACY_NAME],
   [BASE_PATH, BASE_NAME],
@@ -41,6 +48,7 @@ export class BusService {
   #bus: Bus | undefined;
   #isStopped = false;
   #cancelRetry: Cancel | undefined;
+  #connector: RootConnector | undefined;
   readonly #group = privilegedGroup();
   readonly #name: string;
   readonly #apis: ServedApi[];
@@ -57,7 +65,15 @@ export class BusService {
 
   /** Throws if there is no bus, or no right to the names. */
   async start(): Promise<void> {
-    const bus = await Bus.connect();
+    await this.#serve();
+    const user = configValue(this.context.config, "Config:Daemon:PrivDropToUser");
+    const isConfined = configValue(this.context.config, "Config:Daemon:Chroot") !== "";
+    if (isConfined || !["", "root", SERVICE_USER].includes(user))
+      this.#connector = (await import("./root-connector.js")).RootConnector.start();
+  }
+
+  async #serve(connected?: Socket): Promise<void> {
+    const bus = await Bus.connect(connected);
     try {
       const access = new Access(bus, this.#group);
       const directory = new Directory(bus, (sender) => access.isPrivileged(sender));
@@ -83,6 +99,7 @@ export class BusService {
   stop(): void {
     this.#isStopped = true;
     this.#cancelRetry?.();
+    this.#connector?.close();
     this.#announce("InterfaceRemoved");
     this.#bus?.close();
   }
@@ -105,16 +122,20 @@ export class BusService {
     await claim(LEGACY_NAME, 0);
   }
 
-  #retry(error: unknown): void {
+  #retry(error: unknown, pauseMs: number = RECONNECT_MS): void {
     this.#bus = undefined;
     if (this.#isStopped) return;
     this.#complain(() => messageOf(error));
-    this.#cancelRetry = this.context.ncp.clock.after(RECONNECT_MS, () => {
-      this.start().then(
-        () => this.context.ncp.log.notice("the system bus is back"),
-        (next: unknown) => this.#retry(next),
-      );
-    });
+    this.#cancelRetry = this.context.ncp.clock.after(pauseMs, () => void this.#reconnect(pauseMs));
+  }
+
+  async #reconnect(lastPauseMs: number): Promise<void> {
+    try {
+      await this.#serve(await this.#connector?.connect());
+      if (!this.#isStopped) this.context.ncp.log.notice("the system bus is back");
+    } catch (error) {
+      this.#retry(error, this.#connector ? Math.min(2 * lastPauseMs, MAX_CONNECTOR_PAUSE_MS) : RECONNECT_MS);
+    }
   }
 
   #objects(directory: Directory): BusObjects {

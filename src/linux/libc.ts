@@ -1,7 +1,7 @@
 import { getSystemErrorName } from "node:util";
 import koffi from "koffi";
 
-type Argument = number | object;
+type Argument = number | string | object;
 
 const self = koffi.load(null);
 
@@ -33,6 +33,9 @@ export const libc = {
   dup3: bind("dup3", "int, int, int"),
   fcntl: bind("fcntl", "int, int, int"),
   flock: bind("flock", "int, int"),
+  initgroups: bind("initgroups", "const char *, uint32_t"),
+  setgid: bind("setgid", "uint32_t"),
+  setuid: bind("setuid", "uint32_t"),
   getScheduler: bind("sched_getscheduler", "int"),
   setScheduler: bind("sched_setscheduler", "int, int, void *"),
   ioctl: bind("ioctl", "int, unsigned long, void *"),
@@ -49,6 +52,24 @@ export const libc = {
   tryRead: self.func("intptr_t read(int, void *, size_t)") as (fd: number, bytes: Buffer, room: number) => number,
   cfmakeraw: self.func("void cfmakeraw(void *)") as (termios: Buffer) => void,
 };
+
+/** The start of struct passwd, which every C library lays out alike. */
+const passwdType = koffi.struct("passwd", { name: "char *", password: "char *", uid: "uint32_t", gid: "uint32_t" });
+
+export interface Account {
+  name: string;
+  uid: number;
+  gid: number;
+}
+
+/** Asks the system's name service, by name or by number. */
+export function findAccount(user: string | number): Account | undefined {
+  const lookUp = self.func(typeof user === "string" ? "void *getpwnam(const char *)" : "void *getpwuid(uint32_t)");
+  const entry: unknown = lookUp(user);
+  if (!entry) return undefined;
+  const { name, uid, gid } = koffi.decode(entry, passwdType) as Account;
+  return { name, uid, gid };
+}
 
 // The same on x86, Arm and RISC-V, 32 and 64 bits alike.
 export const AF_UNIX = 1;

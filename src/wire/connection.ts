@@ -11,7 +11,7 @@ const MAX_GREETING_LENGTH = 4096;
 type Place = { path: string } | { host: string; port: number };
 
 /** The first of the addresses that is of a kind that we know. */
-function placeOf(addresses: string): Place | undefined {
+export function placeOf(addresses: string): Place | undefined {
   for (const address of addresses.split(";")) {
     const valueOf = (key: string): string | undefined =>
       new RegExp(`[:,]${key}=([^,]+)`)
@@ -47,6 +47,8 @@ export class Connection {
   constructor(
     address: string,
     private readonly listener: Listener,
+    /** A socket that another process has connected to that address. */
+    connected?: Socket,
   ) {
     const place = placeOf(address);
     if (!place) {
@@ -54,10 +56,10 @@ export class Connection {
       return;
     }
     const buffer = Buffer.allocUnsafeSlow(READ_ROOM);
-    this.#socket = connect({
-      ...place,
-      onread: { buffer, callback: (length) => this.#read(buffer.subarray(0, length)) },
-    })
+    this.#socket =
+      connected?.on("data", (chunk: Buffer) => this.#read(chunk)) ??
+      connect({ ...place, onread: { buffer, callback: (length) => this.#read(buffer.subarray(0, length)) } });
+    this.#socket
       .on("error", (error) => listener.lost(causeOf(error)))
       .on("close", () => listener.lost("it closed the connection"));
     const greeting = greetingFor(place);

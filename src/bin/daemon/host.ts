@@ -5,7 +5,7 @@ import { causeOf, WpanError } from "../../base/errors.js";
 import { loadDnsClient } from "../../features/dns/dns.js";
 import { retainNetwork } from "../../features/firmware/retain.js";
 import { openPin } from "../../linux/pin.js";
-import { adoptGroupsOf, becomeUser, enterChroot, handOver } from "../../linux/privileges.js";
+import { adoptGroupsOf, becomeUser, enterChroot, handOver, hasRingThread } from "../../linux/privileges.js";
 import { ShellHelper } from "../../linux/shell-helper.js";
 import { type ConfigKey, configValue } from "../../properties/config.js";
 import type { Context } from "../../properties/row.js";
@@ -47,12 +47,14 @@ export function writePidFile(context: Context, cleanups: Cancel[]): void {
 }
 
 export async function dropPrivileges(context: Context): Promise<void> {
-  const { store } = context.ncp;
+  const { store, log } = context.ncp;
   // Our own files may be out of reach afterwards.
   for (const key of ["Config:Daemon:PrivDropToUser", "Config:Daemon:Chroot"] as const)
     await whenSet(context, key, loadDnsClient);
   const account = whenSet(context, "Config:Daemon:PrivDropToUser", adoptGroupsOf);
   if (account) handOver([store.directory, ...store.paths], account);
+  if (account && hasRingThread())
+    log.warn("an io_uring thread of this Node.js keeps root's rights; start wpand with UV_USE_IO_URING=0");
   whenSet(context, "Config:Daemon:Chroot", (directory) => {
     enterChroot(directory);
     store.directory = configValue(context.config, "Config:Daemon:StateDirectory");
