@@ -45,7 +45,7 @@ export class Line implements BytePipe {
 
   /** Also discards what has not been sent or read. */
   use(settings: Partial<SerialEndpoint>): Promise<void> {
-    return configure({ ...this.endpoint, ...settings });
+    return configure(this.#fd, { ...this.endpoint, ...settings });
   }
 
   write(bytes: Buffer, length: number): void {

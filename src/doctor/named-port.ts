@@ -1,7 +1,7 @@
 // The checks of a port that the user has named.
 import { invalid } from "../base/errors.js";
 import { DEFAULT_INTERFACE } from "../contract/names.js";
-import { DEFAULT_BAUD, parseEndpoint, type SerialEndpoint } from "../link/endpoint.js";
+import { DEFAULT_BAUD, formatSerial, parseEndpoint, type SerialEndpoint } from "../link/endpoint.js";
 import { attempt, targetOf } from "./files.js";
 import { describePort, type Port, rivalsFor } from "./ports.js";
 import type { Holder } from "./processes.js";
@@ -45,10 +45,7 @@ export async function examinePort(
     return { ports, findings: [...rivals, finding] };
   }
   const { finding, firmware, setting } = await (await import("./probe.js")).probe(endpoint, signal);
-  const flags = (["ixon", "ixoff", "ixany"] as const).filter((flag) => endpoint[flag]).map((flag) => `,${flag}=1`);
-  const path =
-    setting &&
-    `serial:${port?.stablePath ?? endpoint.path},raw,b${setting.baud},crtscts=${Number(setting.crtscts)}${flags.join("")}`;
+  const path = setting && formatSerial({ ...endpoint, ...setting, path: port?.stablePath ?? endpoint.path });
   const naming = interfaceName === DEFAULT_INTERFACE ? "" : ` -I ${interfaceName}`;
   return { ports, findings: [...rivals, finding], firmware, command: path && `wpand -s ${shellWord(path)}${naming}` };
 }

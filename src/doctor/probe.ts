@@ -2,7 +2,7 @@
 import { systemClock } from "../base/clock.js";
 import { hasCode, messageOf, WpanError } from "../base/errors.js";
 import type { Logger } from "../base/log.js";
-import { DEFAULT_BAUD, type SerialEndpoint } from "../link/endpoint.js";
+import { DEASSERT_OPTION, DEFAULT_BAUD, type SerialEndpoint } from "../link/endpoint.js";
 import { identify } from "../ncp/recovery.js";
 import { SpinelClient } from "../spinel/client.js";
 import { P } from "../spinel/properties.js";
@@ -28,10 +28,10 @@ export interface Probed {
 }
 
 /** The one that the user gave comes first. */
-function settingsFor({ baud, crtscts }: Setting): Setting[] {
-  return [...new Set([baud, ...BAUD_RATES])].flatMap((rate) =>
-    [crtscts, !crtscts].map((flow) => ({ baud: rate, crtscts: flow })),
-  );
+function settingsFor({ baud, crtscts, deassert }: SerialEndpoint): Setting[] {
+  // Flow control would assert RTS.
+  const flows = deassert ? [false] : [crtscts, !crtscts];
+  return [...new Set([baud, ...BAUD_RATES])].flatMap((rate) => flows.map((flow) => ({ baud: rate, crtscts: flow })));
 }
 
 function describe({ baud, crtscts }: Setting): string {
@@ -58,15 +58,16 @@ async function ask(session: Session, setting: Setting, waitMs: number): Promise<
   }
 }
 
-function noAnswer({ path }: SerialEndpoint, settings: Setting[], bytes: number): Finding {
+function noAnswer({ path, deassert }: SerialEndpoint, settings: Setting[], bytes: number): Finding {
   const rates = [...new Set(settings.map(({ baud }) => baud))].sort((left, right) => left - right).join(", ");
-  const tried = `at ${rates} baud, with or without flow control`;
+  const tried = `at ${rates} baud, ${deassert ? "with DTR and RTS released" : "with or without flow control"}`;
   const otherRate = `name another rate, as in "wpanctl doctor serial:${path},b250000"`;
+  const released = deassert ? "" : `; or, if DTR or RTS resets the board, try "serial:${path},${DEASSERT_OPTION}"`;
   return bytes === 0
     ? problem(
         "radio",
         `${path} is silent ${tried}`,
-        `check its power and wiring, and that it has firmware; or ${otherRate}`,
+        `check its power and wiring, and that it has firmware; or ${otherRate}${released}`,
       )
     : problem(
         "radio",
@@ -82,7 +83,9 @@ async function search(line: Line, endpoint: SerialEndpoint, signal: AbortSignal)
     for (const setting of settings) {
       await line.use(setting);
       const client = new SpinelClient(line, systemClock, NO_LOG);
-      const probed = await ask(new Session(client, signal), setting, setting === settings[0] ? PATIENT_MS : waitMs);
+      // Each change of settings asserts DTR and RTS for a moment.
+      const mayHaveReset = setting === settings[0] || endpoint.deassert;
+      const probed = await ask(new Session(client, signal), setting, mayHaveReset ? PATIENT_MS : waitMs);
       if (probed) return probed;
       if (line.loss) throw new WpanError("LinkDown", `lost ${endpoint.path}: ${line.loss}; check its cable and power`);
       bytes += client.counters.bytesReceived;

@@ -3,6 +3,10 @@ import { parseBoolean, parseInteger } from "../base/parse.js";
 import { quoted } from "../base/text.js";
 
 export const DEFAULT_BAUD = 115200;
+/** Named as in OpenThread's radio URLs. */
+export const DEASSERT_OPTION = "uart-init-deassert";
+/** The line is always raw and ignores the modem's status. The last two do nothing in wpantund on Linux either. */
+const WITHOUT_EFFECT = ["", "raw", "default", "clocal", "ccts_oflow", "crts_iflow"];
 
 export interface SerialEndpoint {
   kind: "serial";
@@ -12,6 +16,10 @@ export interface SerialEndpoint {
   ixon: boolean;
   ixoff: boolean;
   ixany: boolean;
+  /** Whether closing the port releases DTR and RTS. Unset, the port's own setting stays. */
+  hupcl?: boolean;
+  /** Release DTR and RTS after each open, for a board that has its reset or boot pin on one of them. */
+  deassert: boolean;
 }
 
 export type Endpoint =
@@ -36,19 +44,35 @@ function parseSerial(text: string, baud: number): SerialEndpoint {
     ixon: false,
     ixoff: false,
     ixany: false,
+    deassert: false,
   };
   for (const option of options) {
     const [name = "", value = "1"] = option.toLowerCase().split("=");
     if (/^b\d+$/.test(name)) {
       endpoint.baud = naming("baud rate", () => parseBaud(name.slice(1)));
-    } else if (name === "crtscts" || name === "ixon" || name === "ixoff" || name === "ixany") {
+    } else if (name === "crtscts" || name === "ixon" || name === "ixoff" || name === "ixany" || name === "hupcl") {
       endpoint[name] = naming(name, () => parseBoolean(value));
-    } else if (!["raw", "default", "clocal", ""].includes(name)) {
-      // The line is always raw, and modem control lines are always ignored.
-      throw invalid(`unknown serial option ${quoted(option)}; use raw, b115200, crtscts=1, ixon=1, ixoff=1 or ixany=1`);
+    } else if (name === DEASSERT_OPTION) {
+      endpoint.deassert = naming(name, () => parseBoolean(value));
+    } else if (!WITHOUT_EFFECT.includes(name)) {
+      const known = `raw, b115200, crtscts=1, ixon=1, ixoff=1, ixany=1, hupcl=0 or ${DEASSERT_OPTION}`;
+      throw invalid(`unknown serial option ${quoted(option)}; use ${known}`);
     }
   }
+  if (endpoint.deassert && endpoint.crtscts)
+    throw invalid(`${DEASSERT_OPTION} releases RTS, which crtscts=1 needs for flow control; leave one of them out`);
   return endpoint;
+}
+
+/** The text that `parseEndpoint` reads as this port with these settings. */
+export function formatSerial(endpoint: SerialEndpoint): string {
+  const { path, baud, crtscts, hupcl, deassert } = endpoint;
+  return [
+    `serial:${path},raw,b${baud},crtscts=${Number(crtscts)}`,
+    ...(["ixon", "ixoff", "ixany"] as const).filter((flag) => endpoint[flag]).map((flag) => `${flag}=1`),
+    ...(hupcl === undefined ? [] : [`hupcl=${Number(hupcl)}`]),
+    ...(deassert ? [DEASSERT_OPTION] : []),
+  ].join(",");
 }
 
 function parseTcp(text: string): Endpoint | undefined {

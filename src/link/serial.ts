@@ -2,8 +2,9 @@ import { closeSync } from "node:fs";
 import { isatty } from "node:tty";
 import { errnoOf, messageOf, WpanError } from "../base/errors.js";
 import { closingOnFailure, lockDescriptor, openDevice } from "../linux/descriptor.js";
+import { releaseDtrAndRts, setHangUpOnClose } from "../linux/terminal.js";
 import { descriptorConnection, type Transport } from "./connection.js";
-import type { SerialEndpoint } from "./endpoint.js";
+import { DEASSERT_OPTION, type SerialEndpoint } from "./endpoint.js";
 
 function explain(error: unknown): string {
   switch (errnoOf(error)) {
@@ -25,9 +26,12 @@ export function cannotOpen(path: string, cause: unknown): WpanError {
 
 /**
  * serialport changes and flushes a line before it asks for the lock, which would disturb the port's owner. So it only
- * configures a port that we hold already. Its public entry point would also leak a poller at each replug.
+ * configures a port that we hold already, as `fd`. Its public entry point would also leak a poller at each replug.
  */
-export async function configure({ path, baud, crtscts, ixon, ixoff, ixany }: SerialEndpoint): Promise<void> {
+export async function configure(fd: number, endpoint: SerialEndpoint): Promise<void> {
+  const { path, baud, crtscts, ixon, ixoff, ixany, hupcl, deassert } = endpoint;
+  // First, so that it holds even if the rest fails and the port is closed.
+  if (hupcl !== undefined) setHangUpOnClose(fd, hupcl);
   const { asyncOpen } = await import("@serialport/bindings-cpp/dist/load-bindings.js");
   const line = {
     baudRate: baud,
@@ -36,11 +40,14 @@ export async function configure({ path, baud, crtscts, ixon, ixoff, ixany }: Ser
     parity: "none",
     vmin: 1,
     vtime: 0,
-    hupcl: true,
+    // serialport takes false to mean "as it is".
+    hupcl: false,
     lock: false,
   };
   const open = asyncOpen as (path: string, options: object) => Promise<number>;
   closeSync(await open(path, { ...line, rtscts: crtscts, xon: ixon, xoff: ixoff, xany: ixany }));
+  // Last, since the kernel asserts both lines at every open.
+  if (deassert) releaseDtrAndRts(fd);
 }
 
 export function openLocked(path: string): number {
@@ -56,15 +63,15 @@ export function openLocked(path: string): number {
 }
 
 export function serialTransport(endpoint: SerialEndpoint): Transport {
-  const { path, baud, crtscts, ixon, ixoff } = endpoint;
+  const { path, baud, crtscts, ixon, ixoff, deassert } = endpoint;
   const flowControl = crtscts ? "hardware" : ixon || ixoff ? "software" : "no";
   return {
     description: `${path} at ${baud} baud with ${flowControl} flow control`,
-    advice: `try another baud rate, or crtscts=${crtscts ? 0 : 1}`,
+    advice: `try another baud rate, or ${deassert ? `leave out ${DEASSERT_OPTION}` : `crtscts=${crtscts ? 0 : 1}`}`,
     async connect(receiver) {
       const fd = openLocked(path);
       try {
-        await configure(endpoint);
+        await configure(fd, endpoint);
         return descriptorConnection(fd, receiver);
       } catch (error) {
         closeSync(fd);

@@ -1,10 +1,18 @@
 import { isatty } from "node:tty";
+import { errnoOf } from "../base/errors.js";
 import { libc } from "./libc.js";
+import { words } from "./words.js";
 
 const TCOFLUSH = 1;
 const TCSANOW = 0;
-/** More than any C library's struct termios, which is only passed along here. */
+/** More than any C library's struct termios. */
 const TERMIOS_ROOM = 256;
+/** The place of c_cflag among the 32-bit flag words that struct termios starts with. */
+const CONTROL_FLAGS = 2;
+const HUPCL = 0o2000;
+const TIOCMBIC = 0x5417;
+const TIOCM_DTR = 0x002;
+const TIOCM_RTS = 0x004;
 
 export function terminalSettings(fd: number): Buffer {
   const termios = Buffer.alloc(TERMIOS_ROOM);
@@ -14,6 +22,23 @@ export function terminalSettings(fd: number): Buffer {
 
 export function setTerminal(fd: number, termios: Buffer): void {
   libc.tcsetattr(fd, TCSANOW, termios);
+}
+
+export function setHangUpOnClose(fd: number, isOn: boolean): void {
+  const termios = terminalSettings(fd);
+  const flags = new Uint32Array(termios.buffer, termios.byteOffset, CONTROL_FLAGS + 1);
+  flags[CONTROL_FLAGS] = ((flags[CONTROL_FLAGS] ?? 0) & ~HUPCL) | (isOn ? HUPCL : 0);
+  setTerminal(fd, termios);
+}
+
+/** Releases both in one step, since some boards reset when only one of them is asserted. */
+export function releaseDtrAndRts(fd: number): void {
+  try {
+    libc.ioctl(fd, TIOCMBIC, words(TIOCM_DTR | TIOCM_RTS));
+  } catch (error) {
+    // A port without such lines, as a pseudo-terminal, asserts none.
+    if (errnoOf(error) !== "ENOTTY") throw error;
+  }
 }
 
 /** close(2) waits up to 30 s for a serial port's unsent bytes, and with flow control they may never go. */
