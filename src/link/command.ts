@@ -45,13 +45,17 @@ function end(child: ChildProcess): void {
 
 /** An NCP on the standard input and output of a shell command. */
 export function commandTransport(command: string, terminal: boolean): Transport {
+  // The service's sandbox is the usual reason for an SPI adapter to end at once.
+  const hint = command.includes("/dev/spidev") ? "; as a service, it needs the example drop-in spi-radio.conf" : "";
   return {
     description: `the command "${command}"`,
     advice: "check that it speaks Spinel on its standard input and output",
     connect(receiver) {
       const [child, connection] = (terminal ? startOnTerminal : startOnSockets)(command, receiver);
       child.once("error", (error) => receiver.hangUp(error.message));
-      child.once("exit", (status, signal) => receiver.hangUp(`it ended with ${signal ?? `status ${status ?? 0}`}`));
+      child.once("exit", (status, signal) =>
+        receiver.hangUp(`it ended with ${signal ?? `status ${status ?? 0}${hint}`}`),
+      );
       return Promise.resolve({
         write: (bytes, length) => connection.write(bytes, length),
         close() {

@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Program } from "../../scripts/lab/process.js";
@@ -23,6 +23,17 @@ test("systemd-analyze verify has no complaint", async () => {
   // It also reads this machine's units.
   expect(stderr).not.toContain("wpand");
   expect(status).toBe(0);
+});
+
+test("systemd takes the drop-in for an SPI radio, which adds spidev to the devices", async () => {
+  const directory = scratchDirectory();
+  const path = join(directory, "wpand@wpan0.service");
+  writeFileSync(path, unitFor(process.execPath, process.cwd()));
+  cpSync("etc/examples/spi-radio.conf", `${path}.d/spi-radio.conf`);
+  const { status, stderr } = await new Program(["systemd-analyze", "verify", "--man=no", path]).ended;
+  expect([status, stderr.includes("spi-radio")]).toEqual([0, false]);
+  const { stdout } = await new Program(["systemd-analyze", "security", "--offline=true", path]).ended;
+  expect(stdout).toMatch(/DeviceAllow=.*(?=.*char-153:rw)(?=.*\/dev\/net\/tun:rw)/);
 });
 
 test("systemd-analyze security gives an exposure of 3 or less", async () => {

@@ -1,30 +1,12 @@
 // The daemon with the user, the capabilities and the command line of its unit, on the distribution's own bus.
-import { chmodSync, copyFileSync, mkdirSync, readFileSync, statSync } from "node:fs";
+import { chmodSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import type { Host } from "../../scripts/lab/host.js";
-import type { Lab } from "../../scripts/lab/lab.js";
-import { contentOf, UNIT } from "../../src/bin/install/files.js";
 import { joinNode, onEachBorderNcp, routableAddressOf, untilPings, plugLan } from "../support/lan.js";
 import { NETWORK, onEachNcp, openLab, untilReachable } from "../support/mesh.js";
 import { NotifySocket } from "../support/notify-socket.js";
-import { System } from "../support/system.js";
+import { System, systemWithService, WPANCTL } from "../support/system.js";
 import { AS_NOBODY, hasOtherUsers } from "../support/users.js";
-
-const WPANCTL = ["node", `${System.CHECKOUT}/dist/bin/wpanctl.cjs`];
-
-async function systemWithService(lab: Lab, host: Host) {
-  const system = await System.on(lab, host);
-  const paths = { node: "/usr/bin/node", home: System.CHECKOUT };
-  system.write(`/run/${UNIT}`, contentOf({ source: `etc/${UNIT}`, target: UNIT }, ".", paths));
-  for (const directory of ["/etc/wpand", "/etc/dbus-1/system.d"])
-    mkdirSync(system.path(directory), { recursive: true });
-  copyFileSync("etc/wpand-dbus.conf", system.path("/etc/dbus-1/system.d/wpand-dbus.conf"));
-  await system.run("systemd-sysusers", `${System.CHECKOUT}/etc/wpand.sysusers`);
-  await system.startBus();
-  system.adoptRadio();
-  return system;
-}
 
 describe.runIf(hasOtherUsers)("as the service's user", () => {
   onEachNcp("the daemon", (options) => {

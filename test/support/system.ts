@@ -1,9 +1,19 @@
-import { chmodSync, chownSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  chownSync,
+  copyFileSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Host } from "../../scripts/lab/host.js";
 import type { Lab } from "../../scripts/lab/lab.js";
 import { outputOf, type Program } from "../../scripts/lab/process.js";
+import { contentOf, UNIT } from "../../src/bin/install/files.js";
 import { Unit } from "./unit.js";
 
 const SET_UP = `cd "$1"
@@ -87,4 +97,20 @@ export class System {
   startService(directory: string, ...variables: string[]) {
     return this.spawn(...variables, ...new Unit(this.read(`${directory}/wpand@.service`)).command);
   }
+}
+
+export const WPANCTL = ["node", `${System.CHECKOUT}/dist/bin/wpanctl.cjs`];
+
+/** A system with the user, the bus and the unit, which is in /run and starts the checkout's daemon. */
+export async function systemWithService(lab: Lab, host: Host) {
+  const system = await System.on(lab, host);
+  const paths = { node: "/usr/bin/node", home: System.CHECKOUT };
+  system.write(`/run/${UNIT}`, contentOf({ source: `etc/${UNIT}`, target: UNIT }, ".", paths));
+  for (const directory of ["/etc/wpand", "/etc/dbus-1/system.d"])
+    mkdirSync(system.path(directory), { recursive: true });
+  copyFileSync("etc/wpand-dbus.conf", system.path("/etc/dbus-1/system.d/wpand-dbus.conf"));
+  await system.run("systemd-sysusers", `${System.CHECKOUT}/etc/wpand.sysusers`);
+  await system.startBus();
+  system.adoptRadio();
+  return system;
 }

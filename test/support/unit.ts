@@ -5,7 +5,7 @@ export class Unit {
   constructor(readonly text: string) {}
 
   value(key: string) {
-    const value = new RegExp(`^${key}=(.*)$`, "m").exec(this.text)?.[1];
+    const value = new RegExp(`^${key}=(.*)$`, "m").exec(this.text.replaceAll("\\\n", " "))?.[1];
     if (value === undefined) throw new Error(`the unit lacks ${key}`);
     return value.replaceAll("%i", "wpan0");
   }
