@@ -1,6 +1,7 @@
 import { VERSION } from "../base/version.js";
 import { booleanOf, dictionary, textOf } from "../contract/values.js";
-import { attach, stop } from "../ncp/lifecycle.js";
+import { attachByFields } from "../ncp/attach.js";
+import { stop } from "../ncp/lifecycle.js";
 import { isAssociated } from "../ncp/state.js";
 import type { TunnelOptions } from "../tunnel/options.js";
 import { type Context, known, option, type Row, withState } from "./row.js";
@@ -115,7 +116,7 @@ export const daemonRows: Row[] = [
       "The node is on its network. Setting it starts or stops Thread.",
     ),
     check: booleanOf,
-    set: ({ ncp }, input) => (booleanOf(input) ? attach : stop)(ncp),
+    set: ({ ncp }, input) => (booleanOf(input) ? attachByFields : stop)(ncp),
   }),
 
   tunnelOption(

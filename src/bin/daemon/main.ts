@@ -10,8 +10,10 @@ import { stopPreempting } from "../../linux/scheduling.js";
 import { assemble, type Daemon } from "./assemble.js";
 import { connectHelpers, dropPrivileges, writePidFile } from "./host.js";
 import { createLogger } from "./logger.js";
+import { logMilestones } from "./milestones.js";
 import { Notifier } from "./notifier.js";
-import { parseCommandLine, readSettings, USAGE } from "./settings.js";
+import { isWpantund, nameProcess } from "./program.js";
+import { parseCommandLine, passOver, readSettings, USAGE } from "./settings.js";
 
 /** How long the NCP gets to withdraw what it has advertised. */
 const WITHDRAWAL_MS = 2000;
@@ -57,6 +59,7 @@ async function serve(daemon: Daemon, log: Logger): Promise<number> {
   try {
     await open(daemon, cleanups);
     log.notice(`wpand ${VERSION} serves ${context.tunnel.name} on ${link.description}`);
+    logMilestones(ncp);
     context.start();
     notifier.ready();
     void applyDeferred(daemon);
@@ -89,14 +92,16 @@ export async function runDaemon(args: string[]): Promise<number> {
       (await import("../install/main.js")).runInstaller(args);
       return 0;
     }
-    const commandLine = parseCommandLine(args);
+    const logMask = new LogMask();
+    const log = createLogger(logMask);
+    const onMistake = isWpantund() ? passOver(log.warn) : undefined;
+    const commandLine = parseCommandLine(args, onMistake);
+    nameProcess(commandLine.publicArgs);
     if (commandLine.request) {
       console.log(commandLine.request === "help" ? USAGE : `wpand ${VERSION}`);
       return 0;
     }
-    const { settings, file } = readSettings(commandLine);
-    const logMask = new LogMask();
-    const log = createLogger(logMask);
+    const { settings, file } = readSettings(commandLine, onMistake);
     return await serve(await assemble(settings, file, logMask, log), log);
   } catch (error) {
     console.error(`wpand: ${printable(messageOf(error))}`);

@@ -134,7 +134,9 @@ export function parseCommandLine(args: string[], onMistake: OnMistake = refuse):
       const advice = (flag.length > 3 && suggestion(flag, Object.keys(LONG_NAMES))) || '; see "wpand --help"';
       if (!flag.startsWith("-")) throw invalid(`unexpected argument ${quoted(flag)}${advice}`);
       onMistake(invalid(`unknown option ${quoted(flag)}${advice}`));
-      if (attached !== undefined) rest.shift();
+      if (attached === undefined) continue;
+      rest.shift();
+      result.publicArgs[args.length - rest.length - 1] = flag;
     }
   }
   return result;

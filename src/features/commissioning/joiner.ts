@@ -1,7 +1,8 @@
 // Getting a network's credentials from a commissioner, with a PSKd.
 import { awaitedLater, waitFor } from "../../base/async.js";
 import { type ErrorCode, messageOf, WpanError } from "../../base/errors.js";
-import { attach, raiseInterface } from "../../ncp/lifecycle.js";
+import { attachByFields } from "../../ncp/attach.js";
+import { raiseInterface } from "../../ncp/lifecycle.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { acceptNetwork, replacingNetwork, requireUnassociated, untilAttached } from "../../ncp/provisioning.js";
 import { setAndKeep } from "../../ncp/settings.js";
@@ -78,7 +79,7 @@ export class Joiner {
 
   async attach(inBackground: boolean): Promise<void> {
     requireUnassociated(this.ncp);
-    await attach(this.ncp);
+    await attachByFields(this.ncp);
     if (!inBackground) await untilAttached(this.ncp, await this.ncp.ready(), ATTACH_TIMEOUT_MS);
   }
 
