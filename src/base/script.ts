@@ -1,8 +1,10 @@
 // The syntax that config files and wpanctl scripts share.
 import { closeSync, openSync, readSync } from "node:fs";
 import { errnoOf, invalid, messageOf, naming } from "./errors.js";
+import { withExcerpts } from "./text.js";
 
 export const MAX_SCRIPT_BYTES = 1024 * 1024;
+const MAX_WORDS = 2000;
 
 /** The text of a file as an editor saved it: UTF-8 or UTF-16, with or without a byte-order mark, which is dropped. */
 export function decodeText(bytes: Buffer): string {
@@ -30,9 +32,15 @@ export function readLines(path: string): string[] {
       closeSync(fd);
     }
   } catch (error) {
-    throw invalid(`cannot read ${path}: ${errnoOf(error) === "ENOENT" ? "no such file" : messageOf(error)}`);
+    const cause = errnoOf(error) === "ENOENT" ? "no such file" : messageOf(error);
+    throw invalid(withExcerpts(`cannot read ${path}: ${cause}`, [path]));
   }
   return naming(path, () => splitLines(bytes.subarray(0, length)));
+}
+
+export function checkWordCount(words: string[]): string[] {
+  if (words.length > MAX_WORDS) throw invalid(`it has ${words.length} words, and the limit is ${MAX_WORDS}`);
+  return words;
 }
 
 /** Splits at white space. Quotes group, a backslash escapes, and a word that starts with # ends the line. */
@@ -56,5 +64,5 @@ export function splitWords(line: string): string[] {
     else word = (word ?? "") + character;
   }
   if (quote !== undefined) throw invalid(`the quote ${quote} is never closed`);
-  return word === undefined ? words : [...words, word];
+  return checkWordCount(word === undefined ? words : [...words, word]);
 }

@@ -17,13 +17,42 @@ export function printableJson(value: unknown): string {
 
 const MAX_QUOTED = 64;
 
-/** 16 bytes or more in hex, as a key or a dataset is typed, and all that follows. An IPv6 address has longer groups. */
-const LIKE_A_KEY = /(?:0x)?(?:[\da-f]{32}|(?:[\da-f]{2}[\s:,.-]{1,2}(?:0x)?){15}[\da-f]{2}).*/is;
+/**
+ * 12 bytes or more in hex, as a key or a dataset is typed or mistyped, and all that follows. An IPv6 address has longer
+ * groups, and fewer.
+ */
+const LIKE_A_KEY = /(?:0x)?(?:[\da-f]{24}|(?:[\da-f]{1,2}[\s:,.-]{1,2}(?:0x)?){11}[\da-f]).*/is;
+/** A key or a dataset in Base64. */
+const LIKE_BASE64 = /^(?=.*\d)(?=.*[A-Z])(?!\/)(?:[A-Za-z\d+/]{22}==|[A-Za-z\d+/]{40,}={0,2})$/;
 
-/** Quotes a piece of input for an error message. That may be logged, and a key may be given in the wrong place. */
+export function looksLikeKey(text: string): boolean {
+  return LIKE_A_KEY.test(text) || text.split(/[\s"']/).some((word) => LIKE_BASE64.test(word));
+}
+
+/** As much of a piece of input as an error may repeat. That may be logged, and a key may be given in the wrong place. */
+export function excerpt(text: string): string {
+  const shown = text
+    .slice(0, 4 * MAX_QUOTED)
+    .replace(LIKE_A_KEY, "[hidden]")
+    .replace(LIKE_BASE64, "[hidden]");
+  return shown.length > MAX_QUOTED ? `${shown.slice(0, MAX_QUOTED)}...` : shown;
+}
+
 export function quoted(text: string): string {
-  const shown = text.slice(0, 4 * MAX_QUOTED).replace(LIKE_A_KEY, "[hidden]");
-  return `"${printable(shown.length > MAX_QUOTED ? `${shown.slice(0, MAX_QUOTED)}...` : shown)}"`;
+  return `"${printable(excerpt(text))}"`;
+}
+
+const MAX_SHOWN_PATH = 200;
+
+/** For a message from a library or the system, which repeats its input whole: puts an excerpt in place of each word. */
+export function withExcerpts(message: string, words: readonly string[]): string {
+  // The long names under /dev/serial/by-id hold serial numbers in hex.
+  const isPath = (word: string): boolean => /^\.{0,2}\//.test(word) && word.length <= MAX_SHOWN_PATH;
+  return words
+    .flatMap((word) => [word, /^(?:--[\w-]+=|-\w)(.+)$/s.exec(word)?.[1] ?? word])
+    .filter((word) => !isPath(word) && excerpt(word) !== word)
+    .sort((left, right) => right.length - left.length)
+    .reduce((text, word) => text.split(word).join(excerpt(word)), message);
 }
 
 export function hex(bytes: Uint8Array): string {

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
-import { wpanctl } from "../cli/main.js";
+import { publicWords, wpanctl } from "../cli/main.js";
+import { nameProcess } from "./daemon/program.js";
 
-// Every user can read the process list, and the arguments may hold a key or a PSKd.
-process.title = "wpanctl";
-void wpanctl(process.argv.slice(2)).then((status) => (process.exitCode = status));
+const args = process.argv.slice(2);
+nameProcess(publicWords(args));
+void wpanctl(args).then((status) => (process.exitCode = status));

@@ -48,7 +48,7 @@ export function define(parent: Command, [name, ...aliases]: [string, ...string[]
 }
 
 export function outputFor(session: Session, command: Command): Output {
-  return new Output(session.isJson || command.optsWithGlobals<Common>().json === true);
+  return new Output(session.isJson || command.optsWithGlobals<Common>().json === true, session.origin);
 }
 
 function reportFailure(session: Session, out: Output, subject: string, thrown: unknown): void {

@@ -1,18 +1,33 @@
 // Datasets in the hex form that Home Assistant and ot-ctl exchange. No message here repeats the input, which holds keys.
-import { closeSync, fchmodSync, fstatSync, openSync, writeFileSync } from "node:fs";
 import { addAbortSignal } from "node:stream";
 import { invalid, messageOf, naming, WpanError } from "../base/errors.js";
 import { parseHex } from "../base/parse.js";
 import { MAX_SCRIPT_BYTES, readLines, splitLines } from "../base/script.js";
 import { decodeDataset } from "../thread/dataset.js";
+import { writePrivate } from "./private-file.js";
 
-/** A comment, or what ot-ctl prints around its answer. */
-const NO_DATA = /^(#|>|done$)/i;
+/** What ot-ctl prints around its answer. */
+const NO_DATA = /^(>|done$)/i;
 const IN_QUOTES = /^["'“‘](.*)["'”’]$/;
 
+/** The hex in what `dataset export --json` prints. */
+function hexInJson(text: string): string {
+  let tlvs: unknown;
+  try {
+    ({ tlvs } = JSON.parse(text) as { tlvs?: unknown });
+  } catch {
+    // The parser's own message would quote the input.
+    throw invalid("it starts like JSON, but is not valid JSON");
+  }
+  if (typeof tlvs !== "string") throw invalid('the JSON has no "tlvs" in hex, as "dataset export --json" prints');
+  return tlvs;
+}
+
 export function parseTlvs(lines: readonly string[]): Buffer {
-  const data = lines.map((line) => line.trim().replace(IN_QUOTES, "$1")).filter((line) => !NO_DATA.test(line));
-  const tlvs = parseHex(data.join(" "));
+  const data = lines.map((line) => line.replace(/#.*/s, "").trim()).filter((line) => !NO_DATA.test(line));
+  const isJson = /^\s*\{\s*"/.test(data.join(" "));
+  const text = isJson ? hexInJson(data.join(" ")) : data.map((line) => line.replace(IN_QUOTES, "$1")).join(" ");
+  const tlvs = parseHex(text);
   if (tlvs.length === 0)
     throw invalid('it holds no dataset; give the hex that "dataset export" or "ot-ctl dataset active -x" prints');
   decodeDataset(tlvs);
@@ -45,7 +60,8 @@ export async function readTlvs(words: string[], file: string | undefined, signal
   }
   const text = words.join(" ");
   if (words.length > 0 && text !== "-") {
-    if (/\/|\.[a-z]*[g-z]/i.test(text)) throw invalid("the dataset is not in hex; to read it from a file, use --file");
+    if (/^[^#]*(\/|\.[a-f]*[g-z])/i.test(text))
+      throw invalid("the dataset is not in hex; to read it from a file, use --file");
     return parseTlvs(text.split("\n"));
   }
   const bytes = await readStandardInput(signal);
@@ -54,14 +70,7 @@ export async function readTlvs(words: string[], file: string | undefined, signal
 
 export function writeTlvs(path: string, tlvs: Buffer): void {
   try {
-    const fd = openSync(path, "w", 0o600);
-    try {
-      // The mode above counts only for a new file.
-      if (fstatSync(fd).isFile()) fchmodSync(fd, 0o600);
-      writeFileSync(fd, `${tlvs.toString("hex")}\n`);
-    } finally {
-      closeSync(fd);
-    }
+    writePrivate(path, `${tlvs.toString("hex")}\n`);
   } catch (error) {
     throw new WpanError("Failure", `cannot write ${path}: ${messageOf(error)}`);
   }

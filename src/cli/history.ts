@@ -1,5 +1,7 @@
 // The shell's history file.
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
+import { looksLikeKey } from "../base/text.js";
+import { writePrivate } from "./private-file.js";
 
 export const HISTORY_LINES = 1000;
 /** Lines that may hold a key, a PSKc, a PSKd or a dataset are recalled in this session, but never saved. */
@@ -15,9 +17,9 @@ export function loadHistory(path: string): string[] {
 }
 
 export function saveHistory(path: string, newestFirst: string[]): void {
-  const lines = newestFirst.filter((line) => !MAY_HOLD_SECRET.test(line)).reverse();
+  const lines = newestFirst.filter((line) => !MAY_HOLD_SECRET.test(line) && !looksLikeKey(line)).reverse();
   try {
-    writeFileSync(path, `${lines.join("\n")}\n`, { mode: 0o600 });
+    writePrivate(path, `${lines.join("\n")}\n`);
   } catch {
     // A read-only home is no reason to stop.
   }

@@ -1,4 +1,5 @@
 import { errnoOf } from "../base/errors.js";
+import { looksLikeKey } from "../base/text.js";
 import { createProgram, runWords } from "./program.js";
 import { reportBadInput, runFile, runStandardInput } from "./script.js";
 import { Session } from "./session.js";
@@ -13,14 +14,23 @@ async function readCommands(session: Session, file?: string): Promise<void> {
   }
 }
 
+function indexOfCommand(args: string[]): number {
+  return args.findIndex(
+    (word, index) => !word.startsWith("-") && !/^(-[di]*[If]|--interface|--file)$/.test(args[index - 1] ?? ""),
+  );
+}
+
+/** For the process list, which every user can read: nothing after the command's name, where keys and PSKds stand. */
+export function publicWords(args: string[]): string[] {
+  return args.slice(0, indexOfCommand(args) + 1 || undefined).filter((word) => !looksLikeKey(word));
+}
+
 /** Returns the exit status. */
 export async function wpanctl(args: string[]): Promise<number> {
   const session = new Session();
   // A reader that has seen enough, such as head, is no failure.
   process.stdout.on("error", (error) => process.exit(errnoOf(error) === "EPIPE" ? session.exitStatus : 1));
-  const commandAt = args.findIndex(
-    (word, index) => !word.startsWith("-") && !/^(-[di]*[If]|--interface|--file)$/.test(args[index - 1] ?? ""),
-  );
+  const commandAt = indexOfCommand(args);
   // Before the command, -h asks for the list of them all.
   const asksForAll = args.slice(0, commandAt).some((word) => /^(-\w*h|--help)/.test(word));
   const program = createProgram(session, asksForAll ? undefined : args[commandAt]);

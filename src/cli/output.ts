@@ -1,4 +1,4 @@
-import { printable, printableJson } from "../base/text.js";
+import { printable, printableJson, withExcerpts } from "../base/text.js";
 import { statusOf, type WpanError } from "../client/index.js";
 import { jsonValue } from "./render.js";
 
@@ -6,11 +6,21 @@ const SPINNER = "|/-\\";
 const SPIN_MS = 250;
 const CLEAR_LINE = "\r\x1b[K";
 
+/** The command that is running. */
+export interface Origin {
+  words: readonly string[];
+  /** Its line in a script. */
+  place?: string;
+}
+
 /** Where one command's text or JSON goes. On success nothing but a terminal's progress line reaches standard error. */
 export class Output {
   #spinner: NodeJS.Timeout | undefined;
 
-  constructor(readonly isJson: boolean) {}
+  constructor(
+    readonly isJson: boolean,
+    private readonly origin: Origin = { words: [] },
+  ) {}
 
   /** A line for people. */
   say(text: string): void {
@@ -25,11 +35,13 @@ export class Output {
     if (this.isJson) process.stdout.write(`${printableJson(jsonValue(value))}\n`);
   }
 
-  /** `line` is what wpantund's wpanctl prints, followed by our reason. */
+  /** `line` is what wpantund's wpanctl prints, followed by our reason. Neither repeats a key or a long word. */
   fail(error: WpanError, line: string): void {
     this.#clear();
-    if (this.isJson) this.result({ error: describeError(error) });
-    else process.stderr.write(`${printable(line)}\n`);
+    const { words, place } = this.origin;
+    const message = withExcerpts(error.message, words);
+    if (this.isJson) this.result({ error: { ...describeError(error), message, ...(place && { place }) } });
+    else process.stderr.write(`${printable(`${place ? `${place}: ` : ""}${withExcerpts(line, words)}`)}\n`);
   }
 
   startProgress(): void {

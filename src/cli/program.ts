@@ -1,5 +1,6 @@
 import { Argument, Command, CommanderError, Option } from "commander";
-import { invalid, toWpanError } from "../base/errors.js";
+import { invalid, naming, toWpanError, type WpanError } from "../base/errors.js";
+import { checkWordCount } from "../base/script.js";
 import { VERSION } from "../base/version.js";
 import { outputFor } from "./command.js";
 import { backboneCommands } from "./commands/backbone.js";
@@ -108,18 +109,23 @@ export function createProgram(session: Session, wanted: string = ""): Command {
   return program;
 }
 
+function usageError({ code, message }: CommanderError): WpanError {
+  // In this case commander has printed the help, and has no message.
+  if (code === "commander.help") return invalid("one of these commands is needed");
+  return invalid(message.replace(/^error: /, "").replace("\n", " "));
+}
+
 /** Runs one command line, and leaves its exit status in the session. */
-export async function runWords(program: Command, session: Session, words: string[]): Promise<void> {
+export async function runWords(program: Command, session: Session, words: string[], place?: string): Promise<void> {
+  session.origin = { words, place };
   try {
+    naming("the command", () => checkWordCount(words));
     await program.parseAsync(words[0] === "?" ? ["help", ...words.slice(1)] : words, { from: "user" });
   } catch (thrown) {
-    if (thrown instanceof CommanderError && (thrown.exitCode === 0 || thrown.code === "commander.help")) {
-      if (thrown.exitCode !== 0) session.exitStatus = exitStatusOf(invalid(thrown.message));
-      return;
-    }
     const isUsage = thrown instanceof CommanderError;
-    const error = isUsage ? invalid(thrown.message.replace(/^error: /, "").replace("\n", " ")) : toWpanError(thrown);
-    new Output(session.isJson || words.includes("--json")).fail(
+    if (isUsage && thrown.exitCode === 0) return;
+    const error = isUsage ? usageError(thrown) : toWpanError(thrown);
+    new Output(session.isJson || words.includes("--json"), session.origin).fail(
       error,
       `wpanctl: ${error.message}${isUsage ? '; see "wpanctl help"' : ""}`,
     );

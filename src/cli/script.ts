@@ -11,10 +11,11 @@ export function reportBadInput(session: Session, thrown: unknown): void {
   session.exitStatus = exitStatusOf(error);
 }
 
-export async function runLine(session: Session, line: string, place: string): Promise<void> {
+/** `place` names the line of a script. */
+export async function runLine(session: Session, line: string, place?: string): Promise<void> {
   try {
-    const words = naming(place, () => splitWords(line));
-    if (words.length > 0) await runWords(createProgram(session), session, words);
+    const words = naming(place ?? "this line", () => splitWords(line));
+    if (words.length > 0) await runWords(createProgram(session), session, words, place);
   } catch (error) {
     reportBadInput(session, error);
   }

@@ -1,5 +1,6 @@
 import type { Cancel } from "../base/clock.js";
 import { type Beacon, connect, type Connection, DEFAULT_INTERFACE, type WpanInterface } from "../client/index.js";
+import type { Origin } from "./output.js";
 
 /** What lasts from one command to the next, in the shell or a script. */
 export class Session {
@@ -7,6 +8,7 @@ export class Session {
   isJson = false;
   /** The named networks of the last scan, which `join` can pick by number. */
   scanned: Beacon[] = [];
+  origin: Origin = { words: [] };
   exitStatus = 0;
   hasQuit = false;
   /** Aborts the command that is running. */

@@ -33,7 +33,7 @@ export async function runShell(session: Session): Promise<void> {
   );
   prompt();
   for await (const line of terminal) {
-    await runLine(session, line, "this line");
+    await runLine(session, line);
     if (session.hasQuit) break;
     prompt();
   }

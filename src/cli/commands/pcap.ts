@@ -1,13 +1,14 @@
-import { closeSync, openSync, writeFileSync } from "node:fs";
+import { closeSync, writeFileSync } from "node:fs";
 import { causeOf, errnoOf, invalid } from "../../base/errors.js";
 import { action, define, type Family, type Run } from "../command.js";
 import { PCAP_HEADER, pcapRecord } from "../pcap-format.js";
+import { createPrivate } from "../private-file.js";
 
 const STANDARD_OUTPUT = 1;
 
 function create(path: string): number {
   try {
-    return openSync(path, "w");
+    return createPrivate(path);
   } catch (error) {
     throw invalid(`cannot write ${path}: ${causeOf(error)}`);
   }

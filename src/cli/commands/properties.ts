@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { hasCode, invalid, toWpanError } from "../../base/errors.js";
 import { parseHex } from "../../base/parse.js";
-import { printable } from "../../base/text.js";
+import { excerpt, printable } from "../../base/text.js";
 import { statusOf } from "../../client/index.js";
 import { action, define, type Family, type Run } from "../command.js";
 import { describeError, exitStatusOf } from "../output.js";
@@ -25,7 +25,7 @@ async function get(run: Run<{ all?: boolean; valueOnly?: boolean }>, asked: stri
       if (run.signal.aborted || hasCode(error, "InterfaceNotFound", "Timeout", "LinkDown", "NcpFatal")) throw error;
       session.exitStatus = exitStatusOf(error);
       if (!out.isJson) out.fail(error, `${name}: ${error.message} (${statusOf(error).number})`);
-      results[name] = { error: describeError(error) };
+      results[excerpt(name)] = { error: describeError(error) };
     }
   }
   return results;
