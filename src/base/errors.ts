@@ -48,6 +48,13 @@ export function invalid(message: string): WpanError {
   return new WpanError("InvalidArgument", message);
 }
 
+/** Refuses a value that can be read in two ways. Earlier versions took one of them, so a config file may hold it. */
+export class AmbiguousValue extends WpanError {
+  constructor(message: string) {
+    super("InvalidArgument", message);
+  }
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

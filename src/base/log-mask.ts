@@ -29,10 +29,13 @@ export class LogMask {
     return this.threshold === undefined ? (this.bits & (1 << priority)) !== 0 : priority <= this.threshold;
   }
 
-  /** Takes a number, or words such as `all -info -debug`, which change the present mask. */
+  /** Takes a mask, a priority from 3 to 7, or words such as `all -info -debug`, which change the present mask. */
   apply(text: string): void {
     if (/^\s*\d/.test(text)) {
-      this.bits = parseInteger(text, 0, 0xffffffff) & ALL_PRIORITIES;
+      const number = parseInteger(text, 0, 0xffffffff);
+      // As a mask, 3 to 7 would hold only priorities above `err`, at which nothing is logged. So they are a priority.
+      const isPriority = number >= PRIORITY_OF.error && number <= PRIORITY_OF.debug && !/x/i.test(text);
+      this.bits = isPriority ? (2 << number) - 1 : number & ALL_PRIORITIES;
       return;
     }
     const words = text.split(/[\s,]+/).filter((word) => word !== "");

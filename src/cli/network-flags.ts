@@ -19,11 +19,17 @@ export interface NetworkFlags {
   name?: boolean;
 }
 
+/** After 0x it is a number, as for wpantund's wpanctl, and a script may print one without its leading zeros. */
+function parseExtendedPanId(text: string): Buffer {
+  const digits = /^0x([\da-f]+)$/i.exec(text)?.[1]?.padStart(2 * EXTENDED_PAN_ID_LENGTH, "0");
+  return bytes("--xpanid", EXTENDED_PAN_ID_LENGTH)(digits ?? text);
+}
+
 export function withNetworkOptions(command: Command): Command {
   return command
     .option("-c, --channel <channel>", "the channel", number("--channel", 0, MAX_CHANNEL))
     .option("-p, --panid <id>", "the PAN ID, such as 0x1234", word("--panid"))
-    .option("-x, --xpanid <hex>", "the extended PAN ID", bytes("--xpanid", EXTENDED_PAN_ID_LENGTH))
+    .option("-x, --xpanid <hex>", "the extended PAN ID", parseExtendedPanId)
     .option("-k, --key <hex>", "the network key", bytes("--key", KEY_LENGTH))
     .option(
       "-T, --type <type>",

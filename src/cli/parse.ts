@@ -2,7 +2,15 @@ import { invalid } from "../base/errors.js";
 import { parseHex } from "../base/parse.js";
 import { quoted } from "../base/text.js";
 import { maskOf, parseChannels } from "../thread/channels.js";
-import { ADDRESS_LENGTH, addressBytes, formatAddress, parsePrefix, type Prefix } from "../thread/ipv6.js";
+import {
+  ADDRESS_LENGTH,
+  addressBytes,
+  formatAddress,
+  formatPrefix,
+  parsePrefix,
+  type Prefix,
+  prefixOf,
+} from "../thread/ipv6.js";
 import { number, parsed } from "./command.js";
 
 export const byte = (name: string): ((text: string) => number) => number(name, 0, 0xff);
@@ -25,5 +33,13 @@ export function prefixOfText(text: string, length?: number): Prefix {
   const prefix = parsePrefix(text, length);
   if (length !== undefined && length !== prefix.length)
     throw invalid(`${quoted(text)} and --length ${length} disagree`);
+  // wpanctl once counted --length in bytes, and guides from then say 8 for a /64.
+  const [address = ""] = text.split("/");
+  const inBytes = length !== undefined && length <= ADDRESS_LENGTH ? prefixOf(address, 8 * length) : undefined;
+  if (inBytes && inBytes.address !== prefix.address && !text.includes("/")) {
+    throw invalid(
+      `--length ${prefix.length} gives ${formatPrefix(prefix)} in bits, and ${formatPrefix(inBytes)} in bytes; write one of those`,
+    );
+  }
   return prefix;
 }

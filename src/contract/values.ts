@@ -2,7 +2,7 @@
 import { invalid } from "../base/errors.js";
 import { parseBigInt, parseBoolean, parseHex } from "../base/parse.js";
 import { hexNumber } from "../base/text.js";
-import { channelsOf, parseChannels } from "../thread/channels.js";
+import { channelsOf, parseChannelSet } from "../thread/channels.js";
 import { ADDRESS_LENGTH, formatAddress, parseAddress, parsePrefix, prefixOf } from "../thread/ipv6.js";
 import { Variant } from "../wire/message.js";
 import type { Dictionary } from "./describe.js";
@@ -44,15 +44,15 @@ export function networkOf(input: Variant): string {
   const { value } = input;
   const isHex = Buffer.isBuffer(value) || !textOf(input).includes(":");
   const length = Buffer.isBuffer(value) && value.length === ADDRESS_LENGTH ? ADDRESS_LENGTH : 8;
-  const prefix = isHex ? prefixOf(formatAddress(bytesOf(input, length)), 64) : parsePrefix(textOf(input));
+  const prefix = isHex ? prefixOf(formatAddress(bytesOf(input, length)), 64) : parsePrefix(textOf(input), 64);
   if (prefix.length !== 64) throw invalid(`this prefix has 64 bits, not ${prefix.length}`);
   return prefix.address;
 }
 
-/** A bit mask, or a list such as 15,20-24. */
+/** A number is a bit mask. Text may also name the channels, as in 15 or 15,20-24. */
 export function channelListOf(input: Variant): number[] {
-  const isList = typeof input.value === "string" && /\d\s*[,-]/.test(input.value);
-  return isList ? parseChannels(textOf(input)) : channelsOf(integerOf(input, -(2 ** 31), 2 ** 32 - 1));
+  const { value } = input;
+  return typeof value === "string" ? parseChannelSet(value) : channelsOf(integerOf(input, -(2 ** 31), 2 ** 32 - 1));
 }
 
 export type Entries = Record<string, readonly [signature: string, value: unknown]>;

@@ -9,7 +9,7 @@ import { readDataset } from "./dataset.js";
 import { resume, startThread, stopThread } from "./lifecycle.js";
 import type { Ncp } from "./ncp.js";
 import { completeDataset } from "./new-dataset.js";
-import { holdsFields, presetFields } from "./presets.js";
+import { holdsFields, presetFields, requireUsable } from "./presets.js";
 import { acceptNetwork, provision, replacingNetwork, untilAttached } from "./provisioning.js";
 import { discoverScan } from "./scan.js";
 
@@ -87,7 +87,7 @@ export function attachByFields(ncp: Ncp): Promise<void> {
   return ncp.run(async (session) => {
     const tlvs = await readDataset(ncp, session);
     const { commissioned } = ncp.facts;
-    const presets = commissioned ? decodeDataset(ncp.store.wanted.presets) : presetFields(ncp);
+    const presets = commissioned ? decodeDataset(ncp.store.wanted.presets) : requireUsable(ncp, presetFields(ncp));
     // A dataset that was imported after the fields were set has overruled them.
     const isByFields = Object.keys(presets).length > 0 && (!commissioned || holdsFields(tlvs, presets));
     if (ncp.isRunning || !isByFields) return resume(ncp, session, tlvs);

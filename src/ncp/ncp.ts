@@ -28,6 +28,8 @@ export class Ncp {
   readonly restorers: Step[] = [];
   /** Properties that the recovery reads, so that `client.latest` has them. */
   readonly followed = new Set<Readable<unknown>>();
+  /** Fields whose value in the configuration is bad, with the reason. No network is made or joined without them. */
+  readonly refusedFields = new Map<keyof Dataset, WpanError>();
   readonly options = { enabled: true, autoAssociate: true };
   /** Fields for form and join from the configuration. */
   readonly configuredFields: Dataset = {};

@@ -5,7 +5,7 @@ import { toEntries } from "../spinel/dataset-entries.js";
 import { Command } from "../spinel/frame.js";
 import { P } from "../spinel/properties.js";
 import type { Session } from "../spinel/session.js";
-import { formatChannels } from "../thread/channels.js";
+import { noSuchChannel } from "../thread/channels.js";
 import { BROADCAST_PAN_ID, checkNetworkName, type Dataset, decodeDataset, encodeDataset } from "../thread/dataset.js";
 import { isLinkLocal, isMulticast } from "../thread/ipv6.js";
 import { readDataset, replaceDataset, writeDataset } from "./dataset.js";
@@ -16,6 +16,13 @@ export function presetFields(ncp: Ncp): Dataset {
   return { ...ncp.configuredFields, ...decodeDataset(ncp.store.wanted.presets) };
 }
 
+/** For a form, a join or an attach. Throws the fault of a field in the configuration that nothing has overridden. */
+export function requireUsable(ncp: Ncp, fields: Dataset): Dataset {
+  for (const [name, error] of ncp.refusedFields) if (fields[name] === undefined) throw error;
+  if (fields.channel !== undefined) usableChannels(ncp, [fields.channel]);
+  return fields;
+}
+
 export function supportedChannels(ncp: Ncp): number[] {
   return ncp.client.latest(P.supportedChannels) ?? [];
 }
@@ -24,9 +31,7 @@ export function supportedChannels(ncp: Ncp): number[] {
 export function usableChannels(ncp: Ncp, asked?: readonly number[]): number[] {
   const supported = supportedChannels(ncp);
   const usable = supported.filter((channel) => asked?.includes(channel) ?? true);
-  if (usable.length === 0) {
-    throw invalid(`this radio has no channel ${formatChannels(asked ?? [])}; it has ${formatChannels(supported)}`);
-  }
+  if (usable.length === 0) throw noSuchChannel(asked ?? [], supported);
   return usable;
 }
 

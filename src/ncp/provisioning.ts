@@ -9,7 +9,7 @@ import type { JoinType, NetworkOptions } from "../thread/network.js";
 import { readDataset, seenOnRadio, writeDataset } from "./dataset.js";
 import { stopThread } from "./lifecycle.js";
 import type { Ncp } from "./ncp.js";
-import { checkFields, presetFields, usableChannels } from "./presets.js";
+import { checkFields, presetFields, requireUsable } from "./presets.js";
 import { applySetting, settingOf } from "./settings.js";
 import { isAssociated, isAttached } from "./state.js";
 import { type Setting, withSetting } from "./wanted.js";
@@ -19,8 +19,8 @@ export function requestedFields(ncp: Ncp, options: NetworkOptions): Dataset {
   const { networkName, channel, panId, extendedPanId, networkKey, meshLocalPrefix, channels } = options;
   const presets = presetFields(ncp);
   if (presets.channel !== undefined && channels?.includes(presets.channel) === false) delete presets.channel;
-  if (channel !== undefined) usableChannels(ncp, [channel]);
-  return { ...presets, ...checkFields({ networkName, channel, panId, extendedPanId, networkKey, meshLocalPrefix }) };
+  const given = checkFields({ networkName, channel, panId, extendedPanId, networkKey, meshLocalPrefix });
+  return requireUsable(ncp, { ...presets, ...given });
 }
 
 export function nodeTypeSettings(ncp: Ncp, type: JoinType): Setting[] {

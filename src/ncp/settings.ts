@@ -1,9 +1,10 @@
 // NCP settings that are part of the wanted state.
-import { toWpanError } from "../base/errors.js";
+import { hasCode, isRefusal, toWpanError } from "../base/errors.js";
 import { Command } from "../spinel/frame.js";
 import { P } from "../spinel/properties.js";
 import { type List, propertyName, type Writable } from "../spinel/property.js";
 import type { Session } from "../spinel/session.js";
+import { restoreChecked, setChecked } from "./checked-write.js";
 import type { Ncp } from "./ncp.js";
 import { type Setting, type Wanted, withoutSetting, withSetting } from "./wanted.js";
 
@@ -15,9 +16,20 @@ export function applySetting(session: Session, { property, value, key }: Setting
   return session.request({ command: key ? Command.insert : Command.set, property, value });
 }
 
+/** Only the last value of a property is written, since the firmware would let an earlier channel mask narrow it. */
 export async function restoreSettings(ncp: Ncp, session: Session): Promise<void> {
-  for (const setting of ncp.store.wanted.settings) {
-    await ncp.tolerate(`restore ${propertyName(setting.property)}`, applySetting(session, setting));
+  const { settings } = ncp.store.wanted;
+  for (const setting of settings) {
+    const { property, value, key, onRefusal } = setting;
+    if (!key && settings.findLast((other) => other.property === property) !== setting) continue;
+    try {
+      await (key ? applySetting(session, setting) : restoreChecked(session, property, value));
+    } catch (thrown) {
+      if (!isRefusal(thrown) && !hasCode(thrown, "InvalidArgument")) throw thrown;
+      const error = toWpanError(thrown);
+      if (onRefusal) onRefusal(error);
+      else ncp.log.warn(`cannot restore ${propertyName(property)}: ${error.message}`);
+    }
   }
 }
 
@@ -68,15 +80,24 @@ function keep(ncp: Ncp, session: Session, setting: Setting, write: () => Promise
   );
 }
 
+/** `setAndKeep`, for an operation that has its turn already. */
+export function keepChecked<T>(
+  ncp: Ncp,
+  session: Session,
+  property: Writable<T>,
+  value: NoInfer<T>,
+  lasts: Setting["lasts"],
+): Promise<void> {
+  return keep(ncp, session, settingOf(property, value, lasts), () => setChecked(session, property, value));
+}
+
 export function setAndKeep<T>(
   ncp: Ncp,
   property: Writable<T>,
   value: NoInfer<T>,
   lasts: Setting["lasts"],
 ): Promise<void> {
-  return ncp.run((session) =>
-    keep(ncp, session, settingOf(property, value, lasts), () => session.set(property, value)),
-  );
+  return ncp.run((session) => keepChecked(ncp, session, property, value, lasts));
 }
 
 export function insertAndKeep<T, Item, Key>(ncp: Ncp, list: List<T, Item, Key>, key: Key, item: Item): Promise<void> {

@@ -31,7 +31,7 @@ const checkWanted = record<Wanted>({
   down: flag,
   presets: tlvs,
   settings: listOf(
-    record<Setting>({
+    record<Omit<Setting, "onRefusal">>({
       property: upTo(0x1fffff),
       value: bytes,
       key: optional(bytes),

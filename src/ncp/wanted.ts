@@ -1,3 +1,4 @@
+import type { WpanError } from "../base/errors.js";
 import type { AddressRequest } from "../thread/addressing.js";
 import type { ExternalRoute, OnMeshPrefix, Service } from "../thread/network.js";
 
@@ -12,6 +13,8 @@ export interface Setting {
    * `process`: never stored, and in force until the daemon stops.
    */
   readonly lasts: "network" | "radio" | "process";
+  /** For a value from the configuration: takes the reason why the NCP does not hold it, in place of the log. */
+  readonly onRefusal?: (error: WpanError) => void;
 }
 
 /** Everything that the user has asked of the NCP. */

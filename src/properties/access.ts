@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { invalid, WpanError } from "../base/errors.js";
 import type { LogMask } from "../base/log-mask.js";
 import type { Dictionary } from "../contract/describe.js";
-import { Variant } from "../contract/values.js";
+import type { Variant } from "../contract/values.js";
 import type { Features } from "../features/features.js";
 import { isAssociated } from "../ncp/state.js";
 import { isConfigKey } from "./config.js";
@@ -103,13 +103,4 @@ const OF_NETWORK = [
 /** Never waits for the NCP, so it answers when nothing else does. */
 export function status(context: Context): Dictionary {
   return knownValues(context, [...OF_DAEMON, ...(hasNetwork(context) ? OF_NETWORK : [])]);
-}
-
-/** Takes a value from the configuration. Returns what must wait for the NCP, if anything. */
-export function configureProperty(context: Context, row: Row, text: string): (() => Promise<void>) | undefined {
-  const input = new Variant("s", text);
-  if (row.configure) return void row.configure(context, input);
-  if (!row.set) throw invalid("it cannot be set");
-  row.check?.(input);
-  return () => changeProperty(context, "set", row.name, input);
 }

@@ -1,3 +1,4 @@
+import { WpanError } from "../base/errors.js";
 import { VERSION } from "../base/version.js";
 import { booleanOf, dictionary, textOf } from "../contract/values.js";
 import { attachByFields } from "../ncp/attach.js";
@@ -53,11 +54,18 @@ export const daemonRows: Row[] = [
       "Daemon:SyslogMask",
       text,
       ({ logMask }) => logMask.toString(),
-      "The priorities that are logged, set as in `all -info -debug`.",
+      "The priorities that are logged, set as in `all -info -debug`, or as a priority from 3 to 7.",
     ),
     lasts: "process",
     configure: ({ logMask }, input) => logMask.apply(textOf(input)),
-    set: ({ logMask }, input) => Promise.resolve(textOf(input)).then((words) => logMask.apply(words)),
+    set({ logMask }, input) {
+      if (logMask.threshold !== undefined)
+        throw new WpanError(
+          "InvalidState",
+          'detailed logging overrides the mask; run "wpanctl feature set detailed-logging off" first',
+        );
+      return void logMask.apply(textOf(input));
+    },
   },
   option(
     "Daemon:TerminateOnFault",

@@ -52,6 +52,9 @@ function field<T>(name: string, property: Property<T>, type: Type<T>, print: (va
   };
 }
 
+/** Thread's default, in Spinel's byte order: keys rotate every 672 hours. With zeros, no node could become a router. */
+const DEFAULT_POLICY = Buffer.from("a002f7", "hex");
+
 /** Two properties share the security policy. */
 function policyPart(
   name: string,
@@ -68,7 +71,7 @@ function policyPart(
     signature: type.signature,
     show: (value) => variantOf(type, value.readUIntLE(offset, length)),
     print: (value) => print(value.readUIntLE(offset, length)),
-    parse(input, previous = Buffer.alloc(3)) {
+    parse(input, previous = DEFAULT_POLICY) {
       const value = Buffer.from(previous);
       value.writeUIntLE(type.parse(input), offset, length);
       return value;

@@ -36,6 +36,7 @@ function field<Key extends keyof DatasetFields>(
   const row: Row = {
     ...reading(name, property, type, doc),
     lasts: "network",
+    datasetField: key,
     set: ({ ncp }, input) => setFields(ncp, fieldsOf(input)),
     configure: ({ ncp }, input) => void Object.assign(ncp.configuredFields, fieldsOf(input)),
   };

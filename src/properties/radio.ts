@@ -1,5 +1,6 @@
 import { hex } from "../base/text.js";
 import { bytesOf, dictionary } from "../contract/values.js";
+import { setChannelMask } from "../ncp/channel-mask.js";
 import { insertAndKeep, removeAndForget } from "../ncp/settings.js";
 import { Capability, McuPower } from "../spinel/constants.js";
 import { P } from "../spinel/properties.js";
@@ -63,11 +64,36 @@ export const radioRows: Row[] = [
     "What the firmware was built with.",
   ),
   reading("NCP:Frequency", P.frequency, integer("i", 0, 2 ** 31 - 1), "The channel's frequency in kHz."),
-  followed(setting("NCP:TXPower", P.txPower, dBm, "radio", "Transmit power in dBm."), P.txPower, dBm),
+  followed(
+    setting(
+      "NCP:TXPower",
+      P.txPower,
+      dBm,
+      "radio",
+      "Transmit power in dBm. A radio may round it down to a level that it has.",
+    ),
+    P.txPower,
+    dBm,
+  ),
   setting("NCP:CCAThreshold", P.ccaThreshold, dBm, "radio", "The level in dBm above which the channel counts as busy."),
-  setting("NCP:ChannelMask", P.supportedChannels, channelMask, "radio", "The channels that the radio may use."),
+  {
+    ...setting(
+      "NCP:ChannelMask",
+      P.supportedChannels,
+      channelMask,
+      "radio",
+      "The channels that the radio may use. Adding one resets the NCP.",
+    ),
+    set: ({ ncp }, input) => setChannelMask(ncp, channelMask.parse(input)),
+  },
   reading("NCP:PreferredChannelMask", P.preferredChannels, channelMask, "The channels that `form` chooses from first."),
-  setting("NCP:SleepyPollInterval", P.pollPeriod, unsigned, "radio", "Milliseconds between a sleepy node's polls."),
+  setting(
+    "NCP:SleepyPollInterval",
+    P.pollPeriod,
+    unsigned,
+    "radio",
+    "The most milliseconds between a sleepy node's polls; 0 for the default. A short child timeout lowers it.",
+  ),
   reading("NCP:RSSI", P.rssi, dBm, "The present signal level in dBm."),
   reading("NCP:CCAFailureRate", P.ccaFailureRate, word, "How often the channel was busy; 0xFFFF is 100%."),
   {

@@ -4,10 +4,12 @@ import { WpanError } from "../base/errors.js";
 import type { LogMask } from "../base/log-mask.js";
 import type { Variant } from "../contract/values.js";
 import type { Features } from "../features/features.js";
+import { setChecked } from "../ncp/checked-write.js";
 import { setAndKeep, settingOf } from "../ncp/settings.js";
 import type { Setting } from "../ncp/wanted.js";
 import type { CapabilityName } from "../spinel/constants.js";
 import type { Readable, Writable } from "../spinel/property.js";
+import type { Dataset } from "../thread/dataset.js";
 import { type Type, variantOf, type View } from "./types.js";
 
 /** What the properties of one interface read and change. */
@@ -37,14 +39,19 @@ export interface Row {
   readonly unlisted?: boolean;
   /** How long a value that was set stays in force, if it outlives an NCP reset. */
   readonly lasts?: Setting["lasts"];
+  /** The field of the dataset that it sets. */
+  readonly datasetField?: keyof Dataset;
   readonly get?: (context: Context) => Variant | Promise<Variant>;
   /** The value, if it is known without asking the NCP. */
   readonly peek?: (context: Context) => Variant | undefined;
   readonly set?: Change;
   readonly insert?: Change;
   readonly remove?: Change;
-  /** Takes a value from the configuration, before the NCP is there. Other rows are `set` once it is. */
-  readonly configure?: (context: Context, input: Variant) => void;
+  /**
+   * Takes a value from the configuration, before the NCP is there, and calls `onRefusal` if the NCP will not have it.
+   * Other rows are `set` once it is there.
+   */
+  readonly configure?: (context: Context, input: Variant, onRefusal?: Setting["onRefusal"]) => void;
   /** Throws if `set` would refuse the value for its form. */
   readonly check?: (input: Variant) => unknown;
   /** Reports values for the change signal. */
@@ -75,7 +82,7 @@ export function action<T>(
 ): Row {
   const set: Change = ({ ncp }, input) => {
     const value = type.parse(input);
-    return ncp.run((session) => session.set(property, value));
+    return ncp.run((session) => setChecked(session, property, value));
   };
   return { name, doc, needs: property.needs, signature: type.signature, set, check: (input) => type.parse(input) };
 }
@@ -97,10 +104,10 @@ export function setting<T>(
     ...reading(name, property, type, doc),
     lasts,
     set: ({ ncp }, input) => setAndKeep(ncp, property, type.parse(input), lasts),
-    configure({ ncp: { store } }, input) {
+    configure({ ncp: { store } }, input, onRefusal) {
       // It goes last, so that at start-up the configuration wins over a stored value.
       const { settings } = store.wanted;
-      store.update({ settings: [...settings, settingOf(property, type.parse(input), "process")] });
+      store.update({ settings: [...settings, { ...settingOf(property, type.parse(input), "process"), onRefusal }] });
     },
   };
 }

@@ -24,12 +24,12 @@ import {
 
 const MODE_LETTERS = { r: Mode.rxOnWhenIdle, d: Mode.fullDevice, n: Mode.fullNetworkData };
 
-/** A number, or the letters that OpenThread's own command line uses. */
+/** A number, or the letters that OpenThread's own command line uses. Its older `s` has no effect. */
 const deviceMode: Type<number> = {
   ...byte,
   parse(input) {
     const letters = textOf(input).trim().toLowerCase();
-    if (!/^(-|[rdn]{1,3})$/.test(letters)) return byte.parse(input);
+    if (!/^(-|[rsdn]{1,4})$/.test(letters)) return byte.parse(input);
     return Object.entries(MODE_LETTERS).reduce(
       (mode, [letter, bit]) => (letters.includes(letter) ? mode | bit : mode),
       0,
@@ -158,7 +158,7 @@ export const threadRows: Row[] = [
     P.backboneState,
     backboneState,
     "network",
-    "`disabled`, `secondary` or `primary`.",
+    "`disabled`, `secondary` or `primary`. Setting either of the last two takes on the role; the network decides which it is.",
   ),
   reading(
     "Thread:BackboneRouter:Config",

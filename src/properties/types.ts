@@ -1,4 +1,5 @@
 // How values look on D-Bus, and so in wpanctl.
+import { AmbiguousValue } from "../base/errors.js";
 import { parseChoice } from "../base/parse.js";
 import type { Dictionary } from "../contract/describe.js";
 import {
@@ -12,7 +13,7 @@ import {
   textOf,
   Variant,
 } from "../contract/values.js";
-import { maskOf } from "../thread/channels.js";
+import { BAND_2_4_GHZ, channelsOf, formatChannels, isChannelList, maskOf } from "../thread/channels.js";
 
 export interface View<T> {
   readonly signature: string;
@@ -44,7 +45,20 @@ export const flag = plain("b", booleanOf);
 export const text = plain("s", textOf);
 export const address = plain("s", addressOf);
 export const network: Type<string> = { signature: "s", parse: networkOf, show: (prefix) => `${prefix}/64` };
-export const channelMask: Type<number[]> = { signature: "u", parse: channelListOf, show: maskOf };
+
+/** A mask is cut to the radio's channels, as wpantund's scripts expect. In a list, a stray channel is a slip. */
+export const channelMask: Type<number[]> = {
+  signature: "u",
+  show: maskOf,
+  parse(input) {
+    const { value } = input;
+    const channels = channelListOf(typeof value === "number" ? new Variant("s", String(value)) : input);
+    const [inBand, stray] = [maskOf(channels) & BAND_2_4_GHZ, maskOf(channels) & ~BAND_2_4_GHZ];
+    if (typeof value === "string" && isChannelList(value) && stray !== 0 && inBand !== 0 && inBand !== BAND_2_4_GHZ)
+      throw new AmbiguousValue(`the list mixes channel ${formatChannels(channelsOf(stray))} with those from 11 to 26`);
+    return channels;
+  },
+};
 
 /** For a property whose value does not matter: setting it is the action. */
 export const anything = { signature: "", parse: (): null => null };

@@ -48,7 +48,8 @@ export function prefixOf(address: string, length: number): Prefix {
   return { address: formatAddress(masked), length };
 }
 
-export function parsePrefix(text: string, defaultLength: number = 64): Prefix {
+/** With no length it is a /64, but `::` alone is the default route: nothing has use for ::/64. */
+export function parsePrefix(text: string, defaultLength: number = text.trim() === "::" ? 0 : 64): Prefix {
   const [address = "", length, extra] = text.split("/");
   if (extra !== undefined) throw invalid(`${quoted(text)} is not an IPv6 prefix, such as fd00:1234::/64`);
   return prefixOf(address, length === undefined ? defaultLength : parseInteger(length, 0, 128));

@@ -12,17 +12,18 @@ import { parseBaud, parseEndpoint } from "../../link/endpoint.js";
 import { Link } from "../../link/link.js";
 import { createNcp } from "../../ncp/create.js";
 import { Store } from "../../ncp/store.js";
-import { configureProperty, createContext } from "../../properties/access.js";
+import { createContext } from "../../properties/access.js";
 import { type ConfigKey, configValue, isConfigKey } from "../../properties/config.js";
 import type { Context } from "../../properties/row.js";
+import { configure, type Deferred } from "./configure.js";
 import type { Setting } from "./settings.js";
 import { transportFor } from "./transport.js";
 
 export interface Daemon {
   context: Context;
   link: Link;
-  /** Settings that can be made only once the NCP answers. */
-  deferred: { place: string; apply: () => Promise<void> }[];
+  /** Settings that can be made or checked only once the NCP answers. */
+  deferred: Deferred[];
 }
 
 export async function assemble(
@@ -66,10 +67,6 @@ export async function assemble(
   }
   const deferred = settings
     .filter(({ row }) => !isConfigKey(row.name))
-    .flatMap((setting) => {
-      const place = placeOf(setting);
-      const apply = naming(place, () => configureProperty(context, setting.row, setting.value));
-      return apply ? [{ place, apply }] : [];
-    });
+    .flatMap((setting) => configure(context, setting));
   return { context, link, deferred };
 }

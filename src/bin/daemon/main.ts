@@ -1,4 +1,4 @@
-import { sleep, until } from "../../base/async.js";
+import { sleep } from "../../base/async.js";
 import type { Cancel } from "../../base/clock.js";
 import { hasCode, messageOf, WpanError } from "../../base/errors.js";
 import { LogMask } from "../../base/log-mask.js";
@@ -8,6 +8,7 @@ import { VERSION } from "../../base/version.js";
 import { BusService } from "../../dbus/service.js";
 import { stopPreempting } from "../../linux/scheduling.js";
 import { assemble, type Daemon } from "./assemble.js";
+import { applyDeferred } from "./configure.js";
 import { connectHelpers, dropPrivileges, writePidFile } from "./host.js";
 import { createLogger } from "./logger.js";
 import { logMilestones } from "./milestones.js";
@@ -38,12 +39,6 @@ async function open({ context, link }: Daemon, cleanups: Cancel[]): Promise<void
   await dropPrivileges(context);
 }
 
-async function applyDeferred({ context: { ncp }, deferred }: Daemon): Promise<void> {
-  await until(ncp.changed, () => ncp.facts.phase === "ready");
-  for (const { place, apply } of deferred)
-    await apply().catch((error: unknown) => ncp.log.error(`${place}: ${messageOf(error)}`));
-}
-
 async function serve(daemon: Daemon, log: Logger): Promise<number> {
   const { context, link } = daemon;
   const { ncp } = context;
@@ -62,8 +57,7 @@ async function serve(daemon: Daemon, log: Logger): Promise<number> {
     logMilestones(ncp);
     context.start();
     notifier.ready();
-    void applyDeferred(daemon);
-    const status = await exitStatus;
+    const status = await Promise.race([exitStatus, applyDeferred(ncp, daemon.deferred).then(() => exitStatus)]);
     log.notice("stopping");
     notifier.stopping();
     return status;

@@ -2,16 +2,10 @@ import { invalid } from "../../base/errors.js";
 import { parseBoolean, parseInteger } from "../../base/parse.js";
 import { quoted } from "../../base/text.js";
 import type { ChannelManagerClient, ChannelManagerState, ChannelOccupancy } from "../../client/index.js";
-import { channelsOf, formatChannels, MAX_CHANNEL, parseChannels } from "../../thread/channels.js";
+import { formatChannels, MAX_CHANNEL, parseChannelSet } from "../../thread/channels.js";
 import { OCCUPANCY_CHART_HEADER, occupancyBar, percentage } from "../chart.js";
 import { action, define, type Family, number, type Run } from "../command.js";
 import { labelled } from "../labelled.js";
-
-function parseChannelList(text: string): number[] {
-  if (/^\s*(none)?\s*$/i.test(text)) return [];
-  if (/^\s*all\s*$/i.test(text)) return channelsOf(~0);
-  return /^\s*0x/i.test(text) ? channelsOf(parseInteger(text, 0, 0xffffffff)) : parseChannels(text);
-}
 
 /** A bare 14 could be meant as 14% or as 14 of 65535, so the sign or 0x must say which. */
 function parseRate(text: string): number {
@@ -56,14 +50,14 @@ const SETTINGS: Setting[] = [
     value: "channels",
     description: "the channels to select from: 15,20-24, all, none or a 0x mask",
     show: ({ supportedChannels }) => formatChannels(supportedChannels) || "none",
-    set: (manager, text, run) => manager.setSupportedChannels(parseChannelList(text), run),
+    set: (manager, text, run) => manager.setSupportedChannels(parseChannelSet(text), run),
   },
   {
     name: "favored",
     value: "channels",
     description: "the channels to prefer among those",
     show: ({ favoredChannels }) => formatChannels(favoredChannels) || "none",
-    set: (manager, text, run) => manager.setFavoredChannels(parseChannelList(text), run),
+    set: (manager, text, run) => manager.setFavoredChannels(parseChannelSet(text), run),
   },
   {
     name: "threshold",
