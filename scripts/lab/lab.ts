@@ -6,18 +6,21 @@ import { connect, type Connection } from "../../src/client/index.js";
 import { addBorderRouting } from "../../src/sim/border/border.js";
 import { LocalMedium } from "../../src/sim/medium.js";
 import { SimulatedNcp } from "../../src/sim/ncp.js";
+import type { Profile } from "../../src/sim/profiles.js";
 import { busAddress, startBus } from "./bus.js";
 import { Host } from "./host.js";
 import { Machine } from "./machine.js";
 import { Namespace } from "./namespace.js";
 import type { Program } from "./process.js";
-import { firmwareChip, Radio, simulatedChip } from "./radio.js";
+import { firmwareArguments, firmwareChip, Radio, simulatedChip } from "./radio.js";
 
 export interface LabOptions {
-  /** The path of an `ot-ncp-ftd` for OpenThread's simulation platform. Without it, the NCPs are our simulated ones. */
+  /** The path of an NCP for OpenThread's simulation platform. Without it, the NCPs are our simulated ones. */
   firmware?: string;
   /** How many times faster the firmware's timers run. */
   speed?: number;
+  /** The build that the simulated NCPs stand for. */
+  profile?: Profile;
   /** The simulated NCPs stand for a build with border routing. */
   hasBorderRouting?: boolean;
 }
@@ -45,15 +48,16 @@ export class Lab {
     return new Lab(directory, options, bus, await connect(), await Namespace.create());
   }
 
-  /** A host whose daemon is not started. They are named wpan0, wpan1 and so on. */
-  async addHost(): Promise<Host> {
-    const { firmware, speed = 1, hasBorderRouting } = this.options;
+  /** A host whose daemon is not started. They are named wpan0, wpan1 and so on. It may have another NCP than the rest. */
+  async addHost({ firmware, speed = 1, profile, hasBorderRouting }: LabOptions = this.options): Promise<Host> {
     const name = `wpan${this.#nodeCount++}`;
-    const hurry = speed === 1 ? [] : [`--time-speed=${speed}`];
     const chip =
       firmware === undefined
-        ? simulatedChip(name, this.#medium)
-        : firmwareChip(this.air.inside(firmware, String(this.#nodeCount), ...hurry), this.directory);
+        ? simulatedChip(name, this.#medium, profile)
+        : firmwareChip(
+            this.air.inside(firmware, ...firmwareArguments(firmware, this.#nodeCount, speed)),
+            this.directory,
+          );
     const radio = new Radio(join(this.directory, `tty-${name}`), chip);
     const host = new Host(name, await Namespace.create(), radio, this.connection.interface(name), this.directory);
     if (hasBorderRouting && radio.chip instanceof SimulatedNcp) addBorderRouting(radio.chip);

@@ -1,4 +1,4 @@
-import { type ChildProcess, spawn } from "node:child_process";
+import { type ChildProcess, spawn, spawnSync } from "node:child_process";
 import { closeSync, rmSync, symlinkSync } from "node:fs";
 import { systemClock } from "../../src/base/clock.js";
 import { Topic } from "../../src/base/topic.js";
@@ -7,6 +7,7 @@ import { type Connection, descriptorConnection } from "../../src/link/connection
 import { openPty } from "../../src/linux/pty.js";
 import type { Medium } from "../../src/sim/medium.js";
 import { SimulatedNcp } from "../../src/sim/ncp.js";
+import type { Profile } from "../../src/sim/profiles.js";
 import { Command, encodeFrame, NO_TID } from "../../src/spinel/frame.js";
 import type { CommandLine } from "./process.js";
 
@@ -19,8 +20,15 @@ export interface Chip {
 
 export type ChipMaker = (output: (bytes: Buffer) => void) => Chip;
 
-export function simulatedChip(name: string, medium: Medium): ChipMaker {
-  return (output) => new SimulatedNcp(name, medium, systemClock, output);
+export function simulatedChip(name: string, medium: Medium, profile?: Profile): ChipMaker {
+  return (output) => new SimulatedNcp(name, medium, systemClock, output, profile);
+}
+
+/** Old firmware takes the speed of its timers as a second argument. Run without arguments, it prints its usage. */
+export function firmwareArguments(firmware: string, node: number, speed: number): string[] {
+  const { stderr, error } = spawnSync(firmware, { encoding: "utf8" });
+  if (error) throw error;
+  return [`${node}`, stderr.includes("--time-speed") ? `--time-speed=${speed}` : `${speed}`];
 }
 
 /** OpenThread's NCP for its simulation platform, which keeps its flash below `directory`. */

@@ -3,6 +3,7 @@ import type { Logger } from "../base/log.js";
 import type { BytePipe } from "../base/pipe.js";
 import { SpinelClient } from "../spinel/client.js";
 import { followDataset } from "./dataset.js";
+import { guardLargeTables } from "./large-tables.js";
 import { Ncp } from "./ncp.js";
 import { recover } from "./recovery.js";
 import type { Store } from "./store.js";
@@ -12,6 +13,7 @@ import { watchNcp } from "./watch.js";
 export function createNcp(pipe: BytePipe, store: Store, clock: Clock, log: Logger): Ncp {
   const ncp: Ncp = new Ncp(new SpinelClient(pipe, clock, log), store, clock, log, (session) => recover(ncp, session));
   followDataset(ncp);
+  guardLargeTables(ncp);
   watchNcp(ncp);
   return ncp;
 }

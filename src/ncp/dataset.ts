@@ -1,7 +1,8 @@
 // The NCP's active dataset, and our stored copy of it.
 import { coalesce } from "../base/async.js";
-import { hasCode } from "../base/errors.js";
+import { type ErrorCode, hasCode } from "../base/errors.js";
 import { fromEntries, toEntries } from "../spinel/dataset-entries.js";
+import { Command } from "../spinel/frame.js";
 import { P } from "../spinel/properties.js";
 import type { Session } from "../spinel/session.js";
 import { type Dataset, decodeDataset, encodeDataset } from "../thread/dataset.js";
@@ -14,23 +15,55 @@ function canAttach({ networkKey, channel, panId }: Dataset): boolean {
   return networkKey !== undefined && channel !== undefined && panId !== undefined;
 }
 
+/** The fields that have a property of their own, which can be set. */
+const SINGLE_FIELDS = ["channel", "panId", "extendedPanId", "networkName", "meshLocalPrefix", "networkKey"] as const;
+
 export async function readDataset(ncp: Ncp, session: Session): Promise<Buffer> {
-  const tlvs =
+  const saved =
     (await session.getIfSupported(P.activeDatasetTlvs)) ??
     encodeDataset(fromEntries(await session.get(P.activeDataset)));
+  if (saved.length > 0) ncp.unsavedDataset = undefined;
+  const tlvs = ncp.unsavedDataset ?? saved;
   ncp.update({ commissioned: canAttach(decodeDataset(tlvs)) });
   return tlvs;
 }
 
+/** Whether the firmware took the write, as opposed to refusing it with one of these codes. */
+async function isTaken(write: Promise<unknown>, ...refusals: ErrorCode[]): Promise<boolean> {
+  try {
+    await write;
+    return true;
+  } catch (error) {
+    if (!hasCode(error, ...refusals)) throw error;
+    return false;
+  }
+}
+
+/**
+ * Uses the best way that the firmware has: TLVs, Spinel's own list, or single fields. Firmware from before April 2019
+ * refuses a list without a timestamp, and its builds for end devices refuse any. A made-up timestamp would not do: if
+ * the network had the same one, the parent would never send the rest of its dataset.
+ */
 export async function writeDataset(ncp: Ncp, session: Session, tlvs: Buffer): Promise<void> {
   const dataset = decodeDataset(tlvs);
-  try {
-    await session.set(P.activeDatasetTlvs, tlvs);
-  } catch (error) {
-    if (!hasCode(error, "NotSupported")) throw error;
-    await session.set(P.activeDataset, toEntries(dataset));
+  const listRefusals: ErrorCode[] = dataset.activeTimestamp === undefined ? ["NcpInvalidArgument"] : [];
+  const isSaved =
+    (await isTaken(session.set(P.activeDatasetTlvs, tlvs), "NotSupported")) ||
+    (await isTaken(session.set(P.activeDataset, toEntries(dataset)), "NotSupported", ...listRefusals));
+  if (!isSaved) {
+    for (const name of SINGLE_FIELDS)
+      if (dataset[name] !== undefined) await session.set<unknown>(P[name], dataset[name]);
+    // A build for end devices has no PSKc.
+    if (dataset.pskc) await isTaken(session.set(P.pskc, dataset.pskc), "NotSupported");
   }
+  ncp.unsavedDataset = isSaved ? undefined : tlvs;
   ncp.update({ commissioned: canAttach(dataset) });
+}
+
+/** Only while Thread is stopped. */
+export async function clearDataset(ncp: Ncp, session: Session): Promise<void> {
+  await session.command(Command.netClear);
+  ncp.unsavedDataset = undefined;
 }
 
 /** The part of the wanted state that records this dataset as this radio's. */

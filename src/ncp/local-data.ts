@@ -1,6 +1,6 @@
 // The prefixes, routes and services that this node offers in Network Data.
 import { coalesce, Serial } from "../base/async.js";
-import { invalid, type WpanError } from "../base/errors.js";
+import { invalid, WpanError } from "../base/errors.js";
 import { P } from "../spinel/properties.js";
 import type { Writable } from "../spinel/property.js";
 import type { Session } from "../spinel/session.js";
@@ -13,6 +13,7 @@ import {
   type Service,
   THREAD_ENTERPRISE,
 } from "../thread/network.js";
+import { droppedFlag, type OfferKind } from "./dropped-flags.js";
 import { LocalList } from "./local-list.js";
 import type { Ncp } from "./ncp.js";
 import { storeAndApply } from "./settings.js";
@@ -175,11 +176,17 @@ export class LocalData {
         if (added.includes(item)) throw error;
         this.ncp.log.warn(`cannot offer ${"address" in item ? formatPrefix(item) : "a service"}: ${error.message}`);
       };
+      // An entry that was stored earlier is still offered, with the flags that this firmware has.
+      const verify = (kind: OfferKind) => async (item: OnMeshPrefix | ExternalRoute) => {
+        const problem = await droppedFlag(session, kind, item);
+        if (problem && added.includes(item)) throw new WpanError("NotSupported", problem);
+        if (problem) this.ncp.log.warn(problem);
+      };
       await this.#prefixes.withdrawAllBut(session, prefixes);
       await this.#routes.withdrawAllBut(session, routes);
       await this.#services.withdrawAllBut(session, services);
-      await this.#prefixes.offer(session, prefixes, onRefusal);
-      await this.#routes.offer(session, routes, onRefusal);
+      await this.#prefixes.offer(session, prefixes, onRefusal, verify("gateways"));
+      await this.#routes.offer(session, routes, onRefusal, verify("routes"));
       await this.#services.offer(session, services, onRefusal);
     });
   }

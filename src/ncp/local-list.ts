@@ -32,7 +32,13 @@ export class LocalList<Entry, Item extends Key, Key> {
     });
   }
 
-  offer(session: Session, items: readonly Item[], onRefusal: (item: Item, error: WpanError) => void): Promise<void> {
+  /** `verify` runs after each insertion and before the leader hears of it. If it throws, the item is removed again. */
+  offer(
+    session: Session,
+    items: readonly Item[],
+    onRefusal: (item: Item, error: WpanError) => void,
+    verify?: (item: Item) => Promise<void>,
+  ): Promise<void> {
     const missing = items.filter((item) => {
       const applied = this.#applied.get(this.#keyOf(item));
       return !applied || !this.list.item.write(applied).equals(this.list.item.write(item));
@@ -41,6 +47,10 @@ export class LocalList<Entry, Item extends Key, Key> {
       try {
         await session.insert(this.list, item);
         this.#applied.set(this.#keyOf(item), item);
+        await verify?.(item).catch(async (error: unknown) => {
+          if (isRefusal(error)) await session.remove(this.list, item);
+          throw error;
+        });
       } catch (error) {
         if (!isRefusal(error)) throw error;
         // The firmware may have dropped the entry that this one was to replace.

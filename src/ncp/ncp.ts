@@ -33,6 +33,8 @@ export class Ncp {
   readonly options = { enabled: true, autoAssociate: true };
   /** Fields for form and join from the configuration. */
   readonly configuredFields: Dataset = {};
+  /** A dataset that old firmware would take only field by field, and so does not report: see `writeDataset`. */
+  unsavedDataset: Buffer | undefined;
   /** Runs before an operation or a read, for what has put the NCP to sleep. */
   wake: () => void = () => undefined;
 

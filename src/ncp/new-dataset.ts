@@ -8,8 +8,11 @@ import type { Ncp } from "./ncp.js";
 import { supportedChannels, usableChannels } from "./presets.js";
 import { beaconScan } from "./scan.js";
 
-/** Thread's default: keys rotate every 672 hours, and all but the commercial features are allowed. */
-const SECURITY_POLICY = Buffer.from("02a0f7f8", "hex");
+/**
+ * Keys rotate every 672 hours, and all but the commercial features are allowed. The flag 0x08 is reserved today, but
+ * without it routers with firmware from before April 2022 leave the network's name out of their beacons.
+ */
+const SECURITY_POLICY = Buffer.from("02a0fff8", "hex");
 
 type Site = Pick<Beacon, "channel" | "panId">;
 

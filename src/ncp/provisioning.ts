@@ -1,12 +1,11 @@
 // What form, join and the joiner share.
 import { toWpanError, WpanError } from "../base/errors.js";
 import { Mode } from "../spinel/constants.js";
-import { Command } from "../spinel/frame.js";
 import { P } from "../spinel/properties.js";
 import type { Session } from "../spinel/session.js";
 import { type Dataset, encodeDataset } from "../thread/dataset.js";
 import type { JoinType, NetworkOptions } from "../thread/network.js";
-import { readDataset, seenOnRadio, writeDataset } from "./dataset.js";
+import { clearDataset, readDataset, seenOnRadio, writeDataset } from "./dataset.js";
 import { stopThread } from "./lifecycle.js";
 import type { Ncp } from "./ncp.js";
 import { checkFields, presetFields, requireUsable } from "./presets.js";
@@ -23,10 +22,16 @@ export function requestedFields(ncp: Ncp, options: NetworkOptions): Dataset {
   return requireUsable(ncp, { ...presets, ...given });
 }
 
+/** The capability ROLE_ROUTER does not tell: builds for end devices announce it too. */
+export function canRoute({ client }: Ncp): boolean {
+  return client.has("CONFIG_FTD");
+}
+
 export function nodeTypeSettings(ncp: Ncp, type: JoinType): Setting[] {
-  const canRoute = ncp.client.has("ROLE_ROUTER");
-  if (type === "nl-lurker" || (type === "router" && !canRoute)) {
-    throw new WpanError("NotSupported", `this firmware cannot be a ${type}`);
+  if (type === "nl-lurker") throw new WpanError("NotSupported", `this firmware cannot be a ${type}`);
+  if (type === "router" && !canRoute(ncp)) {
+    const remedy = "join as an end device, or flash ot-ncp-ftd";
+    throw new WpanError("NotSupported", `this firmware cannot be a router: it is a build for end devices; ${remedy}`);
   }
   const { mode } = ncp.facts;
   const modes = {
@@ -34,7 +39,7 @@ export function nodeTypeSettings(ncp: Ncp, type: JoinType): Setting[] {
     "end-device": mode | Mode.rxOnWhenIdle,
     "sleepy-end-device": mode & ~(Mode.rxOnWhenIdle | Mode.fullDevice),
   };
-  const eligibility = canRoute ? [settingOf(P.routerEligible, type === "router", "network")] : [];
+  const eligibility = canRoute(ncp) ? [settingOf(P.routerEligible, type === "router", "network")] : [];
   return [settingOf(P.mode, modes[type], "network"), ...eligibility];
 }
 
@@ -51,7 +56,7 @@ export async function replacingNetwork<T>(ncp: Ncp, session: Session, attempt: (
   ncp.update({ joining: "under-way" });
   try {
     await stopThread(session);
-    await session.command(Command.netClear);
+    await clearDataset(ncp, session);
     return await attempt();
   } catch (error) {
     if (!session.signal.aborted) {

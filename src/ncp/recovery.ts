@@ -2,10 +2,11 @@
 import { isRefusal, messageOf, WpanError } from "../base/errors.js";
 import { printable } from "../base/text.js";
 import { PROTOCOL_MAJOR, THREAD_INTERFACE } from "../spinel/constants.js";
-import { Command } from "../spinel/frame.js";
 import { P } from "../spinel/properties.js";
 import type { Session } from "../spinel/session.js";
-import { readDataset, seenOnRadio, writeDataset } from "./dataset.js";
+import { readCapabilities } from "./capabilities.js";
+import { clearDataset, readDataset, seenOnRadio, writeDataset } from "./dataset.js";
+import { unmuteTables } from "./large-tables.js";
 import { lowerInterface, startThread, stopThread } from "./lifecycle.js";
 import { leaveMark } from "./mark.js";
 import type { Ncp } from "./ncp.js";
@@ -23,18 +24,18 @@ export async function identify(session: Session): Promise<void> {
       `${session.client.pipe.description} runs ${what}; flash an NCP build such as ot-ncp-ftd (found: ${version})`,
     );
   if (major !== PROTOCOL_MAJOR) throw unfit(`Spinel ${major}.${minor}, not ${PROTOCOL_MAJOR}`);
-  await session.get(P.capabilities);
+  await readCapabilities(session);
   if (session.client.has("CONFIG_RADIO")) throw unfit("RCP firmware");
   if ((await session.get(P.interfaceType)) !== THREAD_INTERFACE) throw unfit("firmware that is not for Thread");
   await session.get(P.hardwareAddress);
 }
 
-async function eraseNetwork(session: Session): Promise<void> {
+async function eraseNetwork(ncp: Ncp, session: Session): Promise<void> {
   // Thread may be stopped already. If it is not, the NCP refuses the next step too.
   await stopThread(session).catch((error: unknown) => {
     if (!isRefusal(error)) throw error;
   });
-  await session.command(Command.netClear);
+  await clearDataset(ncp, session);
 }
 
 /** The radio's dataset wins, since the network may have moved while we were away. Another radio's does not. */
@@ -44,7 +45,7 @@ async function reconcileDataset(ncp: Ncp, session: Session): Promise<void> {
   const isSameRadio = seenOnRadio(ncp, tlvs).radio.equals(wanted.radio);
   if (wanted.dataset.length > 0 && (tlvs.length === 0 || (!isSameRadio && !tlvs.equals(wanted.dataset)))) {
     ncp.log.notice("the radio does not hold the stored network; restoring it");
-    await eraseNetwork(session);
+    await eraseNetwork(ncp, session);
     await ncp.tolerate("restore the network", writeDataset(ncp, session, wanted.dataset));
     tlvs = await readDataset(ncp, session);
   }
@@ -59,14 +60,16 @@ async function reconcileDataset(ncp: Ncp, session: Session): Promise<void> {
 }
 
 export async function recover(ncp: Ncp, session: Session): Promise<"ready" | "reset"> {
+  ncp.unsavedDataset = undefined;
   await identify(session);
   await ncp.tolerate("mark the NCP, to notice its resets", leaveMark(session));
   if (ncp.store.wanted.overwrite) {
-    await eraseNetwork(session);
+    await eraseNetwork(ncp, session);
     ncp.store.update({ overwrite: false });
     // Only a reset drops the old key from the NCP's RAM.
     return "reset";
   }
+  await ncp.tolerate("switch on the NCP's notifications", unmuteTables(session));
   await session.get(P.stackUp);
   await reconcileDataset(ncp, session);
   const mayRun = ncp.options.enabled && !ncp.store.wanted.down;

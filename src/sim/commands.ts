@@ -1,11 +1,13 @@
 // What the simulated NCP does for each write. A handler returns a status to refuse, or nothing to agree.
 import { Role, ScanState } from "../spinel/constants.js";
 import { decode } from "../spinel/codec.js";
+import { fromEntries } from "../spinel/dataset-entries.js";
 import { DatasetP } from "../spinel/dataset-properties.js";
 import { Command, type Frame } from "../spinel/frame.js";
 import { P } from "../spinel/properties.js";
 import type { List, Property, Writable } from "../spinel/property.js";
 import { Status } from "../spinel/status.js";
+import { encodeDataset } from "../thread/dataset.js";
 import { formatPrefix } from "../thread/ipv6.js";
 import { changeChannel, selectChannel } from "./channel-manager.js";
 import type { Mesh } from "./mesh.js";
@@ -14,6 +16,9 @@ import type { Registers } from "./registers.js";
 /** The firmware's default room for the host's entries. */
 const MAX_HOST_ADDRESSES = 4;
 const MAX_HOST_GROUPS = 2;
+
+/** As in the firmware that the tests run on. */
+const FILTER_SIZE = 80;
 
 export interface Parts {
   registers: Registers;
@@ -79,14 +84,18 @@ function editable<T, Item, Key>(list: List<T, Item, Key>, items: Items<Item, Key
 function stored<Item, Key>(
   list: List<Item, Item, Key>,
   name: Items<Item, Key>["name"],
-  lock?: Property<boolean>,
+  limits: Pick<Items<Item, Key>, "lock" | "room"> = {},
 ): Entry[] {
   return editable(list, {
     read: ({ registers }) => registers.get(list),
     write: ({ registers }, items) => registers.set(list, items),
     name,
-    lock,
+    ...limits,
   });
+}
+
+function withoutFlags<Offer extends { flags: number }>(offers: Offer[], dropped: number): Offer[] {
+  return offers.map((offer) => ({ ...offer, flags: offer.flags & ~dropped }));
 }
 
 const HANDLERS = new Map<string, Handler>([
@@ -98,6 +107,12 @@ const HANDLERS = new Map<string, Handler>([
     } catch {
       return Status.invalidArgument;
     }
+  }),
+  onSet(P.activeDataset, ({ registers, mesh }, entries) => {
+    const dataset = fromEntries(entries);
+    if (registers.profile.needsTimestamp && dataset.activeTimestamp === undefined) return Status.invalidArgument;
+    mesh.useDataset(encodeDataset(dataset));
+    return undefined;
   }),
   onSet(DatasetP.sendPendingDataset, ({ registers, mesh }, tlvs) => {
     if (!mesh.isAttached) return Status.invalidState;
@@ -164,23 +179,24 @@ const HANDLERS = new Map<string, Handler>([
   }),
   ...editable(P.onMeshPrefixes, {
     read: ({ mesh }) => mesh.prefixes,
-    write: ({ mesh }, items) => (mesh.prefixes = items),
+    write: ({ registers, mesh }, items) => (mesh.prefixes = withoutFlags(items, registers.profile.droppedPrefixFlags)),
     name: formatPrefix,
     lock: P.networkDataUnlocked,
   }),
   ...editable(P.routes, {
     read: ({ mesh }) => mesh.routes,
-    write: ({ mesh }, items) => (mesh.routes = items),
+    write: ({ registers, mesh }, items) => (mesh.routes = withoutFlags(items, registers.profile.droppedRouteFlags)),
     name: formatPrefix,
     lock: P.networkDataUnlocked,
   }),
-  ...stored(
-    P.services,
-    ({ enterprise, serviceData }) => `${enterprise} ${serviceData.toString("hex")}`,
-    P.servicesUnlocked,
-  ),
+  ...stored(P.services, ({ enterprise, serviceData }) => `${enterprise} ${serviceData.toString("hex")}`, {
+    lock: P.servicesUnlocked,
+  }),
+  ...stored(P.mutedProperties, String),
   ...[P.allowlist, P.denylist, P.fixedRssi].flatMap((list) =>
-    stored(list, (entry) => (Buffer.isBuffer(entry) ? entry : entry.extendedAddress).toString("hex")),
+    stored(list, (entry) => (Buffer.isBuffer(entry) ? entry : entry.extendedAddress).toString("hex"), {
+      room: FILTER_SIZE,
+    }),
   ),
 ]);
 

@@ -7,6 +7,7 @@ export interface Presence {
   node: string;
   dataset: string;
   isRouter: boolean;
+  hasNamedBeacons: boolean;
   rloc16: number;
   /** Its prefixes and routes, as Spinel's own lists. */
   prefixes: string;

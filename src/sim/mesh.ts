@@ -86,11 +86,16 @@ export class Mesh {
     const dataset = decodeDataset(tlvs);
     const { registers } = this;
     this.dataset = tlvs;
-    this.#network = networkOf(dataset);
     registers.set(P.activeDatasetTlvs, tlvs);
     for (const name of ["channel", "panId", "networkName", "extendedPanId", "networkKey", "pskc"] as const) {
       if (dataset[name] !== undefined) registers.announce<unknown>(P[name], dataset[name]);
     }
+    // Fields that were set one by one are in the registers only, and count too.
+    this.#network = networkOf({
+      channel: registers.get(P.channel),
+      panId: registers.get(P.panId),
+      networkKey: registers.get(P.networkKey),
+    });
     if (dataset.meshLocalPrefix) registers.set(P.meshLocalPrefix, dataset.meshLocalPrefix);
     this.refresh();
   }
@@ -141,6 +146,7 @@ export class Mesh {
       node: this.#node,
       dataset: this.dataset.toString("hex"),
       isRouter: this.registers.get(P.role) !== Role.child,
+      hasNamedBeacons: this.registers.profile.hasNamedBeacons,
       rloc16: this.registers.get(P.rloc16),
       prefixes: P.onMeshPrefixes.codec.write(prefixes).toString("hex"),
       routes: P.routes.codec.write(routes.map((route) => ({ ...route, nextHopIsHost: false }))).toString("hex"),

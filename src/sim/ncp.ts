@@ -10,16 +10,24 @@ import { Command, decodeFrame, encodeFrame, type Frame, NO_TID } from "../spinel
 import { P, UNSAFE_TO_READ } from "../spinel/properties.js";
 import type { Property, Writable } from "../spinel/property.js";
 import { Status } from "../spinel/status.js";
-import { type Dataset, decodeDataset } from "../thread/dataset.js";
+import { decodeDataset } from "../thread/dataset.js";
 import { execute } from "./commands.js";
-import type { Medium } from "./medium.js";
+import type { Medium, Presence } from "./medium.js";
 import { datasetOf, LISTEN_MS, Mesh } from "./mesh.js";
+import { Outbox } from "./outbox.js";
+import { DEFAULT_PROFILE, type Profile } from "./profiles.js";
 import { Registers } from "./registers.js";
 
 /** What the simulated radio reports for a node that it hears, and for a quiet channel. */
 const SIGNAL_DBM = -20;
 const NOISE_DBM = -98;
 const EMPTY = Buffer.alloc(0);
+/** In the first byte of a security policy's flags. */
+const BEACONS_FLAG = 0x08;
+
+function statusFrame(tid: number, status: number): Frame {
+  return { tid, command: Command.is, property: P.lastStatus.id, value: packed.write(status) };
+}
 
 /** What a test can make go wrong. */
 class Faults {
@@ -35,7 +43,7 @@ class Faults {
 /** An NCP at the level of bytes. It is no Thread stack: see docs/testing.md. */
 export class SimulatedNcp {
   readonly faults = new Faults();
-  readonly registers = new Registers();
+  readonly registers: Registers;
   readonly mesh: Mesh;
   readonly beforeReset = new Topic();
   /** The registers hold their defaults again. */
@@ -46,9 +54,9 @@ export class SimulatedNcp {
     (bytes, length) => this.#handle(bytes.subarray(0, length)),
     () => undefined,
   );
+  readonly #outbox = new Outbox((frame) => this.#send(frame));
   /** Announcements wait until the reply to the request that caused them has gone. */
-  #held: Set<Property> | undefined;
-  #isJammed = false;
+  #isHandling = false;
   #cancelScan: Cancel | undefined;
 
   constructor(
@@ -57,14 +65,17 @@ export class SimulatedNcp {
     medium: Medium,
     readonly clock: Clock,
     private readonly output: (bytes: Buffer) => void,
+    profile: Profile = DEFAULT_PROFILE,
   ) {
+    this.registers = new Registers(profile);
     const eui64 = createHash("sha256").update(name).digest().subarray(0, 8);
     this.mesh = new Mesh(eui64, this.registers, medium, clock, (packet) =>
       this.notify(Command.is, P.packets, { packet, metadata: EMPTY }),
     );
-    this.registers.announcements.on((property) =>
-      this.#held ? this.#held.add(property) : this.#sendValue(NO_TID, property.id),
-    );
+    this.registers.announcements.on((property) => {
+      this.#outbox.addNotification(property, () => this.#valueFrame(NO_TID, property.id));
+      if (!this.#isHandling) this.#flush();
+    });
     this.reset(Status.resetPowerOn);
   }
 
@@ -73,16 +84,16 @@ export class SimulatedNcp {
   }
 
   reset(cause: number = Status.resetSoftware): void {
-    this.#held = new Set();
+    this.#isHandling = true;
     this.#cancelScan?.();
-    this.#isJammed = false;
     this.beforeReset.emit();
     this.mesh.reset();
     this.registers.reset(this.mesh.eui64);
     this.mesh.useDataset(this.mesh.dataset);
     this.resets.emit();
-    this.#held = undefined;
-    this.#sendStatus(NO_TID, cause);
+    this.#isHandling = false;
+    this.#outbox.clear();
+    this.#send(statusFrame(NO_TID, cause));
   }
 
   /** Adds a property that can be written, as a build option would. The handler returns a status to refuse. */
@@ -109,16 +120,20 @@ export class SimulatedNcp {
     const verdict = this.faults.intercept?.(request);
     if (verdict === "lose") return;
     if (request.command === Command.reset) return this.reset();
-    this.#isJammed ||= request.command === Command.get && UNSAFE_TO_READ.has(request.property ?? 0);
-    if (this.#isJammed) return;
-    const held = (this.#held = new Set<Property>());
+    this.#isHandling = true;
     const status = verdict ?? this.#execute(request);
-    if (request.tid !== NO_TID) this.#reply(request, status);
-    this.#held = undefined;
-    for (const { id } of held) this.#sendValue(NO_TID, id);
+    if (request.tid !== NO_TID) this.#outbox.addReply(request.tid, () => this.#reply(request, status));
+    this.#isHandling = false;
+    this.#flush();
+  }
+
+  #flush(): void {
+    this.#outbox.mute(this.registers.get(P.mutedProperties));
+    this.#outbox.flush();
   }
 
   #execute(request: Frame): number | undefined {
+    if (this.registers.lacks(request.property)) return Status.noSuchProperty;
     if (request.command === Command.get) return this.#value(request.property) ? undefined : Status.noSuchProperty;
     const added = request.command === Command.set ? this.#addedHandlers.get(request.property ?? 0) : undefined;
     try {
@@ -132,11 +147,12 @@ export class SimulatedNcp {
     }
   }
 
-  #reply({ tid, command, property, value }: Frame, refusal: number | undefined): void {
+  #reply({ tid, command, property, value }: Frame, refusal: number | undefined): Frame | undefined {
+    if (command === Command.get && UNSAFE_TO_READ.has(property ?? 0)) return undefined;
     if (refusal !== undefined || property === undefined || !this.#value(property))
-      this.#sendStatus(tid, refusal ?? Status.ok);
-    else if (command === Command.get || command === Command.set) this.#sendValue(tid, property);
-    else this.#send({ tid, command: command === Command.insert ? Command.inserted : Command.removed, property, value });
+      return statusFrame(tid, refusal ?? Status.ok);
+    if (command === Command.get || command === Command.set) return this.#valueFrame(tid, property);
+    return { tid, command: command === Command.insert ? Command.inserted : Command.removed, property, value };
   }
 
   #value(id: number = 0): Buffer | undefined {
@@ -154,31 +170,34 @@ export class SimulatedNcp {
         const here = routers.filter((router) => datasetOf(router).channel === channel);
         if (kind === ScanState.energy)
           this.notify(Command.inserted, P.scanEnergy, { channel, rssi: here.length > 0 ? SIGNAL_DBM : NOISE_DBM });
-        else
-          for (const router of here)
-            this.#reportRouter(channel, router.node, datasetOf(router), kind === ScanState.discover);
+        else for (const router of here) this.#reportRouter(channel, router, kind === ScanState.discover);
       }
       this.registers.announce(P.scanState, ScanState.idle);
     });
   }
 
-  /** As on the firmware, only a discovery answer carries the name and the extended PAN ID. */
-  #reportRouter(channel: number, node: string, dataset: Dataset, isDiscovery: boolean): void {
-    const { networkName = "", extendedPanId = Buffer.alloc(8) } = isDiscovery ? dataset : {};
+  /** A discovery answer always carries the name and the extended PAN ID, and a beacon only on old firmware. */
+  #reportRouter(channel: number, router: Presence, isDiscovery: boolean): void {
+    const dataset = datasetOf(router);
+    const isNamed = router.hasNamedBeacons && ((dataset.securityPolicy?.[2] ?? 0) & BEACONS_FLAG) !== 0;
+    const { networkName = "", extendedPanId = Buffer.alloc(8) } = isDiscovery || isNamed ? dataset : {};
     this.notify(Command.inserted, P.scanBeacon, {
       channel,
       rssi: SIGNAL_DBM,
-      mac: { extendedAddress: Buffer.from(node, "hex"), shortAddress: 0xffff, panId: dataset.panId ?? 0, lqi: 0 },
+      mac: {
+        extendedAddress: Buffer.from(router.node, "hex"),
+        shortAddress: 0xffff,
+        panId: dataset.panId ?? 0,
+        lqi: 0,
+      },
       network: { protocol: THREAD_INTERFACE, flags: 0, networkName, extendedPanId, steering: EMPTY },
     });
   }
 
-  #sendValue(tid: number, property: number): void {
-    this.#send({ tid, command: Command.is, property, value: this.#value(property) ?? EMPTY });
-  }
-
-  #sendStatus(tid: number, status: number): void {
-    this.#send({ tid, command: Command.is, property: P.lastStatus.id, value: packed.write(status) });
+  /** Nothing if it does not fit the transmit buffer. */
+  #valueFrame(tid: number, property: number): Frame | undefined {
+    const frame = { tid, command: Command.is, property, value: this.#value(property) ?? EMPTY };
+    return encodeFrame(frame).length <= this.registers.profile.maxFrameLength ? frame : undefined;
   }
 
   #send(frame: Frame): void {

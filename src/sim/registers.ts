@@ -1,6 +1,6 @@
 import { Topic } from "../base/topic.js";
 import { decode } from "../spinel/codec.js";
-import { Capability, Mode, PROTOCOL_MAJOR, Role, THREAD_INTERFACE } from "../spinel/constants.js";
+import { Mode, PROTOCOL_MAJOR, Role, THREAD_INTERFACE } from "../spinel/constants.js";
 import { DatasetP } from "../spinel/dataset-properties.js";
 import { P } from "../spinel/properties.js";
 import type { Property } from "../spinel/property.js";
@@ -8,25 +8,21 @@ import { channelsOf } from "../thread/channels.js";
 import { BROADCAST_PAN_ID } from "../thread/dataset.js";
 import { addressFromEui64 } from "../thread/ipv6.js";
 import { NO_RLOC16 } from "../thread/network.js";
+import type { Profile } from "./profiles.js";
 
 const CHANNELS = channelsOf(0x07fff800);
-const CAPABILITIES = [
-  Capability.CONFIG_FTD,
-  Capability.ROLE_ROUTER,
-  Capability.ROLE_SLEEPY,
-  Capability.MCU_POWER_STATE,
-  Capability.MAC_ALLOWLIST,
-  Capability.CHANNEL_MONITOR,
-  Capability.CHANNEL_MANAGER,
-  Capability.THREAD_BORDER_ROUTER,
-  Capability.THREAD_SERVICE,
-];
 
 /** The simulated NCP's properties, as the bytes that it would send. Those that are not here are not supported. */
 export class Registers {
   /** A value has changed that the firmware announces. */
   readonly announcements = new Topic<Property>();
   readonly #values = new Map<number, Buffer>();
+
+  constructor(readonly profile: Profile) {}
+
+  lacks(id: number | undefined): boolean {
+    return this.profile.lacks.some((property) => property.id === id);
+  }
 
   raw(id: number): Buffer | undefined {
     return this.#values.get(id);
@@ -91,18 +87,20 @@ export class Registers {
       P.assistingPorts,
       P.candidateChannels,
       P.favoredChannels,
+      P.mutedProperties,
     ];
     for (const empty of lists) this.set<unknown[]>(empty, []);
     for (const address of [P.hardwareAddress, P.macAddress, P.extendedAddress]) this.set(address, eui64);
     for (const mask of [P.supportedChannels, P.preferredChannels, P.scanChannels]) this.set(mask, CHANNELS);
+    const canRoute = !this.lacks(P.routerEligible.id);
     this.set(P.protocolVersion, { major: PROTOCOL_MAJOR, minor: 3 })
       .set(P.firmwareVersion, "wpand simulated NCP")
       .set(P.interfaceType, THREAD_INTERFACE)
-      .set(P.capabilities, CAPABILITIES)
+      .set(P.capabilities, [...this.profile.capabilities])
       .set(P.role, Role.disabled)
       .set(P.rloc16, NO_RLOC16)
-      .set(P.mode, Mode.rxOnWhenIdle | Mode.fullDevice | Mode.fullNetworkData)
-      .set(P.routerEligible, true)
+      .set(P.mode, Mode.rxOnWhenIdle | Mode.fullNetworkData | (canRoute ? Mode.fullDevice : 0))
+      .set(P.routerEligible, canRoute)
       .set(P.channel, 11)
       .set(P.panId, BROADCAST_PAN_ID)
       .set(P.networkName, "OpenThread")

@@ -11,11 +11,13 @@ import { Counters } from "./counters.js";
 import { Command, decodeFrame, encodeFrame, type Frame, HEADER_FLAG, NO_TID } from "./frame.js";
 import { P, UNSAFE_TO_READ } from "./properties.js";
 import { type Property, propertyName } from "./property.js";
-import { type Request, Requests } from "./requests.js";
-import { isReset, refusal, Status } from "./status.js";
+import { type Outcome, type Request, Requests } from "./requests.js";
+import type { Session } from "./session.js";
+import { isReset, refusal, Status, tooLarge } from "./status.js";
 import { PACKET_OFFSET, PACKET_TIDS, PacketWindow } from "./window.js";
 
 export const REPLY_TIMEOUT_MS = 4000;
+const READ_RETRIES = 3;
 const VERBS = new Map<number, string>(Object.entries(Command).map(([verb, command]) => [command, verb]));
 
 /** Names a frame without its value, which may be a key. */
@@ -23,6 +25,9 @@ function describe({ command, property }: Request): string {
   const verb = VERBS.get(command) ?? `run command ${command}`;
   return property === undefined ? verb : `${verb} ${propertyName(property)}`;
 }
+
+/** Reads a property in some other way. `read` is the usual way. */
+export type Reader<T> = (session: Session, read: () => Promise<T>) => Promise<T>;
 
 /** Spinel over a byte pipe. It knows nothing of the NCP's state. */
 export class SpinelClient {
@@ -38,12 +43,16 @@ export class SpinelClient {
   readonly mishaps = new Topic();
   /** Gets a packet inside a buffer that the next frame overwrites. */
   onPacket: (frame: Buffer, offset: number, length: number, secure: boolean) => void = () => undefined;
+  /** What old firmware was found to have, though its list of capabilities does not say so. */
+  unannouncedCapabilities: readonly CapabilityName[] = [];
 
   readonly #requests: Requests;
+  readonly #readers = new Map<number, unknown>();
   readonly #observers = new Map<number, Topic<Frame>>();
   readonly #latest = new Map<number, unknown>();
   readonly #complain: (message: () => string) => void;
   #bytesAtOpen = 0;
+  #drops = 0;
 
   constructor(
     readonly pipe: BytePipe,
@@ -53,9 +62,10 @@ export class SpinelClient {
     this.#complain = rateLimited(clock, (message) => log.warn(message));
     const noteRefusal = rateLimited(clock, (message) => log.info(message));
     this.#requests = new Requests(pipe, clock);
-    this.window = new PacketWindow(pipe, clock, this.counters, (status) =>
-      noteRefusal(() => refusal("send a packet", status).message),
-    );
+    this.window = new PacketWindow(pipe, clock, this.counters, {
+      onRefusal: (status) => noteRefusal(() => refusal("send a packet", status).message),
+      mayBeBlocked: () => this.#requests.isReading,
+    });
     const decoder = new HdlcDecoder(
       (bytes, length) => this.#receive(bytes, length),
       (reason) => this.#drop(reason),
@@ -68,18 +78,16 @@ export class SpinelClient {
     this.track(P.capabilities);
   }
 
-  /** Throws the NCP's refusal, or a timeout. A read is sent a second time before it counts as unanswered. */
+  /** Throws the NCP's refusal, or a timeout. */
   async request(request: Request, timeoutMs: number = REPLY_TIMEOUT_MS): Promise<Frame> {
     const isRead = request.command === Command.get;
     const danger = isRead ? UNSAFE_TO_READ.get(request.property ?? 0) : undefined;
     if (danger) throw new WpanError("NotSupported", `will not ${describe(request)}: ${danger}`);
     if (!this.pipe.isOpen) throw new WpanError("LinkDown", `${this.pipe.description} is not open`);
     this.log.debug(`to NCP: ${describe(request)}`);
-    const reply =
-      isRead || request.command === Command.noop
-        ? ((await this.#requests.send(request, timeoutMs / 2)) ?? (await this.#requests.send(request, timeoutMs / 2)))
-        : await this.#requests.send(request, timeoutMs);
-    if (!reply) throw this.#timeOut();
+    const reply = await this.#exchange(request, timeoutMs);
+    if (reply === "silence") throw this.#timeOut();
+    if (reply === "withdrawn") throw tooLarge(describe(request));
     const status = reply.property === P.lastStatus.id ? decode(packed, reply.value) : Status.ok;
     if (status !== Status.ok) throw refusal(describe(request), status);
     return reply;
@@ -124,7 +132,40 @@ export class SpinelClient {
   }
 
   has(capability: CapabilityName): boolean {
-    return this.latest(P.capabilities)?.includes(Capability[capability]) ?? false;
+    const isAnnounced = this.latest(P.capabilities)?.includes(Capability[capability]) ?? false;
+    return isAnnounced || this.unannouncedCapabilities.includes(capability);
+  }
+
+  /** Has every session read this property through `reader`. */
+  readInstead<T>(property: Property<T>, reader: Reader<T>): void {
+    this.#readers.set(property.id, reader);
+  }
+
+  readerOf<T>(property: Property<T>): Reader<T> | undefined {
+    return this.#readers.get(property.id) as Reader<T> | undefined;
+  }
+
+  /** Gives the observers a value that the host has worked out, as if the NCP had announced it. */
+  publish<T>({ id, codec }: Property<T>, value: T): void {
+    this.#observers.get(id)?.emit({ tid: NO_TID, command: Command.is, property: id, value: codec.write(value) });
+  }
+
+  /** A request that changes nothing gets more than one try, since the line may have lost it. */
+  async #exchange(request: Request, timeoutMs: number): Promise<Outcome> {
+    if (request.command === Command.get) return this.#read(request, timeoutMs / 2);
+    if (request.command !== Command.noop) return this.#requests.send(request, timeoutMs);
+    const first = await this.#requests.send(request, timeoutMs / 2);
+    return first === "silence" ? this.#requests.send(request, timeoutMs / 2) : first;
+  }
+
+  /** `withdrawn` means that the NCP confirmed the withdrawal of every try, and that the line is not to blame. */
+  async #read(request: Request, waitMs: number): Promise<Outcome> {
+    const dropsBefore = this.#drops;
+    let outcome = await this.#requests.send(request, waitMs, waitMs);
+    // The later tries are short: the NCP is known to be there, and packets wait for as long as a try blocks it.
+    for (let retry = 0; retry < READ_RETRIES && outcome === "withdrawn"; retry++)
+      outcome = await this.#requests.send(request, waitMs / 4, waitMs);
+    return outcome === "withdrawn" && this.#drops > dropsBefore ? "silence" : outcome;
   }
 
   #listen({ id }: Property, command: number, listener: (frame: Frame) => void): Cancel {
@@ -146,6 +187,7 @@ export class SpinelClient {
 
   #drop(reason: DropReason | "malformed", detail: string = reason): void {
     this.counters[reason]++;
+    this.#drops++;
     this.#complain(() => `dropped a corrupt frame from ${this.pipe.description}: ${detail}`);
     this.mishaps.emit();
   }

@@ -47,6 +47,8 @@ export const P = table({
   capabilities: readOnly(0x05, array(packed)),
   hardwareAddress: readOnly(0x08, eui64),
   mcuPower: readWrite(0x0d, u8, { needs: "MCU_POWER_STATE" }),
+  /** The properties whose changes the NCP does not announce. Its entries are not wrapped in structs. */
+  mutedProperties: { ...readWrite(0x1008, array(packed), { needs: "UNSOL_UPDATE_FILTER" }), item: packed, key: packed },
 
   channel: readWrite(0x21, u8),
   supportedChannels: readWrite(0x22, channels),
@@ -83,7 +85,7 @@ export const P = table({
   pskc: readWrite(0x4b, fixed(16), secret),
   mode: readWrite(0x5e, u8),
   rloc16: readOnly(0x1501, u16),
-  routerEligible: readWrite(0x1507, bool, { needs: "ROLE_ROUTER" }),
+  routerEligible: readWrite(0x1507, bool, { needs: "CONFIG_FTD" }),
 
   onMeshPrefixes: list(0x5a, format.onMeshEntry, format.onMeshItem, format.prefix),
   routes: list(0x5b, format.routeEntry, format.routeItem, format.prefix),

@@ -2,8 +2,9 @@ import type { Cancel, Clock } from "../base/clock.js";
 import { invalid, WpanError } from "../base/errors.js";
 import type { BytePipe } from "../base/pipe.js";
 import { encodeHdlc } from "../hdlc/encoder.js";
-import { Command, encodeFrame, type Frame, MAX_REQUEST_LENGTH } from "./frame.js";
+import { Command, encodeFrame, type Frame, MAX_REQUEST_LENGTH, NO_TID } from "./frame.js";
 import { P } from "./properties.js";
+import { Status } from "./status.js";
 import { PACKET_TIDS } from "./window.js";
 
 const FIRST_TID = PACKET_TIDS + 1;
@@ -16,10 +17,18 @@ export const MAX_WAITING_REQUESTS = 256;
 
 export type Request = Omit<Frame, "tid">;
 
+/** `withdrawn`: the NCP sent no reply, but has confirmed that it no longer tries to. */
+export type Outcome = Frame | "silence" | "withdrawn";
+
+const NOOP: Request = { command: Command.noop, value: Buffer.alloc(0) };
+
 interface Transaction {
   request: Request;
   timeoutMs: number;
-  resolve(reply: Frame | undefined): void;
+  /** If set, a request that times out is withdrawn, and the NCP has this long to confirm that. */
+  withdrawalMs: number | undefined;
+  isWithdrawing?: true;
+  resolve(outcome: Outcome): void;
   reject(error: WpanError): void;
   cancelTimer?: Cancel;
 }
@@ -46,8 +55,12 @@ export class Requests {
     private readonly clock: Clock,
   ) {}
 
-  /** Resolves with the reply, or with nothing when none came in time. */
-  send(request: Request, timeoutMs: number): Promise<Frame | undefined> {
+  /** A read is in flight, so the NCP's replies may be waiting behind one that it cannot send. */
+  get isReading(): boolean {
+    return [...this.#inFlight.values()].some(({ request }) => request.command === Command.get);
+  }
+
+  send(request: Request, timeoutMs: number, withdrawalMs?: number): Promise<Outcome> {
     return new Promise((resolve, reject) => {
       const { length } = encodeFrame({ tid: 0, ...request });
       if (length > MAX_REQUEST_LENGTH)
@@ -55,17 +68,20 @@ export class Requests {
       if (this.#waiting.length >= MAX_WAITING_REQUESTS) {
         throw new WpanError("Busy", `${MAX_WAITING_REQUESTS} requests are waiting for the NCP; try again shortly`);
       }
-      this.#waiting.push({ request, timeoutMs, resolve, reject });
+      this.#waiting.push({ request, timeoutMs, withdrawalMs, resolve, reject });
       this.#dispatch();
     });
   }
 
   /** Returns the request that the frame answers, if any. */
   complete(reply: Frame): Request | undefined {
-    const request = this.#inFlight.get(reply.tid)?.request;
-    if (!request || !answers(reply, request)) return undefined;
-    this.#finish(reply.tid, reply);
-    return request;
+    const transaction = this.#inFlight.get(reply.tid);
+    if (!transaction || !answers(reply, transaction.request)) return undefined;
+    if (!transaction.isWithdrawing) this.#finish(reply.tid, reply);
+    else if (reply.property === P.lastStatus.id && reply.value[0] === Status.ok) this.#finish(reply.tid, "withdrawn");
+    // The reply was only late. Its TID stays taken until the status of the withdrawal has come too.
+    else transaction.resolve(reply);
+    return transaction.request;
   }
 
   failAll(error: WpanError): void {
@@ -77,11 +93,23 @@ export class Requests {
     this.#waiting = [];
   }
 
-  #finish(tid: number, reply: Frame | undefined): void {
+  #timeOut(tid: number, transaction: Transaction): void {
+    const { withdrawalMs, isWithdrawing } = transaction;
+    if (withdrawalMs === undefined || isWithdrawing) return this.#finish(tid, "silence");
+    transaction.isWithdrawing = true;
+    transaction.cancelTimer = this.clock.after(withdrawalMs, () => this.#timeOut(tid, transaction));
+    // OpenThread keeps a reply that it cannot send at the head of its queue, where it blocks all later replies and
+    // packets. It drops that reply when a new request has the same TID, provided that the TID is out of sequence. The
+    // frame without a TID makes sure of that, and takes no room in the queue.
+    this.#write(NO_TID, NOOP);
+    this.#write(tid, NOOP);
+  }
+
+  #finish(tid: number, outcome: Outcome): void {
     const transaction = this.#inFlight.get(tid);
-    this.#release(tid, reply !== undefined);
+    this.#release(tid, typeof outcome !== "string");
     transaction?.cancelTimer?.();
-    transaction?.resolve(reply);
+    transaction?.resolve(outcome);
     this.#dispatch();
   }
 
@@ -96,8 +124,12 @@ export class Requests {
     const [tid] = [...this.#free].reduce((best, other) => (other[1] < best[1] ? other : best));
     this.#free.delete(tid);
     this.#inFlight.set(tid, transaction);
-    transaction.cancelTimer = this.clock.after(transaction.timeoutMs, () => this.#finish(tid, undefined));
-    const bytes = encodeHdlc(encodeFrame({ tid, ...transaction.request }));
+    transaction.cancelTimer = this.clock.after(transaction.timeoutMs, () => this.#timeOut(tid, transaction));
+    this.#write(tid, transaction.request);
+  }
+
+  #write(tid: number, request: Request): void {
+    const bytes = encodeHdlc(encodeFrame({ tid, ...request }));
     this.pipe.write(bytes, bytes.length);
   }
 }

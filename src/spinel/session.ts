@@ -42,10 +42,13 @@ export class Session {
     return this.request({ command, value });
   }
 
-  async get<T>(property: Readable<T>, timeoutMs?: number): Promise<T> {
-    const reply = await this.#access(Command.get, property, EMPTY, timeoutMs);
-    if (reply.property !== property.id) throw new WpanError("Failure", `the NCP gave no value for ${property.name}`);
-    return decode(property.codec, reply.value);
+  get<T>(property: Readable<T>, timeoutMs?: number): Promise<T> {
+    const read = async (): Promise<T> => {
+      const reply = await this.#access(Command.get, property, EMPTY, timeoutMs);
+      if (reply.property !== property.id) throw new WpanError("Failure", `the NCP gave no value for ${property.name}`);
+      return decode(property.codec, reply.value);
+    };
+    return this.client.readerOf(property)?.(this, read) ?? read();
   }
 
   async getIfSupported<T>(property: Readable<T>): Promise<T | undefined> {

@@ -15,6 +15,7 @@ export const Status = {
   busy: 12,
   noSuchProperty: 13,
   dropped: 14,
+  tooLarge: 16,
   already: 19,
   itemNotFound: 20,
   wrongCommandForProperty: 21,
@@ -59,6 +60,17 @@ const REFUSALS = new Map<number, [ErrorCode, string]>([
 export function refusal(action: string, status: number): WpanError {
   const [code, reason] = REFUSALS.get(status) ?? ["NcpRefused", "no reason given"];
   return new WpanError(code, `the NCP refused to ${action}: ${reason} (Spinel status ${status})`, status);
+}
+
+/** The firmware says nothing when it cannot send a reply, so this has the status that Spinel defines for the case. */
+export function tooLarge(action: string): WpanError {
+  const cause = "it answers other requests, so the value is probably too large for its transmit buffer";
+  const remedy = "flash firmware with a larger OPENTHREAD_CONFIG_NCP_TX_BUFFER_SIZE (512 bytes by default before 2021)";
+  return new WpanError("NcpRefused", `the NCP cannot ${action}: ${cause}; ${remedy}`, Status.tooLarge);
+}
+
+export function isTooLarge(error: unknown): boolean {
+  return isRefusal(error) && error.spinelStatus === Status.tooLarge;
 }
 
 const PASSING: number[] = [Status.failure, Status.invalidState, Status.noMemory, Status.busy, Status.dropped];

@@ -15,7 +15,15 @@ export const PACKET_OFFSET = 5;
  * bounds what a control frame can find ahead of it.
  */
 const WINDOW_BYTES = 1400;
-const ACK_TIMEOUT_MS = 3000;
+/**
+ * A packet counts as lost after twice the time that recent acknowledgements took, within these bounds. At 115200 baud
+ * a full window takes about 250 ms, so only a slower line raises the timeout above the lower bound.
+ */
+const MIN_ACK_TIMEOUT_MS = 700;
+const MAX_ACK_TIMEOUT_MS = 3000;
+/** Each acknowledgement reduces the weight of an earlier slow one by this factor. */
+const DELAY_DECAY = 0.9;
+const SWEEP_MS = 200;
 /** An NCP is out of buffers for as long as its radio takes to send some. A full packet needs about 70 ms. */
 const RETRY_MS = 25;
 const MAX_RETRIES = 20;
@@ -25,8 +33,19 @@ interface Slot {
   /** 0 while the slot is free. */
   packetLength: number;
   sentAt: number;
+  /** The slot was freed without an acknowledgement, which may yet come. */
+  hasTimedOut: boolean;
   retries: number;
   cancelRetry?: Cancel;
+}
+
+interface Hooks {
+  onRefusal(status: number): void;
+  /**
+   * Whether the acknowledgements may be waiting behind a reply that the NCP cannot send. More packets would then fill
+   * its queue of 15 replies, and a full queue also shuts out the request that withdraws that reply.
+   */
+  mayBeBlocked(): boolean;
 }
 
 /** Sends IPv6 packets, each acknowledged by a status. It allocates nothing and sets no timer for a packet. */
@@ -38,6 +57,7 @@ export class PacketWindow {
     frame: new HdlcEncoder(MAX_REQUEST_LENGTH),
     packetLength: 0,
     sentAt: 0,
+    hasTimedOut: false,
     retries: 0,
   }));
   readonly #header = Buffer.of(0, Command.set, 0, 0, 0);
@@ -46,13 +66,15 @@ export class PacketWindow {
   #turn = 0;
   #count = 0;
   #bytes = 0;
+  /** The longest that a recent acknowledgement took. */
+  #delayMs = 0;
   #cancelSweep: Cancel | undefined;
 
   constructor(
     private readonly pipe: BytePipe,
     private readonly clock: Clock,
     private readonly counters: Counters,
-    private readonly onRefusal: (status: number) => void,
+    private readonly hooks: Hooks,
   ) {}
 
   get hasRoom(): boolean {
@@ -88,6 +110,10 @@ export class PacketWindow {
 
   acknowledge(tid: number, status: number): void {
     const slot = this.#slots[tid - 1];
+    if (slot && (slot.packetLength > 0 || slot.hasTimedOut)) {
+      this.#delayMs = Math.max(this.clock.now() - slot.sentAt, this.#delayMs * DELAY_DECAY);
+      slot.hasTimedOut = false;
+    }
     if (!slot || slot.packetLength === 0 || slot.cancelRetry) {
       this.counters.unexpectedReplies++;
     } else if (status === Status.noMemory && slot.retries++ < MAX_RETRIES) {
@@ -95,7 +121,7 @@ export class PacketWindow {
     } else {
       if (status !== Status.ok) {
         this.counters.packetsRefused++;
-        this.onRefusal(status);
+        this.hooks.onRefusal(status);
       }
       this.#release(slot);
     }
@@ -119,7 +145,7 @@ export class PacketWindow {
   #transmit(slot: Slot): void {
     this.#batchLength += slot.frame.bytes.copy(this.#batch, this.#batchLength, 0, slot.frame.length);
     slot.sentAt = this.clock.now();
-    this.#cancelSweep ??= this.clock.after(ACK_TIMEOUT_MS, this.#sweep);
+    this.#cancelSweep ??= this.clock.after(MIN_ACK_TIMEOUT_MS, this.#sweep);
   }
 
   #retry(slot: Slot): void {
@@ -143,11 +169,14 @@ export class PacketWindow {
 
   /** Frees the slots whose packet or status was lost on the line. */
   readonly #sweep = (): void => {
+    const expectedMs = this.hooks.mayBeBlocked() ? Infinity : 2 * this.#delayMs;
+    const timeoutMs = Math.min(Math.max(expectedMs, MIN_ACK_TIMEOUT_MS), MAX_ACK_TIMEOUT_MS);
     for (const slot of this.#slots) {
-      if (slot.packetLength === 0 || this.clock.now() - slot.sentAt < ACK_TIMEOUT_MS) continue;
+      if (slot.packetLength === 0 || this.clock.now() - slot.sentAt < timeoutMs) continue;
       this.counters.packetTimeouts++;
+      slot.hasTimedOut = true;
       this.#release(slot);
     }
-    this.#cancelSweep = this.#count > 0 ? this.clock.after(ACK_TIMEOUT_MS / 4, this.#sweep) : undefined;
+    this.#cancelSweep = this.#count > 0 ? this.clock.after(SWEEP_MS, this.#sweep) : undefined;
   };
 }

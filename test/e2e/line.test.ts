@@ -13,17 +13,11 @@ import { Command } from "../../src/spinel/frame.js";
 import { P } from "../../src/spinel/properties.js";
 import { simulatorOf } from "../support/addressing.js";
 import { IS_LONG } from "../support/long.js";
-import { indexOf, leaderOf, NETWORK, onEachNcp, openLab } from "../support/mesh.js";
-import { framesTo } from "../support/wire.js";
+import { indexOf, leaderOf, NETWORK, onEachNcp, openLab, optionsOf } from "../support/mesh.js";
+import { countResets, framesTo } from "../support/wire.js";
 
 /** How long the reports had each trouble last. Otherwise it lasts until the daemon has noticed. */
 const lasting = (ms: number) => new Promise((resolve) => setTimeout(resolve, IS_LONG ? ms : 0));
-
-function countResets(radio: Radio) {
-  const seen = { resets: 0 };
-  radio.toChip.on(framesTo(({ command }) => (seen.resets += Number(command === Command.reset))));
-  return seen;
-}
 
 /** Serves the host's radio on the loopback of its namespace, as a network adapter would. */
 async function serveOverTcp(host: Host, path: string) {
@@ -159,14 +153,12 @@ test("a far end that never reads blocks nothing, and the message suggests flow c
   for (const outcome of await Promise.all(reads)) expect(outcome).toMatchObject({ code: "Canceled" });
 });
 
-const RCPS = [
-  { name: "the simulator" },
-  ...(process.env.OT_RCP ? [{ name: "OT_RCP", firmware: process.env.OT_RCP }] : []),
-];
+const RCPS = [{ name: "the simulator" }, { name: "OT_RCP", ...optionsOf("OT_RCP") }];
 
 test.for<{ name: string; firmware?: string }>(RCPS)(
   "RCP firmware gets one message with its version, and no reset, on $name",
-  async ({ firmware }) => {
+  async ({ firmware }, { skip }) => {
+    skip(firmware === "");
     const lab = await openLab();
     const host = await lab.addHost();
     simulatorOf(host).registers.set(P.capabilities, [Capability.CONFIG_RADIO]).set(P.firmwareVersion, "OPENTHREAD/1");

@@ -60,7 +60,7 @@ describe("requests", () => {
     expect(pipe.sent.filter(({ tid }) => tid === pipe.sent[0]!.tid)).toHaveLength(1);
   });
 
-  test("a read is sent twice, a write once, and the timeout names the port", async () => {
+  test("a read is withdrawn, a write is not, and the timeout names the port", async () => {
     const { pipe, clock, client, get } = setUp();
     const outcomes = Promise.allSettled([
       get(P.channel.id),
@@ -69,7 +69,7 @@ describe("requests", () => {
     await clock.advance(REPLY_TIMEOUT_MS);
     const reason = { code: "Timeout", message: "no reply from the test port (0 bytes received); try another" };
     expect(await outcomes).toMatchObject([{ reason }, { reason }]);
-    expect(pipe.sent.map(({ command }) => command)).toEqual([Command.get, Command.set, Command.get]);
+    expect(pipe.sent.map(({ command }) => command)).toEqual([Command.get, Command.set, Command.noop, Command.noop]);
   });
 
   test("a status is the NCP's refusal", async () => {
@@ -117,6 +117,30 @@ describe("packets", () => {
     answer(0, P.lastStatus.id, Status.noMemory);
     await clock.advance(100);
     expect(pipe.sent).toEqual([pipe.sent[0], pipe.sent[0]]);
+  });
+
+  test("after two full packets are lost, the next leaves within a second", async () => {
+    const { pipe, clock, client } = setUp();
+    const fill = () => {
+      while (client.window.hasRoom) client.window.send(packet, packet.length, true);
+      client.window.flush();
+    };
+    client.window.onRoom = fill;
+    fill();
+    expect(pipe.sent).toHaveLength(2);
+    await clock.advance(1000);
+    expect(pipe.sent).toHaveLength(4);
+  });
+
+  test("on a slow line, a late acknowledgement makes the next packets wait longer", async () => {
+    const { clock, client, answer } = setUp();
+    for (let count = 0; count < 5; count++) {
+      client.window.send(packet, packet.length, true);
+      client.window.flush();
+      await clock.advance(1400);
+      answer(-1, P.lastStatus.id, Status.ok);
+    }
+    expect(client.counters.packetTimeouts).toBe(1);
   });
 
   test("lost acknowledgements do not close the window for good", async () => {

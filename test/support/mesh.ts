@@ -17,9 +17,8 @@ export const ROUTER_BUILDS = ["OT_NCP", "OT_BR_NCP", "OT_NEW_NCP", "OT_OLD_NCP"]
 export type FirmwareOptions = LabOptions & { firmware: string };
 export type FirmwareTests = (options: FirmwareOptions, name: BuildName) => void;
 
-function optionsOf(name: BuildName): FirmwareOptions {
-  // Old firmware has no option to hurry its timers.
-  return { firmware: process.env[name] ?? "", speed: name === "OT_OLD_NCP" ? 1 : 4 };
+export function optionsOf(name: BuildName): FirmwareOptions {
+  return { firmware: process.env[name] ?? "", speed: 4 };
 }
 
 /** The router builds that the environment names. */
@@ -27,6 +26,9 @@ export const FIRMWARE = ROUTER_BUILDS.filter((name) => process.env[name]).map((n
   name,
   options: optionsOf(name),
 }));
+
+/** Never empty, so that a test that needs firmware shows as skipped without any. */
+export const BUILDS_TO_TEST: BuildName[] = FIRMWARE.length > 0 ? FIRMWARE.map(({ name }) => name) : ["OT_NCP"];
 
 /** Declares the tests once for each of these builds. Those of a build that the environment lacks show as skipped. */
 export function onBuilds(title: string, names: readonly BuildName[], tests: FirmwareTests) {
@@ -36,7 +38,7 @@ export function onBuilds(title: string, names: readonly BuildName[], tests: Firm
 
 /** Declares the tests once for each router build that the environment names. With none, they show as skipped. */
 export function onFirmware(title: string, tests: FirmwareTests) {
-  onBuilds(title, FIRMWARE.length > 0 ? FIRMWARE.map(({ name }) => name) : ["OT_NCP"], tests);
+  onBuilds(title, BUILDS_TO_TEST, tests);
 }
 
 /** Declares the tests once for the simulator, and once for each router build that the environment names. */

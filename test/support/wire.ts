@@ -1,5 +1,5 @@
 // The line between a daemon and a chip, frame by frame, so that a test can make it misbehave.
-import type { Chip, ChipMaker } from "../../scripts/lab/radio.js";
+import type { Chip, ChipMaker, Radio } from "../../scripts/lab/radio.js";
 import type { Clock } from "../../src/base/clock.js";
 import { HdlcDecoder } from "../../src/hdlc/decoder.js";
 import { encodeHdlc } from "../../src/hdlc/encoder.js";
@@ -19,6 +19,12 @@ export function framesTo(listener: (frame: Frame) => void) {
     () => undefined,
   );
   return (bytes: Buffer) => decoder.push(bytes);
+}
+
+export function countResets(radio: Radio) {
+  const seen = { resets: 0 };
+  radio.toChip.on(framesTo(({ command }) => (seen.resets += Number(command === Command.reset))));
+  return seen;
 }
 
 export function statusFrame(tid: number, status: number): Frame {

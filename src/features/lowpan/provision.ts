@@ -8,6 +8,7 @@ import type { Ncp } from "../../ncp/ncp.js";
 import { completeDataset } from "../../ncp/new-dataset.js";
 import {
   acceptNetwork,
+  canRoute,
   nodeTypeSettings,
   provision,
   replacingNetwork,
@@ -21,7 +22,7 @@ import type { NetworkOptions } from "../../thread/network.js";
 export function provisionNetwork(ncp: Ncp, options: NetworkOptions): Promise<void> {
   return ncp.run(async (session) => {
     requireUnassociated(ncp);
-    const { nodeType = ncp.client.has("ROLE_ROUTER") ? "router" : "end-device", channels, keyIndex } = options;
+    const { nodeType = canRoute(ncp) ? "router" : "end-device", channels, keyIndex } = options;
     const canLead = nodeType === "router";
     const settings = nodeTypeSettings(ncp, nodeType);
     const asked = requestedFields(ncp, options);
