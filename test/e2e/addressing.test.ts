@@ -12,11 +12,14 @@ import {
 } from "../support/addressing.js";
 import {
   addressesOf,
-  FIRMWARE,
+  BUILDS_TO_TEST,
   leaderOf,
   NETWORK,
+  onBuilds,
   onEachNcp,
+  onFirmware,
   openLab,
+  optionsOf,
   pairOf,
   untilReachable,
 } from "../support/mesh.js";
@@ -192,18 +195,19 @@ test("a request for which the NCP has no room is refused, and is not kept", asyn
   expect(await addressesOf(host)).not.toContain("fd00:a::1");
 });
 
-test.for(FIRMWARE)("an address that $name made is not the host's to resign", async ({ options }) => {
-  const host = await leaderOf(await openLab(options));
-  await host.wpan.addressing.configureGateway(A, SLAAC);
-  const address = await addressIn(host, A);
-  await expectRefusal(host.wpan.addressing.resignGlobalAddress(address), "NotSupported", /the firmware made/);
-  expect(await globalsOf(host)).toEqual([address]);
+onFirmware("an address that the firmware made", (options) => {
+  test("is not the host's to resign", async () => {
+    const host = await leaderOf(await openLab(options));
+    await host.wpan.addressing.configureGateway(A, SLAAC);
+    const address = await addressIn(host, A);
+    await expectRefusal(host.wpan.addressing.resignGlobalAddress(address), "NotSupported", /the firmware made/);
+    expect(await globalsOf(host)).toEqual([address]);
+  });
 });
 
 // This build has no DHCPv6 of its own.
-test.for(FIRMWARE.filter(({ name }) => name === "OT_BR_NCP"))(
-  "on $name, requests that no server answers fail, and are not kept",
-  async ({ options }) => {
+onBuilds("requests that no server answers", ["OT_BR_NCP"], (options) => {
+  test("fail, and are not kept", async () => {
     const host = await leaderOf(await openLab(options));
     const { addressing } = host.wpan;
     await host.ctlOutput("add-prefix", "--stable", "--on-mesh", "--dhcp", A);
@@ -211,20 +215,16 @@ test.for(FIRMWARE.filter(({ name }) => name === "OT_BR_NCP"))(
     const calls = await Promise.allSettled([addressing.requestDhcpAddress(A), addressing.requestDhcpAddress(A)]);
     expect(calls).toMatchObject([{ reason: { code: "Timeout" } }, { reason: { code: "Timeout" } }]);
     expect([await globalsOf(host), (await addressing.properties()).AddressRequests]).toEqual([[], []]);
-  },
-);
+  });
+});
 
 // Each side is the firmware's own where the build has it, so two builds together set the host's against OpenThread's.
-const PAIRINGS = FIRMWARE.flatMap((server) => FIRMWARE.map((client) => ({ server, client })));
-
-test.for(PAIRINGS)(
-  "a sleepy node on $client.name gets a lease from a gateway on $server.name",
-  async ({ server, client }) => {
-    const options = { ...server.options };
+onFirmware("a gateway", (options) => {
+  test.for(BUILDS_TO_TEST)("gives a lease to a sleepy node on %s", async (client) => {
     const lab = await openLab(options);
     const gateway = await leaderOf(lab);
-    options.firmware = client.options.firmware;
-    const node = await lab.startHost();
+    const node = await lab.addHost(optionsOf(client));
+    await node.start();
     await node.ctlOutput("join", ...NETWORK, "-T", "sleepy-end-device");
     await node.wpan.set("NCP:SleepyPollInterval", 500);
     // It keeps only stable Network Data, where a server has no address but its anycast one.
@@ -232,5 +232,5 @@ test.for(PAIRINGS)(
     await gateway.wpan.addressing.configureGateway(B, DHCP);
     await expect.poll(() => node.wpan.addressing.getGlobalPrefixes()).toMatchObject([{ prefix: B, rloc16: 0xfc01 }]);
     await untilReachable(gateway, await node.wpan.addressing.requestDhcpAddress(B));
-  },
-);
+  });
+});

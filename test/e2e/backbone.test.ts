@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import { AddressFlag } from "../../src/client/index.js";
 import { encodeHdlc } from "../../src/hdlc/encoder.js";
@@ -16,7 +16,16 @@ import {
   simulatorOf,
   SLAAC,
 } from "../support/addressing.js";
-import { FIRMWARE, hasCapability, leaderOf, onEachNcp, openLab, pairOf, untilReachable } from "../support/mesh.js";
+import {
+  hasCapability,
+  leaderOf,
+  onBuilds,
+  onEachNcp,
+  openLab,
+  optionsOf,
+  pairOf,
+  untilReachable,
+} from "../support/mesh.js";
 
 const DOMAIN = "fd00:d::/64";
 const DATASET = { duaReregistrationDelayMs: 7000, mlrTimeoutSec: 600, duaDelayMs: 1500 };
@@ -46,12 +55,11 @@ onEachNcp("without a backbone router", (options) => {
   });
 });
 
-const { OT_PLAIN_NCP: plain } = process.env;
-
 test.for([
   { name: "the simulator", firmware: undefined },
-  ...(plain ? [{ name: "OT_PLAIN_NCP", firmware: plain }] : []),
-])("$name lacks the backbone router, and says so", async ({ firmware }) => {
+  { name: "OT_PLAIN_NCP", ...optionsOf("OT_PLAIN_NCP") },
+])("$name lacks the backbone router, and says so", async ({ firmware }, { skip }) => {
+  skip(firmware === "");
   const host = await leaderOf(await openLab({ firmware, speed: 4 }));
   const { addressing } = host.wpan;
   await addressing.setBackboneInterface("lo");
@@ -139,7 +147,7 @@ test("the host's part of a backbone router, with the test in the firmware's plac
   expect(await proxiesOf(host)).toBe("");
 });
 
-describe.for(FIRMWARE.filter(({ name }) => name === "OT_BR_NCP"))("the backbone router, on $name", ({ options }) => {
+onBuilds("the backbone router", ["OT_BR_NCP"], (options) => {
   test("it serves listeners and domain unique addresses, and comes back after a reset", async () => {
     const lab = await openLab(options);
     const [[router, node], outsider] = await Promise.all([pairOf(lab), lab.addHost()]);

@@ -18,7 +18,7 @@ import {
   UNKNOWN_TLV,
   untilAllOn,
 } from "../support/datasets.js";
-import { expectPings, FIRMWARE, hasCapability, onEachNcp, openLab } from "../support/mesh.js";
+import { expectPings, hasCapability, onEachNcp, onFirmware, openLab } from "../support/mesh.js";
 
 const SETTINGS = {
   delaySeconds: 180,
@@ -190,17 +190,19 @@ onEachNcp("the channel manager", (options) => {
   });
 });
 
-test.for(FIRMWARE)("without a channel manager the network still moves, on $name", async ({ options }, { skip }) => {
-  const host = await nodeOf(await openLab({ ...options, speed: 10 }));
-  skip(await hasCapability(host, "CHANNEL_MANAGER"));
-  await expect(host.wpan.channelManager.setDelay(600)).rejects.toMatchObject(
-    refusedAs("NotSupported", /CHANNEL_MANAGER/),
-  );
-  await host.wpan.channelManager.requestChange(20);
-  await untilAllOn([host], 20);
+onFirmware("without a channel manager", (options) => {
+  test("the network still moves", async ({ skip }) => {
+    const host = await nodeOf(await openLab({ ...options, speed: 10 }));
+    skip(await hasCapability(host, "CHANNEL_MANAGER"));
+    await expect(host.wpan.channelManager.setDelay(600)).rejects.toMatchObject(
+      refusedAs("NotSupported", /CHANNEL_MANAGER/),
+    );
+    await host.wpan.channelManager.requestChange(20);
+    await untilAllOn([host], 20);
+  });
 });
 
-describe.each(FIRMWARE)("the channel manager's firmware, on $name", ({ options }) => {
+onFirmware("the channel manager's firmware", (options) => {
   skipWithoutManager(options);
 
   test("a request that the firmware still holds back is withdrawn", async () => {

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { expectPings, FIRMWARE, KEY, leaderOf, NETWORK, onEachNcp, openLab } from "../support/mesh.js";
+import { expectPings, KEY, leaderOf, NETWORK, onEachNcp, onFirmware, openLab } from "../support/mesh.js";
 import { NOBODY, hasOtherUsers } from "../support/users.js";
 
 const contentOf = (path: string) => (existsSync(path) ? readFileSync(path, "utf8") : "");
@@ -53,10 +53,12 @@ test("daemons on sim: hear each other", async () => {
   await expectPings(leader, child);
 });
 
-test.each(FIRMWARE)("system: runs the firmware of $name", async ({ options }) => {
-  const lab = await openLab();
-  const host = await leaderOf(lab, "-s", `system:cd ${lab.directory} && exec ${options.firmware} 1`);
-  expect(await host.text("NCP:Version")).toMatch(/^OPENTHREAD/);
+onFirmware("a system: command", (options) => {
+  test("runs the firmware", async () => {
+    const lab = await openLab();
+    const host = await leaderOf(lab, "-s", `system:cd ${lab.directory} && exec ${options.firmware} 1`);
+    expect(await host.text("NCP:Version")).toMatch(/^OPENTHREAD/);
+  });
 });
 
 test("a system: command that fails is reported and tried again", async () => {

@@ -1,6 +1,6 @@
 import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { WPANCTL } from "../../scripts/lab/host.js";
 import { outputOf, Program } from "../../scripts/lab/process.js";
 import { encodeDataset } from "../../src/client/index.js";
@@ -20,7 +20,7 @@ import {
   UNKNOWN_TLV,
   untilAllOn,
 } from "../support/datasets.js";
-import { expectPings, FIRMWARE, KEY, onEachNcp, openLab } from "../support/mesh.js";
+import { expectPings, KEY, onEachNcp, onFirmware, openLab } from "../support/mesh.js";
 
 const fromHex = (hex: string) => Buffer.from(hex, "hex");
 
@@ -108,7 +108,7 @@ onEachNcp("datasets", (options) => {
   });
 });
 
-describe.each(FIRMWARE)("pending datasets, on $name", ({ options }) => {
+onFirmware("pending datasets", (options) => {
   const open = () => openLab({ ...options, speed: 10 });
 
   test("three nodes move to a new key, and have it after a reset", { timeout: 240_000 }, async () => {

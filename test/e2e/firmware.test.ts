@@ -1,12 +1,12 @@
 // What takes a real Thread stack.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { WPANCTL } from "../../scripts/lab/host.js";
-import { expectPings, failedWith, FIRMWARE, hasCapability, KEY, leaderOf, openLab, pairOf } from "../support/mesh.js";
+import { expectPings, failedWith, hasCapability, KEY, leaderOf, onFirmware, openLab, pairOf } from "../support/mesh.js";
 
-describe.skipIf(FIRMWARE.length === 0)("real firmware", () => {
-  test.for(FIRMWARE)("a joiner needs a commissioner and the right PSKd, on $name", async ({ options }, { skip }) => {
+onFirmware("real firmware", (options) => {
+  test("a joiner needs a commissioner and the right PSKd", async ({ skip }) => {
     const lab = await openLab(options);
     const [leader, joiner] = await Promise.all([leaderOf(lab), lab.startHost()]);
     skip(!(await hasCapability(joiner, "THREAD_JOINER")) || !(await hasCapability(leader, "THREAD_COMMISSIONER")));
@@ -22,7 +22,7 @@ describe.skipIf(FIRMWARE.length === 0)("real firmware", () => {
     await expectPings(joiner, leader);
   });
 
-  test.for(FIRMWARE)("discovery and a two-step join work during a capture, on $name", async ({ options }) => {
+  test("discovery and a two-step join work during a capture", async () => {
     const lab = await openLab(options);
     const [, host] = await Promise.all([leaderOf(lab), lab.startHost()]);
     await host.spawn([...WPANCTL, "-I", host.name, "pcap", "/dev/null"]).printed(/Capture started/);
@@ -35,7 +35,7 @@ describe.skipIf(FIRMWARE.length === 0)("real firmware", () => {
     expect(await host.text("NCP:State")).toBe("associated");
   });
 
-  test.for(FIRMWARE)("pcap records the radio's frames, on $name", async ({ options }) => {
+  test("pcap records the radio's frames", async () => {
     const lab = await openLab(options);
     const [leader, child] = await pairOf(lab);
     const file = join(lab.directory, "capture.pcap");

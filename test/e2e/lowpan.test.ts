@@ -1,7 +1,7 @@
-import { describe, expect, it } from "vitest";
+import { expect, it } from "vitest";
 import type { NetworkOptions } from "../../src/client/index.js";
 import { callbacksOf, collect, IDENTITY, PARAMS, WAIT } from "../support/lowpan.js";
-import { expectPings, FIRMWARE, KEY, leaderOf, NETWORK, onEachNcp, openLab } from "../support/mesh.js";
+import { expectPings, KEY, leaderOf, NETWORK, onEachNcp, onFirmware, openLab } from "../support/mesh.js";
 
 onEachNcp("Lowpan1", (options) => {
   it("goes through form, reset, disabling and leave, and reports each step", async () => {
@@ -188,7 +188,7 @@ it("is in the fault state while the NCP is mute, which a reset ends and a leave 
   await expect.poll(() => seen.states).toEqual(["offline", "attaching", "attached"]);
 });
 
-describe.each(FIRMWARE)("Lowpan1, on $name alone", ({ options }) => {
+onFirmware("Lowpan1's exceptions", (options) => {
   it("reports a wrong key as a provision exception", async () => {
     const lab = await openLab(options);
     const [, host] = await Promise.all([leaderOf(lab), lab.startHost()]);

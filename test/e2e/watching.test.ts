@@ -1,9 +1,9 @@
-import { describe, expect, it } from "vitest";
+import { expect, it } from "vitest";
 import { type Host, WPANCTL } from "../../scripts/lab/host.js";
 import { outputOf } from "../../scripts/lab/process.js";
 import { hex, hexNumber } from "../../src/base/text.js";
 import { PARAMS, WAIT } from "../support/lowpan.js";
-import { FIRMWARE, hasCapability, KEY, leaderOf, onEachNcp, openLab } from "../support/mesh.js";
+import { hasCapability, KEY, leaderOf, onEachNcp, onFirmware, openLab } from "../support/mesh.js";
 
 async function monitorOf(host: Host, ...args: string[]) {
   const monitor = host.spawn([...WPANCTL, "-I", host.name, "monitor", ...args]);
@@ -66,7 +66,7 @@ it("draws no topology of a node that is not attached, and says which tables the 
   expect((await host.ctl("topology", "--dot", "--json")).status).toBe(2);
 });
 
-describe.each(FIRMWARE)("wpanctl topology, on $name", ({ options }) => {
+onFirmware("wpanctl topology", (options) => {
   it("shows a leader's two children, and their parent", async () => {
     const lab = await openLab(options);
     const [leader, awake, sleepy] = await Promise.all([leaderOf(lab), lab.startHost(), lab.startHost()]);

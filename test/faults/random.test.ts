@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Namespace } from "../../scripts/lab/namespace.js";
-import { firmwareChip } from "../../scripts/lab/radio.js";
+import { firmwareArguments, firmwareChip } from "../../scripts/lab/radio.js";
 import { systemClock } from "../../src/base/clock.js";
 import { WpanError } from "../../src/base/errors.js";
 import { readLink } from "../../src/linux/link-facts.js";
@@ -13,7 +13,7 @@ import { attach, reset } from "../../src/ncp/lifecycle.js";
 import { P } from "../../src/spinel/properties.js";
 import { locatorOf } from "../../src/thread/ipv6.js";
 import { IS_LONG } from "../support/long.js";
-import { FIRMWARE } from "../support/mesh.js";
+import { onFirmware } from "../support/mesh.js";
 import { FAULTS, strike } from "./faults.js";
 import { OPERATIONS, SITUATIONS, THEIRS } from "./operations.js";
 import { Rig, simulatedWorld, type World } from "./rig.js";
@@ -46,7 +46,7 @@ function firmwareWorld(firmware: string, air: Namespace): World {
       advance: (ms) => sleep(ms / FIRMWARE_SPEED),
     },
     chip: (node, directory) =>
-      firmwareChip(air.inside(firmware, `${node}`, `--time-speed=${FIRMWARE_SPEED}`), directory),
+      firmwareChip(air.inside(firmware, ...firmwareArguments(firmware, node, FIRMWARE_SPEED)), directory),
   };
 }
 
@@ -132,10 +132,10 @@ test(`${TITLE}, on the simulator`, { timeout: 1_200_000 }, async () => {
   await fc.assert(property, { numRuns: IS_LONG ? 200 : 20, endOnFailure: true });
 });
 
-for (const { name, options } of FIRMWARE) {
-  test(`${TITLE}, on ${name}`, { timeout: 1_800_000 }, async () => {
+onFirmware("random faults", (options) => {
+  test(TITLE, { timeout: 1_800_000 }, async () => {
     const air = await Namespace.create();
     const property = fc.asyncProperty(fc.noBias(story), (tale) => tell(firmwareWorld(options.firmware, air), tale));
     await fc.assert(property, { numRuns: IS_LONG ? 15 : 1, endOnFailure: true }).finally(() => air.close());
   });
-}
+});
