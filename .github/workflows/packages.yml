@@ -29,11 +29,8 @@ jobs:
   build:
     needs: find
     if: needs.find.outputs.version != ''
-    runs-on: ${{ matrix.runner }}
+    runs-on: ubuntu-24.04
     timeout-minutes: 15
-    strategy:
-      matrix:
-        runner: [ubuntu-24.04, ubuntu-24.04-arm]
     steps:
       - uses: actions/checkout@v4
         with:
@@ -44,13 +41,32 @@ jobs:
           node-version: 20
       - run: npm ci --include=dev --no-audit --no-fund
       - run: npm run package
-      # The tarball is the same on every architecture.
-      - if: runner.arch == 'X64'
-        run: npm pack --pack-destination build/packages
+      - run: npm pack --pack-destination build/packages
       - uses: actions/upload-artifact@v4
         with:
-          name: wpand-${{ needs.find.outputs.version }}-${{ runner.arch }}
+          name: wpand-${{ needs.find.outputs.version }}
           path: |
             build/packages/*.deb
             build/packages/*.tgz
           if-no-files-found: error
+
+  # A job of its own, so that no dependency's code runs with the right to write.
+  attach:
+    needs: [find, build]
+    runs-on: ubuntu-24.04
+    timeout-minutes: 5
+    permissions:
+      contents: write
+    env:
+      GH_TOKEN: ${{ github.token }}
+      VERSION: ${{ needs.find.outputs.version }}
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
+          persist-credentials: false
+      - uses: actions/download-artifact@v4
+        with:
+          name: wpand-${{ needs.find.outputs.version }}
+          path: build/packages
+      - run: scripts/release/attach "$VERSION" build/packages/*

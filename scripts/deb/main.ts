@@ -8,12 +8,12 @@ import { Command, Option } from "commander";
 import { errnoOf, messageOf } from "../../src/base/errors.js";
 import { contentOf, type Layout, PACKAGED_HOME, serviceFiles } from "../../src/bin/install/files.js";
 import { readVersion, toDebianVersion } from "../version.js";
-import { changelog, control, copyright, type Stamp, stampFor } from "./metadata.js";
+import { addDocuments } from "./documents.js";
+import { control, type Stamp, stampFor } from "./metadata.js";
 import { type Architecture, ARCHITECTURES, libcVersion, moduleFiles } from "./modules.js";
 import { filesIn, Tree } from "./tree.js";
 
 const OUTPUT = "build/packages";
-const DOC = "/usr/share/doc/wpand";
 const VENDOR: Layout = {
   units: "/usr/lib/systemd/system",
   busPolicies: "/usr/share/dbus-1/system.d",
@@ -41,21 +41,6 @@ function addService(tree: Tree): void {
   tree.directory("/etc/wpand");
 }
 
-function addDocuments(tree: Tree, stamp: Stamp): void {
-  for (const file of filesIn("etc/examples")) tree.copy(join("etc/examples", file), join(DOC, "examples", file));
-  for (const file of [
-    "README.md",
-    "CONTRIBUTING.md",
-    "SECURITY.md",
-    ...filesIn("docs").map((page) => join("docs", page)),
-  ])
-    tree.copy(file, join(DOC, file));
-  tree.compress(`${DOC}/NEWS`, readFileSync("CHANGELOG.md"));
-  tree.compress(`${DOC}/changelog`, changelog(stamp));
-  tree.write(`${DOC}/copyright`, copyright());
-  tree.copy("scripts/deb/lintian-overrides", "/usr/share/lintian/overrides/wpand");
-}
-
 function addControl(tree: Tree, stamp: Stamp, architecture: Architecture, libc: string): void {
   const files = filesIn(tree.root);
   const sumOf = (file: string): string =>
@@ -77,7 +62,8 @@ function buildPackage(architecture: Architecture): string {
     chmodSync(tree.root, 0o755);
     addPrograms(tree, modules);
     addService(tree);
-    addDocuments(tree, stamp);
+    addDocuments(tree, stamp, serviceFiles(VENDOR));
+    tree.copy("scripts/deb/lintian-overrides", "/usr/share/lintian/overrides/wpand");
     addControl(tree, stamp, architecture, libcVersion(modules));
     mkdirSync(OUTPUT, { recursive: true });
     // Older dpkg cannot unpack zstd, which is Ubuntu's default.
@@ -90,14 +76,12 @@ function buildPackage(architecture: Architecture): string {
   }
 }
 
-const own = Object.entries(ARCHITECTURES).find(([, { node }]) => node === process.arch)?.[0];
 const program = new Command("npm run package --")
   .description(`Builds Debian packages into ${OUTPUT}.`)
   .addOption(
     new Option("--arch <names...>", "the architectures")
       .choices(Object.keys(ARCHITECTURES))
-      .default(own && [own])
-      .makeOptionMandatory(),
+      .default(Object.keys(ARCHITECTURES), "all"),
   )
   .parse();
 

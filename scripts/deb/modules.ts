@@ -4,11 +4,11 @@ import { join } from "node:path";
 import { runTimePackages } from "../lock-file.js";
 import { filesIn } from "./tree.js";
 
-/** By Debian's names: the same in Node.js, and the binaries of koffi and of serialport. */
+/** By Debian's names: the binaries of koffi and of serialport. */
 export const ARCHITECTURES = {
-  amd64: { node: "x64", binaries: /\/linux_x64\/|\/linux-x64\/.*glibc/ },
-  arm64: { node: "arm64", binaries: /\/linux_arm64\/|\/linux-arm64\/.*glibc/ },
-  armhf: { node: "arm", binaries: /\/linux_armhf\/|\/linux-arm\/.*glibc/ },
+  amd64: /\/linux_x64\/|\/linux-x64\/.*glibc/,
+  arm64: /\/linux_arm64\/|\/linux-arm64\/.*glibc/,
+  armhf: /\/linux_armhf\/|\/linux-arm\/.*glibc/,
 } as const;
 export type Architecture = keyof typeof ARCHITECTURES;
 
@@ -17,9 +17,7 @@ const NEVER_LOADED = /\/(\.|(tests?|docs?|examples|benchmarks|vendor)\/|koffi\/s
 
 export function moduleFiles(architecture: Architecture): string[] {
   const isKept = (path: string): boolean =>
-    path.endsWith(".node")
-      ? ARCHITECTURES[architecture].binaries.test(path)
-      : LOADABLE.test(path) && !NEVER_LOADED.test(path);
+    path.endsWith(".node") ? ARCHITECTURES[architecture].test(path) : LOADABLE.test(path) && !NEVER_LOADED.test(path);
   const files = runTimePackages().flatMap(({ path }) => filesIn(path).map((file) => join(path, file)));
   return [...new Set(files)].filter(isKept);
 }

@@ -1,9 +1,12 @@
+import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { outputOf, Program } from "../../scripts/lab/process.js";
 import { VERSION_FILE } from "../../scripts/version.js";
+import { scratchDirectory } from "../support/directory.js";
+import { deadLinks } from "../support/links.js";
 import { openLab } from "../support/mesh.js";
 import { copySources } from "../support/sources.js";
 import { System } from "../support/system.js";
@@ -11,17 +14,20 @@ import { hasOtherUsers } from "../support/users.js";
 
 const UNITS = "/usr/lib/systemd/system";
 const sources = mkdtempSync(join(tmpdir(), "wpand-"));
-let first: string;
+const OWN_ARCHITECTURE = execFileSync("dpkg", ["--print-architecture"], { encoding: "utf8" }).trim();
+const FIRST = "1.02.00~rc1";
 
-/** Returns the path of the last package that the command has built. */
 async function build(version: string, ...command: string[]) {
   writeFileSync(join(sources, VERSION_FILE), version);
-  const printed = outputOf(await new Program(["env", `--chdir=${sources}`, ...command]).ended);
-  return join(sources, printed.trim().split("\n").at(-1)!);
+  outputOf(await new Program(["env", `--chdir=${sources}`, ...command]).ended);
 }
 
-function repack(version: string, ...args: string[]) {
-  return build(version, "node", "scripts/run.js", "scripts/deb/main.ts", ...args);
+function repack(version: string, architecture: string) {
+  return build(version, "node", "scripts/run.js", "scripts/deb/main.ts", "--arch", architecture);
+}
+
+function packageOf(version: string, architecture: string = OWN_ARCHITECTURE) {
+  return join(sources, `build/packages/wpand_${version}_${architecture}.deb`);
 }
 
 async function inspect(...args: string[]) {
@@ -30,7 +36,7 @@ async function inspect(...args: string[]) {
 
 beforeAll(async () => {
   copySources(sources);
-  first = await build("1.02.00rc1", "npm", "run", "package");
+  await build("1.02.00rc1", "npm", "run", "package");
 }, 600_000);
 afterAll(() => rmSync(sources, { recursive: true }));
 
@@ -44,8 +50,7 @@ test.runIf(hasOtherUsers)("it installs, forms a network, upgrades and purges", {
   system.write("/usr/bin/systemctl", '#!/bin/sh\necho "$*" >>/run/asked\n', 0o755);
   const askedOfSystemd = () => system.run("sh", "-c", "cat /run/asked; rm /run/asked");
 
-  expect(first).toMatch(/build\/packages\/wpand_1\.02\.00~rc1_\w+\.deb$/);
-  await dpkg("--install", first);
+  await dpkg("--install", packageOf(FIRST));
   expect(await askedOfSystemd()).toContain("daemon-reload");
   expect(await system.run("stat", "--format=%U", "/run/.pid")).toBe("wpand\n");
   await system.startBus();
@@ -56,7 +61,8 @@ test.runIf(hasOtherUsers)("it installs, forms a network, upgrades and purges", {
   const key = await system.run("wpanctl", "get", "Network:Key");
   await expect(system.run("wpand", "install-service")).rejects.toThrow(/the Debian package installs/);
 
-  await dpkg("--install", await repack("1.02.00"));
+  await repack("1.02.00", OWN_ARCHITECTURE);
+  await dpkg("--install", packageOf("1.02.00"));
   expect(await system.run("dpkg-query", "--show", "wpand")).toBe("wpand\t1.02.00\n");
   const asked = await askedOfSystemd();
   expect(asked).toMatch(/daemon-reload[^]*try-restart wpand@\*\.service/);
@@ -93,16 +99,22 @@ test.runIf(hasOtherUsers)("it installs, forms a network, upgrades and purges", {
 });
 
 test("a package holds the binaries of its own architecture alone", async () => {
-  await repack("1.02.00", "--arch", "arm64", "armhf");
   for (const [architecture, koffi, serialport] of [
+    ["amd64", "linux_x64", "linux-x64"],
     ["arm64", "linux_arm64", "linux-arm64"],
     ["armhf", "linux_armhf", "linux-arm"],
   ] as const) {
-    const file = join(sources, `build/packages/wpand_1.02.00_${architecture}.deb`);
+    const file = packageOf(FIRST, architecture);
     const folders = (await inspect("--contents", file)).match(/[^/]+(?=\/[^/]+\.node$)/gm);
     expect(new Set(folders)).toEqual(new Set([koffi, serialport]));
     expect(await inspect("--field", file, "Architecture")).toBe(`${architecture}\n`);
     expect(await inspect("--field", file, "Depends")).toMatch(/^nodejs \(>= 20\), libc6 \(>= 2\.\d+\)/);
   }
-  await expect(repack("1.02.00", "--arch", "sparc")).rejects.toThrow(/Allowed choices are amd64, arm64, armhf/);
+  await expect(repack("1.02.00", "sparc")).rejects.toThrow(/Allowed choices are amd64, arm64, armhf/);
+});
+
+test("no link in its manual is dead", async () => {
+  const root = scratchDirectory();
+  await inspect("--extract", packageOf(FIRST), root);
+  expect(deadLinks(join(root, "usr/share/doc/wpand"))).toEqual([]);
 });

@@ -5,6 +5,7 @@ import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { Program } from "../../scripts/lab/process.js";
 import { filesIn } from "../../scripts/deb/tree.js";
 import { scratchDirectory } from "../support/directory.js";
+import { deadLinks } from "../support/links.js";
 import { openLab } from "../support/mesh.js";
 import { NpmUser } from "../support/npm.js";
 import { startRegistry } from "../support/registry.js";
@@ -60,6 +61,10 @@ describe("the tarball of npm pack", () => {
   });
 
   test("forms a network", () => expectToForm(join(prefix, "bin")));
+
+  test("has no dead link in its manual", () => {
+    expect(deadLinks(join(prefix, "lib/node_modules/wpand"))).toEqual([]);
+  });
 
   test.runIf(hasOtherUsers)("install-service makes a service that works, and uninstall-service undoes it", async () => {
     const lab = await openLab();
