@@ -5,7 +5,7 @@ import type { Session } from "../spinel/session.js";
 import { type Dataset, encodeDataset } from "../thread/dataset.js";
 import type { NetworkOptions } from "../thread/network.js";
 import { writeDataset } from "./dataset.js";
-import { startThread } from "./lifecycle.js";
+import { requireNoNetworkInUse, startThread } from "./lifecycle.js";
 import type { Ncp } from "./ncp.js";
 import { type Choosing, completeDataset } from "./new-dataset.js";
 import { usableChannels } from "./presets.js";
@@ -15,7 +15,6 @@ import {
   provision,
   replacingNetwork,
   requestedFields,
-  requireUnassociated,
   untilAttached,
 } from "./provisioning.js";
 import { hearsPan } from "./scan.js";
@@ -69,7 +68,7 @@ export function formingType({ nodeType = "router" }: NetworkOptions): "router" {
 
 export function form(ncp: Ncp, options: NetworkOptions & Choosing): Promise<void> {
   return ncp.run(async (session) => {
-    requireUnassociated(ncp);
+    requireNoNetworkInUse(ncp);
     const settings = nodeTypeSettings(ncp, formingType(options));
     const given = requestedFields(ncp, options);
     usableChannels(ncp, options.channels);

@@ -7,7 +7,7 @@ import { type Dataset, decodeDataset } from "../thread/dataset.js";
 import { identityOf, type LowpanIdentity as Identity } from "../thread/lowpan.js";
 import type { Beacon, NetworkOptions } from "../thread/network.js";
 import { readDataset } from "./dataset.js";
-import { raiseInterface, startThread } from "./lifecycle.js";
+import { raiseInterface, requireNoNetworkInUse, startThread } from "./lifecycle.js";
 import type { Ncp } from "./ncp.js";
 import { usableChannels } from "./presets.js";
 import {
@@ -82,6 +82,8 @@ export function join(ncp: Ncp, options: NetworkOptions): Promise<"joined" | "nee
     requireUnassociated(ncp);
     const settings = options.nodeType ? nodeTypeSettings(ncp, options.nodeType) : [];
     const given = requestedFields(ncp, options);
+    // A boot script may have set the key to the one in use, which keeps nothing for a join.
+    if (!given.networkKey) requireNoNetworkInUse(ncp);
     if (!given.networkKey && !identityOf(given)) {
       throw invalid("there is no network key; give it with --key, or set Network:Key first");
     }

@@ -44,6 +44,14 @@ export async function stopThread(session: Session): Promise<void> {
   await session.set(P.interfaceUp, false);
 }
 
+/**
+ * Also refuses in the seconds in which the node looks for its stored network. A boot script that forms at every start
+ * would otherwise replace that network, and strand its devices.
+ */
+export function requireNoNetworkInUse(ncp: Ncp): void {
+  if (ncp.isRunning) throw new WpanError("Already", "the interface is on a network already; leave it first");
+}
+
 /** Starts Thread on `dataset`, which the NCP holds, and does not wait for a peer. */
 export async function resume(ncp: Ncp, session: Session, dataset: Buffer, change?: Partial<Wanted>): Promise<void> {
   if (!ncp.facts.commissioned)

@@ -1,11 +1,12 @@
 // Every kind of operation, and the situation in which it does its work.
 import { sleep } from "../../src/base/async.js";
 import { scanNetworks } from "../../src/features/lowpan/scanner.js";
+import { attachByFields } from "../../src/ncp/attach.js";
 import { form } from "../../src/ncp/form.js";
 import { completeJoin, join } from "../../src/ncp/join.js";
 import { attach, leave, reset, stop } from "../../src/ncp/lifecycle.js";
 import { setFields } from "../../src/ncp/presets.js";
-import { beaconScan, discoverScan, energyScan } from "../../src/ncp/scan.js";
+import { discoverScan, energyScan, networkScan } from "../../src/ncp/scan.js";
 import { forgetMacFilters, insertAndKeep, removeAndForget, setAndKeep } from "../../src/ncp/settings.js";
 import { P } from "../../src/spinel/properties.js";
 import { PrefixFlag } from "../../src/thread/network.js";
@@ -36,6 +37,7 @@ const ignore = () => undefined;
 
 export const SITUATIONS = {
   blank: () => Promise.resolve(),
+  preset: ({ ncp }) => setFields(ncp, { ...THEIRS, networkName: undefined }),
   formed: ({ ncp }) => form(ncp, OURS),
   async stopped({ ncp }) {
     await form(ncp, OURS);
@@ -102,7 +104,14 @@ export const OPERATIONS: Record<string, Operation> = {
     leavesIdle: true,
     run: ({ joiner }) => joiner.start({ pskd: "J01NME", details: [], inBackground: false }),
   },
-  "add a joiner": { from: "formed", run: ({ commissioner }) => commissioner.addJoiner("any", 60, "J01NME") },
+  "let a joiner in": {
+    from: "formed",
+    run: ({ commissioner }) =>
+      commissioner
+        .start()
+        .then(() => commissioner.addJoiner("any", 60, "J01NME"))
+        .finally(() => commissioner.stop()),
+  },
   "permit joining": { from: "formed", run: ({ insecureTraffic }) => insecureTraffic.permitJoin(5, 1234, 17) },
   leave: { from: "configured", mayComplete: true, run: ({ ncp }) => leave(ncp) },
   reset: {
@@ -114,12 +123,17 @@ export const OPERATIONS: Record<string, Operation> = {
     },
   },
   attach: { from: "stopped", run: ({ ncp }) => attach(ncp) },
+  "attach on single fields": { from: "preset", needsPeer: true, run: ({ ncp }) => attachByFields(ncp) },
   stop: { from: "configured", run: ({ ncp }) => stop(ncp) },
   "disable and enable": {
     from: "configured",
     run: ({ power }) => power.setEnabled(false).then(() => power.setEnabled(true)),
   },
-  scan: { from: "formed", run: ({ ncp }) => ncp.run((session) => beaconScan(ncp, session, [20], ignore)) },
+  scan: {
+    from: "formed",
+    needsPeer: true,
+    run: ({ ncp }) => ncp.run((session) => networkScan(ncp, session, [20], ignore)),
+  },
   "energy scan": { from: "blank", run: ({ ncp }) => ncp.run((session) => energyScan(ncp, session, [20], ignore)) },
   discover: { from: "stopped", run: discover },
   "scan by channel": {

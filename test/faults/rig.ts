@@ -12,14 +12,9 @@ import { createNcp } from "../../src/ncp/create.js";
 import { Store } from "../../src/ncp/store.js";
 import { LocalMedium } from "../../src/sim/medium.js";
 import { SimulatedNcp } from "../../src/sim/ncp.js";
-import { Capability } from "../../src/spinel/constants.js";
-import { encodeFrame, NO_TID } from "../../src/spinel/frame.js";
-import { encodeHdlc } from "../../src/hdlc/encoder.js";
-import { P } from "../../src/spinel/properties.js";
-import { Status } from "../../src/spinel/status.js";
-import { DATASET } from "../support/datasets.js";
+import { addCommissioning } from "../support/commissioning.js";
 import { ManualClock, recordingLog } from "../support/fakes.js";
-import { statusFrame, Wire } from "../support/wire.js";
+import { Wire } from "../support/wire.js";
 
 /** Longer than any operation may take, queued behind others. */
 const PATIENCE_MS = 300_000;
@@ -33,30 +28,12 @@ export interface World {
   chip(node: number, directory: string): ChipMaker;
 }
 
-/** The simulator has no commissioning, so here a commissioner takes every joiner and hands it `DATASET`. */
-function addCommissioning(chip: SimulatedNcp, clock: Clock, output: (bytes: Buffer) => void) {
-  const { faults, registers, mesh } = chip;
-  const capabilities = [...registers.get(P.capabilities), Capability.THREAD_JOINER, Capability.THREAD_COMMISSIONER];
-  faults.intercept = ({ property }) => {
-    if (property === P.capabilities.id) registers.set(P.capabilities, capabilities);
-    if (property === P.joiners.id) return Status.ok;
-    if (property !== P.joinerStart.id) return undefined;
-    clock.after(500, () => {
-      if (!registers.get(P.interfaceUp)) return;
-      mesh.useDataset(DATASET);
-      output(encodeHdlc(encodeFrame(statusFrame(NO_TID, Status.joinSuccess))));
-    });
-    return Status.ok;
-  };
-  return chip;
-}
-
 export function simulatedWorld(): World {
   const [clock, medium] = [new ManualClock(), new LocalMedium()];
   return {
     clock,
     isExact: true,
-    chip: (node) => (output) => addCommissioning(new SimulatedNcp(`${node}`, medium, clock, output), clock, output),
+    chip: (node) => (output) => addCommissioning(new SimulatedNcp(`${node}`, medium, clock, output)),
   };
 }
 

@@ -42,12 +42,13 @@ export class CommissionerTerm {
     let wasAssociated = false;
     ncp.changed.on(() => {
       const isAssociated = ncp.state === "associated";
-      if (isAssociated && !wasAssociated) this.#checkIn(0);
+      if (!isAssociated) this.#cancelCheck?.();
+      else if (!wasAssociated) this.#checkIn(0);
       wasAssociated = isAssociated;
     });
     ncp.store.changed.on(() => {
       const { overwrite, down } = ncp.store.wanted;
-      if (overwrite || down) this.#end();
+      if (overwrite || down) this.forget();
     });
   }
 
@@ -63,7 +64,7 @@ export class CommissionerTerm {
       // Firmware refuses to stop a stopped commissioner: older builds as an invalid state.
       if (!hasCode(error, "Already", "InvalidState")) throw error;
     });
-    this.#end();
+    this.forget();
   }
 
   async admit(session: Session, id: Buffer, seconds: number, pskd: string): Promise<void> {
@@ -92,7 +93,8 @@ export class CommissionerTerm {
     this.#checkIn(CHECK_MS);
   }
 
-  #end(): void {
+  /** Nothing comes back after the next reset. */
+  forget(): void {
     [this.#isOn, this.#inNcp, this.#failedRestores] = [false, "whole", 0];
     this.#admissions.clear();
     this.#cancelCheck?.();
@@ -146,7 +148,7 @@ export class CommissionerTerm {
       this.ncp.client.resets.emit(Status.resetUnknown);
       return;
     }
-    if (state !== CommissionerState.active) this.#end();
+    if (state !== CommissionerState.active) this.forget();
     for (const [key, admission] of this.#admissions) {
       const msLeft = joiners ? joiners.find(({ id }) => id.equals(admission.id))?.timeout : Infinity;
       admission.endsAt = Math.min(admission.endsAt, this.ncp.clock.now() + (msLeft ?? 0));
@@ -154,15 +156,15 @@ export class CommissionerTerm {
     }
   }
 
+  /** While the node is not attached the checks rest; attaching starts them again. */
   #checkIn(ms: number): void {
     this.#cancelCheck?.();
-    if (this.#isOn) this.#cancelCheck = this.ncp.clock.after(ms, () => void this.#check());
+    if (this.#isOn && this.ncp.state === "associated")
+      this.#cancelCheck = this.ncp.clock.after(ms, () => void this.#check());
   }
 
-  /** While the node is not attached the checks rest; attaching starts them again. */
   async #check(): Promise<void> {
     const { ncp } = this;
-    if (ncp.state !== "associated") return;
     try {
       await ncp.run(async (session) => {
         if (this.#isOn) await (this.#inNcp === "whole" ? this.#follow(session) : this.#restore(session));
@@ -170,7 +172,7 @@ export class CommissionerTerm {
     } catch (error) {
       const isHopeless = this.#inNcp !== "whole" && ++this.#failedRestores >= MAX_RESTORE_ATTEMPTS;
       ncp.log[isHopeless ? "warn" : "info"](`cannot keep the commissioner running: ${messageOf(error)}`);
-      if (isHopeless) this.#end();
+      if (isHopeless) this.forget();
     }
     this.#checkIn(CHECK_MS);
   }

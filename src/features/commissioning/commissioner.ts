@@ -36,6 +36,8 @@ export class Commissioner {
   }
 
   stop(): Promise<void> {
+    // If a reset cuts this short, the joiners must not be let in again.
+    this.#term.forget();
     return this.#run((session) => this.#term.stop(session));
   }
 

@@ -2,7 +2,7 @@ import { invalid, messageOf, toWpanError, WpanError } from "../../base/errors.js
 import { Topic } from "../../base/topic.js";
 import { form, formingType } from "../../ncp/form.js";
 import { join } from "../../ncp/join.js";
-import { leave, reset } from "../../ncp/lifecycle.js";
+import { leave, requireNoNetworkInUse, reset } from "../../ncp/lifecycle.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { usableChannels } from "../../ncp/presets.js";
 import { nodeTypeSettings, requestedFields, requireUnassociated } from "../../ncp/provisioning.js";
@@ -104,7 +104,7 @@ export class Lowpan {
     if (network.nodeType) nodeTypeSettings(ncp, network.nodeType);
     if (this.#isProvisioning || ncp.facts.joining === "under-way")
       throw new WpanError("Busy", "a form, a join or a provision is under way; wait for it, or leave");
-    requireUnassociated(ncp);
+    (operation === form ? requireNoNetworkInUse : requireUnassociated)(ncp);
     this.#setProvisioning(true);
     const done = operation(ncp, network).finally(() => this.#setProvisioning(false));
     done.catch((error: unknown) => this.provisionFailed.emit(toWpanError(error)));
