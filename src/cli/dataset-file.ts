@@ -1,33 +1,13 @@
 // Datasets in the hex form that Home Assistant and ot-ctl exchange. No message here repeats the input, which holds keys.
 import { addAbortSignal } from "node:stream";
 import { invalid, messageOf, naming, WpanError } from "../base/errors.js";
-import { parseHex } from "../base/parse.js";
 import { MAX_SCRIPT_BYTES, readLines, splitLines } from "../base/script.js";
 import { decodeDataset } from "../thread/dataset.js";
+import { parseHexLines } from "./hex-file.js";
 import { writePrivate } from "./private-file.js";
 
-/** What ot-ctl prints around its answer. */
-const NO_DATA = /^(>|done$)/i;
-const IN_QUOTES = /^["'“‘](.*)["'”’]$/;
-
-/** The hex in what `dataset export --json` prints. */
-function hexInJson(text: string): string {
-  let tlvs: unknown;
-  try {
-    ({ tlvs } = JSON.parse(text) as { tlvs?: unknown });
-  } catch {
-    // The parser's own message would quote the input.
-    throw invalid("it starts like JSON, but is not valid JSON");
-  }
-  if (typeof tlvs !== "string") throw invalid('the JSON has no "tlvs" in hex, as "dataset export --json" prints');
-  return tlvs;
-}
-
 export function parseTlvs(lines: readonly string[]): Buffer {
-  const data = lines.map((line) => line.replace(/#.*/s, "").trim()).filter((line) => !NO_DATA.test(line));
-  const isJson = /^\s*\{\s*"/.test(data.join(" "));
-  const text = isJson ? hexInJson(data.join(" ")) : data.map((line) => line.replace(IN_QUOTES, "$1")).join(" ");
-  const tlvs = parseHex(text);
+  const tlvs = parseHexLines(lines);
   if (tlvs.length === 0)
     throw invalid('it holds no dataset; give the hex that "dataset export" or "ot-ctl dataset active -x" prints');
   decodeDataset(tlvs);

@@ -23,6 +23,12 @@ export const channelMask = parsed("channels", (text) => maskOf(parseChannels(tex
 export const priority = number("--priority", -0x8000, 0x7fff);
 export const prefixLength = number("--length", 0, 128);
 
+/** For options of which only one would be obeyed. */
+export function atMostOne<Options extends object>(options: Options, ...names: (keyof Options & string)[]): void {
+  const given = names.filter((name) => options[name]).map((name) => `--${name.replace(/[A-Z]/g, "-$&").toLowerCase()}`);
+  if (given.length > 1) throw invalid(`${given.join(" and ")} do not go together; give one of them`);
+}
+
 /** `fd00:1::`, `fd00:1::/48`, or the prefix's bytes in hex. */
 export function prefixOfText(text: string, length?: number): Prefix {
   if (!text.includes(":")) {

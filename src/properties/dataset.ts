@@ -1,14 +1,23 @@
 // The NCP's datasets, and the draft that `Dataset:` properties edit before a command sends it.
 import { invalid } from "../base/errors.js";
 import { hex, hexNumber } from "../base/text.js";
-import { Variant } from "../contract/values.js";
+import { bigIntOf, Variant } from "../contract/values.js";
 import { rememberDataset } from "../ncp/dataset.js";
+import { checkFields, usableChannels } from "../ncp/presets.js";
 import { decode } from "../spinel/codec.js";
-import type { DatasetEntry } from "../spinel/dataset-entries.js";
+import { type DatasetEntry, fromEntries } from "../spinel/dataset-entries.js";
 import { P } from "../spinel/properties.js";
 import type { Property, Readable, Writable } from "../spinel/property.js";
+import type { Session } from "../spinel/session.js";
 import { maskOf } from "../thread/channels.js";
-import { checkNetworkName, EXTENDED_PAN_ID_LENGTH, KEY_LENGTH, MAX_DATASET_LENGTH } from "../thread/dataset.js";
+import {
+  checkNetworkName,
+  type Dataset,
+  EXTENDED_PAN_ID_LENGTH,
+  KEY_LENGTH,
+  MAX_DATASET_LENGTH,
+  ONE_SECOND,
+} from "../thread/dataset.js";
 import { type Context, known, readingBoth, type Row } from "./row.js";
 import {
   address,
@@ -81,6 +90,8 @@ function policyPart(
 
 const inHex = (digits: number) => (value: number | bigint) => `0x${hexNumber(value, digits)}`;
 const inBrackets = (value: Buffer): string => `[${hex(value)}]`;
+/** A timestamp has 48 bits for them. */
+const seconds: Type<bigint> = { ...long, parse: (input) => bigIntOf(input, 0n, 2n ** 48n - 1n) };
 const rawTlvs: Type<Buffer> = {
   ...bytes(),
   parse(input) {
@@ -92,8 +103,8 @@ const rawTlvs: Type<Buffer> = {
 };
 
 const FIELDS: Field[] = [
-  field("ActiveTimestamp", P.activeTimestamp, long, inHex(16), "The draft's active timestamp, in seconds."),
-  field("PendingTimestamp", P.pendingTimestamp, long, inHex(16), "Its pending timestamp."),
+  field("ActiveTimestamp", P.activeTimestamp, seconds, inHex(16), "The draft's active timestamp, in seconds."),
+  field("PendingTimestamp", P.pendingTimestamp, seconds, inHex(16), "Its pending timestamp."),
   field("Channel", P.channel, byte, String, "Its channel."),
   field(
     "NetworkName",
@@ -168,11 +179,32 @@ function load(property: Readable<DatasetEntry[]>): Step {
     (scratch.dataset = new Map((await ncp.read(property)).map(({ id, value }) => [id, value])));
 }
 
+/** The NCP does not pass on the leader's answer, so what the leader is sure to reject is refused here. */
+async function checkForLeader(session: Session, fields: Dataset, isPending: boolean): Promise<void> {
+  const active = fromEntries(await session.get(P.activeDataset));
+  const needNewer = (name: "ActiveTimestamp" | "PendingTimestamp", stamp?: bigint, present: bigint = -1n): void => {
+    if (stamp !== undefined && stamp > present) return;
+    const least = present < 0n ? 1n : present / ONE_SECOND + 1n;
+    throw invalid(`the leader takes only a newer dataset; set Dataset:${name} to ${least} or more`);
+  };
+  if (isPending) {
+    const pending = fromEntries(await session.get(P.pendingDataset));
+    needNewer("PendingTimestamp", fields.pendingTimestamp, pending.pendingTimestamp);
+    if (fields.networkKey && !active.networkKey?.equals(fields.networkKey)) return;
+  }
+  needNewer("ActiveTimestamp", fields.activeTimestamp, active.activeTimestamp);
+}
+
 /** `base` fills the draft's gaps. A pending dataset needs that, since it replaces the active one whole. */
 function send(property: Writable<DatasetEntry[]>, base?: Readable<DatasetEntry[]>): Step {
   return (context) =>
     context.ncp.run(async (session) => {
       const { dataset } = context.scratch;
+      const fields = checkFields(fromEntries(draft(context)));
+      if (fields.channel !== undefined) usableChannels(context.ncp, [fields.channel]);
+      // Raw TLVs are how a commissioner, or a test of the leader, says things that we cannot judge.
+      const isForLeader = property === P.sendActiveSet || property === P.sendPendingSet;
+      if (isForLeader && !dataset.has(P.rawTlvs.id)) await checkForLeader(session, fields, base !== undefined);
       const kept = base && dataset.has(P.delayTimer.id) && !dataset.has(P.rawTlvs.id) ? await session.get(base) : [];
       await session.set(property, [...kept.filter(({ id }) => !dataset.has(id)), ...draft(context)]);
       await rememberDataset(context.ncp, session);

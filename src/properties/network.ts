@@ -1,7 +1,7 @@
-import { WpanError } from "../base/errors.js";
 import { bytesOf, type Variant } from "../contract/values.js";
 import { completeJoin } from "../ncp/join.js";
 import { checkFields, setFields } from "../ncp/presets.js";
+import { preferPartition, takeRole } from "../ncp/role.js";
 import { isAssociated } from "../ncp/state.js";
 import { P } from "../spinel/properties.js";
 import type { Readable } from "../spinel/property.js";
@@ -44,6 +44,7 @@ function field<Key extends keyof DatasetFields>(
 }
 
 const channel = integer("i", 0, MAX_CHANNEL);
+const role = integer("y", 0, 3);
 const extendedPanId: Type<Buffer> = {
   ...bytes(EXTENDED_PAN_ID_LENGTH),
   signature: "t",
@@ -118,24 +119,23 @@ export const networkRows: Row[] = [
   ),
   {
     ...live("Network:Role", P.role, byte, "0 detached, 1 child, 2 router, 3 leader, 4 disabled."),
-    set({ ncp }, input) {
-      const role = integer("y", 0, 3).parse(input);
-      return ncp.run((session) => {
-        if (!ncp.isRunning) throw new WpanError("InvalidState", "Thread is not running; form, join or attach first");
-        return session.set(P.role, role);
-      });
-    },
+    check: (input) => role.parse(input),
+    set: ({ ncp }, input) => takeRole(ncp, role.parse(input)),
   },
-  live(
-    "Network:PartitionId",
-    P.partitionId,
-    unsigned,
-    "The partition. Setting it chooses the ID for when this node leads.",
-  ),
+  {
+    ...live(
+      "Network:PartitionId",
+      P.partitionId,
+      unsigned,
+      "The partition. Set it while Thread is stopped, to choose the ID for when this node leads.",
+    ),
+    set: ({ ncp }, input) => preferPartition(ncp, unsigned.parse(input)),
+  },
 
   addressRow("IPv6:LinkLocalAddress", P.linkLocalAddress, "The link-local address."),
   {
     ...addressRow("IPv6:MeshLocalAddress", P.meshLocalAddress, "The mesh-local address. Setting it sets the prefix."),
+    check: (input) => network.parse(input),
     set: meshLocalPrefix.set,
   },
   // The NCP announces a new prefix only through the address.

@@ -38,6 +38,14 @@ export function integer(signature: string, min: number, max: number): Type<numbe
 
 export const byte = integer("y", 0, 0xff);
 export const dBm = integer("i", -128, 127);
+/** No radio receives anything this loud. Only 127, which means "none" or "never", has a use up there. */
+const MAX_RECEIVED_DBM = 20;
+export const receivedDbm = plain("i", (input) => {
+  const level = dBm.parse(input);
+  if (level > MAX_RECEIVED_DBM && level < 127)
+    throw new AmbiguousValue(`+${level} dBm is above any received signal; for -${level} dBm, write the minus sign`);
+  return level;
+});
 export const word = integer("q", 0, 0xffff);
 export const unsigned = integer("u", 0, 0xffffffff);
 export const long = plain("t", (input) => bigIntOf(input, 0n, 2n ** 64n - 1n));

@@ -125,6 +125,12 @@ const HANDLERS = new Map<string, Handler>([
   onSet(P.channelChangeDelay, ({ registers }, seconds) =>
     seconds === 0 ? Status.invalidArgument : void registers.set(P.channelChangeDelay, seconds),
   ),
+  // As on the firmware, a mask only narrows until the next reset, and a short timeout is raised without a word.
+  onSet(P.supportedChannels, ({ registers, mesh }, channels) => {
+    const left = registers.get(P.supportedChannels).filter((channel) => channels.includes(channel));
+    return mesh.isRunning ? Status.invalidState : void registers.set(P.supportedChannels, left);
+  }),
+  onSet(P.childTimeout, ({ registers }, seconds) => void registers.set(P.childTimeout, Math.max(seconds, 5))),
   onSet(P.interfaceUp, ({ registers, mesh }, isUp) => {
     registers.set(P.interfaceUp, isUp);
     if (isUp) mesh.refresh();

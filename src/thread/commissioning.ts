@@ -19,5 +19,7 @@ export function checkPskd(pskd: string): string {
 export function checkDiscerner(discerner: Discerner): Discerner {
   if (discerner.length < 1 || discerner.length > 64)
     throw invalid(`a discerner has 1 to 64 bits, not ${discerner.length}`);
+  if (discerner.value >> BigInt(discerner.length) !== 0n)
+    throw invalid(`the discerner ${discerner.value} does not fit in ${discerner.length} bits`);
   return discerner;
 }

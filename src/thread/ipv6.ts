@@ -1,6 +1,6 @@
 // Addresses travel as RFC 5952 text, so that equal addresses are equal strings.
 import { invalid } from "../base/errors.js";
-import { parseInteger } from "../base/parse.js";
+import { parseHex, parseInteger } from "../base/parse.js";
 import { quoted } from "../base/text.js";
 
 export interface Prefix {
@@ -48,11 +48,15 @@ export function prefixOf(address: string, length: number): Prefix {
   return { address: formatAddress(masked), length };
 }
 
+/** Such as fd:de:ad:0:be:ef:0:0. As an address it would lie in ::/8, which is reserved, so these are a prefix's bytes. */
+const BYTE_BY_BYTE = /^[1-9a-f][\da-f](:[\da-f]{1,2}){7}$/i;
+
 /** With no length it is a /64, but `::` alone is the default route: nothing has use for ::/64. */
 export function parsePrefix(text: string, defaultLength: number = text.trim() === "::" ? 0 : 64): Prefix {
   const [address = "", length, extra] = text.split("/");
   if (extra !== undefined) throw invalid(`${quoted(text)} is not an IPv6 prefix, such as fd00:1234::/64`);
-  return prefixOf(address, length === undefined ? defaultLength : parseInteger(length, 0, 128));
+  const start = BYTE_BY_BYTE.test(address.trim()) ? formatAddress(parseHex(address)) : address;
+  return prefixOf(start, length === undefined ? defaultLength : parseInteger(length, 0, 128));
 }
 
 export function formatPrefix({ address, length }: Prefix): string {

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { LogMask } from "../../src/base/log-mask.js";
 import { parseBoolean, parseHex, parseInteger } from "../../src/base/parse.js";
 import { splitLines, splitWords } from "../../src/base/script.js";
 import { printable } from "../../src/base/text.js";
@@ -6,6 +7,34 @@ import { hex } from "../support/bytes.js";
 
 test.each(["0aff", "0AFF", "0x0aff", "0X0A 0Xff", "0a:ff", " 0a ff\r", "[0AFF]", "0a-ff"])("the hex %j", (text) => {
   expect(parseHex(text, 2)).toEqual(hex("0aff"));
+});
+
+test.each(["0:1b:a", "0 1b a", "0x0, 0x1B, 0xa", "{0x00, 0x1b, 0x0a}", "hex:001b0a", "001 b0a", "00\u20131b\u20130a"])(
+  "the bytes %j keep their places",
+  (text) => {
+    expect(parseHex(text)).toEqual(hex("001b0a"));
+  },
+);
+
+test.each([
+  ["0, 17, 34", "decimal or hex"],
+  ["1:abc", "odd number"],
+  ["fd00::1234", "leave out zeros"],
+])("the hex %j has two readings", (text, reason) => {
+  expect(() => parseHex(text)).toThrow(reason);
+});
+
+test("a number with two readings is refused with both", () => {
+  expect(() => parseInteger("0123", 0, 0xffff)).toThrow("123 or 0x0123");
+  expect(() => parseInteger("1.000", 0, 0xffff)).toThrow("1 or 1000");
+  expect(() => parseInteger("face", 0, 0xffff)).toThrow("write 0xface");
+  expect(parseInteger("\u221275", -128, 127)).toBe(-75);
+});
+
+test("a small number for the log mask is a priority", () => {
+  const mask = new LogMask();
+  mask.apply("4");
+  expect(mask.toString()).toBe("emerg alert crit err warning ");
 });
 
 test("bad hex is not repeated, since it may be a key", () => {

@@ -10,6 +10,8 @@ test.each([
   ["a comment, a byte-order mark and capitals", ["\ufeff# home", "", `0x${DATASET_HEX.toUpperCase()} `]],
   ["wrapped lines", DATASET_HEX.match(/.{1,75}/g)!],
   ["colons", [DATASET_HEX.match(/../g)!.join(":")]],
+  ["chip-tool's prefix, and a comment behind", [`hex:${DATASET_HEX} # at home`]],
+  ["JSON", JSON.stringify({ tlvs: DATASET_HEX }, undefined, 2).split("\n")],
   ["quotes", [`"${DATASET_HEX}"`]],
 ])("reads %s", (_, lines) => {
   expect(parseTlvs(lines)).toEqual(DATASET);
@@ -19,6 +21,8 @@ test.each([
   [/holds no dataset/, ["Done"]],
   [/pairs of hex digits/, [DATASET_HEX.slice(0, -1)]],
   [/cut short/, [DATASET_HEX.slice(0, -2)]],
+  [/not valid JSON/, [`{"tlvs": "${DATASET_HEX}`]],
+  [/no "tlvs"/, [`{"networkKey": "${KEY}"}`]],
   [/twice/, [DATASET_HEX, DATASET_HEX]],
   [/other characters/, [`Network Key: ${KEY}`]],
 ])("refuses with %s, and repeats no key", (reason, lines) => {

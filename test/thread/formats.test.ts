@@ -27,6 +27,8 @@ test("prefixes", () => {
 
 test("channel lists and masks", () => {
   expect(parseChannels("15, 20-22")).toEqual([15, 20, 21, 22]);
+  for (const text of ["15 20", "[15, 20]", "15;20", "1081344"]) expect(parseChannels(text)).toEqual([15, 20]);
+  expect(() => parseChannels("8000")).toThrow(/6,8-12 in decimal, and 15 in hex/);
   expect(["0x0f", "0X8000"].map(parseChannels)).toEqual([[15], [15]]);
   expect(maskOf([11, 26])).toBe(0x04000800);
   expect(channelsOf(0x04000800)).toEqual([11, 26]);

@@ -5,6 +5,7 @@ import { invalid, naming } from "../../base/errors.js";
 import type { LogMask } from "../../base/log-mask.js";
 import type { Logger } from "../../base/log.js";
 import { parseChoice, parseInteger } from "../../base/parse.js";
+import { quoted } from "../../base/text.js";
 import { checkInterfaceName } from "../../contract/names.js";
 import { checkLanName } from "../../features/backbone/backbone.js";
 import { Features } from "../../features/features.js";
@@ -24,6 +25,11 @@ export interface Daemon {
   link: Link;
   /** Settings that can be made or checked only once the NCP answers. */
   deferred: Deferred[];
+}
+
+function checkDirectory(path: string): void {
+  if (/^(\s*$|[~$])/.test(path))
+    throw invalid(`${quoted(path)} would put the state in the working directory; give the full path, with no ~ or $`);
 }
 
 export async function assemble(
@@ -59,6 +65,8 @@ export async function assemble(
 
   const store = new Store(directory, name, log);
   store.load();
+  // Earlier versions took these for a place in the working directory, and a network may be stored there.
+  if (store.wanted.dataset.length === 0) read("Config:Daemon:StateDirectory", checkDirectory);
   const link = new Link(transportFor(endpoint, directory, name, lan !== "", systemClock), systemClock);
   const context = createContext(new Features(createNcp(link, store, systemClock, log), name), config, logMask);
   if (lan !== "") {

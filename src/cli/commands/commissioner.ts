@@ -4,7 +4,7 @@ import { parseBigInt, parseHex } from "../../base/parse.js";
 import { hex } from "../../base/text.js";
 import { formatAddress } from "../../thread/ipv6.js";
 import { action, define, type Family, number, parsed, type Run } from "../command.js";
-import { byte, bytes, channelMask, destination, unsigned, word } from "../parse.js";
+import { atMostOne, byte, bytes, channelMask, destination, unsigned, word } from "../parse.js";
 import { quote } from "../render.js";
 import type { Session } from "../session.js";
 
@@ -26,7 +26,7 @@ function nameOf({ eui64 }: Joiner): string {
 function joinerList(parent: Command, session: Session): void {
   define(parent, ["joiner-add", "add"], "let a joiner in")
     .argument("<eui64>", "or * for any", joiner)
-    .argument("<seconds>", "for how long", seconds)
+    .argument("<seconds>", "for how long, up to 24 days", seconds)
     .argument("<pskd>")
     .action(
       action(session, async (run, id: Joiner, timeout: number, pskd: string) => {
@@ -38,7 +38,7 @@ function joinerList(parent: Command, session: Session): void {
   define(parent, ["joiner-add-discerner", "add-discerner"], "let in the joiners with a discerner")
     .argument("<value>", "the discerner", discernerValue)
     .argument("<bits>", "its length", discernerBits)
-    .argument("<seconds>", "for how long", seconds)
+    .argument("<seconds>", "for how long, up to 24 days", seconds)
     .argument("<pskd>")
     .action(
       action(session, async (run, discerner: bigint, discernerLength: number, timeout: number, pskd: string) => {
@@ -51,7 +51,7 @@ function joinerList(parent: Command, session: Session): void {
 
   define(parent, ["joiner-remove", "remove"], "take a joiner off the list")
     .argument("<eui64>", "or *", joiner)
-    .argument("[seconds]", "after how long", seconds)
+    .argument("[seconds]", "ignored: the firmware removes it at once", seconds)
     .action(
       action(session, async (run, id: Joiner, timeout: number = 0) => {
         await run.wpan.call("JoinerRemove", { timeout, ...id }, run);
@@ -62,7 +62,7 @@ function joinerList(parent: Command, session: Session): void {
   define(parent, ["joiner-remove-discerner", "remove-discerner"], "take a discerner off the list")
     .argument("<value>", "the discerner", discernerValue)
     .argument("<bits>", "its length", discernerBits)
-    .argument("[seconds]", "after how long", seconds)
+    .argument("[seconds]", "ignored: the firmware removes it at once", seconds)
     .action(
       action(session, async (run, discerner: bigint, discernerLength: number, timeout: number = 0) => {
         await run.wpan.call("JoinerRemove", { timeout, eui64: NO_EUI64, discernerLength, discerner }, run);
@@ -139,6 +139,7 @@ async function oldCommissioner(
   timeout: number = 120,
 ): Promise<unknown> {
   const { wpan, out, options } = run;
+  atMostOne(options, "start", "stop", "status", "joinerAdd", "remove");
   if (options.status) {
     const state = await wpan.get("Commissioner:State", run);
     out.say(state === "disabled" ? "disabled" : "enabled");

@@ -1,7 +1,7 @@
 import { invalid } from "../../base/errors.js";
 import { checkPskd } from "../../thread/commissioning.js";
 import { action, define, type Family, number, type Run } from "../command.js";
-import { word } from "../parse.js";
+import { atMostOne, word } from "../parse.js";
 import { quote } from "../render.js";
 
 const STATES = ["idle", "discover", "connecting", "connected", "entrust", "joined"];
@@ -25,6 +25,7 @@ async function start(run: Run<Flags>, [pskd = "", ...details]: string[]): Promis
 
 async function joiner(run: Run<Flags>, args: string[]): Promise<unknown> {
   const { wpan, out, options } = run;
+  atMostOne(options, "join", "start", "stop", "attach", "attachBlocking", "state");
   if (options.start || options.join) return start(run, args);
   if (args.length > 0) throw invalid("only --start and --join take a PSKd");
   if (options.state) {

@@ -1,12 +1,13 @@
 // Network Data: reading it, and what this node offers in it.
 import type { Command } from "commander";
 import { invalid, naming } from "../../base/errors.js";
-import { parseChoice, parseHex } from "../../base/parse.js";
+import { parseChoice } from "../../base/parse.js";
 import { readLines } from "../../base/script.js";
 import { hex } from "../../base/text.js";
 import { decodeNetworkData, type OfferOptions, PrefixFlag, RouteFlag } from "../../client/index.js";
 import { preferenceBits } from "../../thread/network.js";
 import { action, define, type Family, localAction, type LocalRun, parsed, type Run } from "../command.js";
+import { parseHexLines } from "../hex-file.js";
 import { byte, bytes, word } from "../parse.js";
 import { renderGlobalPrefix, renderNetworkData } from "../render-addressing.js";
 
@@ -74,8 +75,8 @@ function withTlvs(command: Command): Command {
 /** Empty input is a mistake more often than a wish to withdraw everything, which `netdata clear` does. */
 function tlvsOf(words: string[], file: string | undefined): Buffer {
   if (words.length > 0 === (file !== undefined)) throw invalid("give the TLVs in hex, or --file, but not both");
-  const text = (file === undefined ? words : readLines(file)).join(" ");
-  const tlvs = naming(file ?? "TLVs", () => parseHex(text));
+  const lines = file === undefined ? words.join(" ").split("\n") : readLines(file);
+  const tlvs = naming(file ?? "TLVs", () => parseHexLines(lines));
   if (tlvs.length === 0) throw invalid(`${file ?? "the argument"} holds no TLVs`);
   return tlvs;
 }

@@ -3,7 +3,7 @@ import type { Beacon, EnergyReading } from "../../client/index.js";
 import { formatChannels, parseChannels } from "../../thread/channels.js";
 import { ENERGY_CHART_HEADER, energyBar } from "../chart.js";
 import { action, define, type Family, parsed, type Run } from "../command.js";
-import { unsigned, word } from "../parse.js";
+import { atMostOne, unsigned, word } from "../parse.js";
 import { BEACON_HEADER, ENERGY_HEADER, renderBeacon, renderEnergy } from "../render.js";
 
 interface Flags {
@@ -17,6 +17,7 @@ interface Flags {
 }
 
 async function scanEnergy({ wpan, out, options, signal }: Run<Flags>): Promise<EnergyReading[]> {
+  atMostOne(options, "energy", "discover");
   const readings: EnergyReading[] = [];
   out.say(options.chart ? ENERGY_CHART_HEADER : ENERGY_HEADER);
   for await (const reading of wpan.energyScan({ channels: options.channel, signal })) {
@@ -33,10 +34,12 @@ async function scanNetworks({ wpan, out, options, session, signal }: Run<Flags>)
     enableFiltering: filterBySteering,
     panidFiltering: panId,
   } = options;
+  // Only a discovery can filter.
+  const isDiscovery = options.discover ?? joinersOnly ?? filterBySteering ?? panId !== undefined;
   const beacons: Beacon[] = [];
   session.scanned = [];
   out.say(BEACON_HEADER);
-  for await (const beacon of options.discover
+  for await (const beacon of isDiscovery
     ? wpan.discover({ channels, joinersOnly, filterBySteering, panId, signal })
     : wpan.scan({ channels, signal })) {
     out.say(renderBeacon(beacon, beacon.networkName ? session.scanned.push(beacon) : undefined));

@@ -9,6 +9,8 @@ import { checkNetworkName, EXTENDED_PAN_ID_LENGTH } from "../../thread/dataset.j
 import { CommissionerTerm } from "./commissioner-term.js";
 
 const KEPT_REPORTS = 64;
+/** Nearly 25 days. Scripts give a huge time for "no limit", which overflows the firmware's timer and may end at once. */
+const MAX_JOINER_SECONDS = 2_147_000;
 export const discernerId = fields({ length: u8, value: u64 });
 
 function idBytes(id: JoinerId): Buffer {
@@ -42,7 +44,9 @@ export class Commissioner {
   }
 
   addJoiner(id: JoinerId, timeout: number, pskd: string): Promise<void> {
-    return this.#run((session) => this.#term.admit(session, idBytes(id), timeout, checkPskd(pskd)));
+    if (timeout === 0) throw invalid("a joiner with 0 seconds would expire at once; give the time that it has to join");
+    const seconds = Math.min(timeout, MAX_JOINER_SECONDS);
+    return this.#run((session) => this.#term.admit(session, idBytes(id), seconds, checkPskd(pskd)));
   }
 
   removeJoiner(id: JoinerId, timeout: number): Promise<void> {
