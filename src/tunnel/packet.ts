@@ -1,4 +1,5 @@
 // Looks into IPv6 packets where they lie, without copying.
+import { MANAGEMENT_PORT } from "../thread/backbone-answer.js";
 import { addressBytes, type Prefix } from "../thread/ipv6.js";
 
 export const HEADER_LENGTH = 40;
@@ -39,23 +40,52 @@ export function classify(packet: Buffer, length: number): "data" | "discovery" |
 }
 
 export const NO_PORT = -1;
-/** The headers hide it: they are cut short, or another packet is inside. */
+/** The headers hide it: they are cut short, another packet is inside, or they go on in a fragment. */
 export const UNKNOWN_PORT = -2;
 
-/** Follows the extension headers (RFC 8200 section 4). A later fragment has no port, and is of no use without the first. */
-export function udpDestinationPort(packet: Buffer, length: number): number {
+function isExtensionHeader(protocol: number | undefined): boolean {
+  return (
+    protocol === Protocol.hopByHop ||
+    protocol === Protocol.routing ||
+    protocol === Protocol.fragment ||
+    protocol === Protocol.options
+  );
+}
+
+function portAt(packet: Buffer, length: number, udpHeader: number): number {
+  return udpHeader + 4 <= length ? packet.readUInt16BE(udpHeader + 2) : UNKNOWN_PORT;
+}
+
+/**
+ * OpenThread lets fragments overlap, and takes the protocol from the last one. So a first fragment counts as UDP
+ * whatever it claims, and no fragment may announce further headers, which a later one could rewrite.
+ */
+function portOfFragment(packet: Buffer, length: number, at: number): number {
+  if (isExtensionHeader(packet[at]) || packet[at] === Protocol.ipv6) return UNKNOWN_PORT;
+  return packet.readUInt16BE(at + 2) >> 3 === 0 ? portAt(packet, length, at + 8) : NO_PORT;
+}
+
+/** Follows the extension headers (RFC 8200 section 4), and IPv6 in IPv6 if `entersTunnels`. */
+export function udpDestinationPort(packet: Buffer, length: number, entersTunnels: boolean = false): number {
   let next = packet[NEXT_HEADER];
   for (let at = HEADER_LENGTH; ;) {
-    if (next === Protocol.udp) return at + 4 <= length ? packet.readUInt16BE(at + 2) : UNKNOWN_PORT;
-    if (next === Protocol.ipv6) return UNKNOWN_PORT;
-    const isFragment = next === Protocol.fragment;
-    if (!isFragment && next !== Protocol.hopByHop && next !== Protocol.routing && next !== Protocol.options)
-      return NO_PORT;
-    if (at + 8 > length) return UNKNOWN_PORT;
-    if (isFragment && packet.readUInt16BE(at + 2) >> 3 !== 0) return NO_PORT;
-    next = packet[at];
-    at += isFragment ? 8 : 8 * ((packet[at + 1] ?? 0) + 1);
+    if (next === Protocol.udp) return portAt(packet, length, at);
+    const isTunnel = next === Protocol.ipv6;
+    if (!isTunnel && !isExtensionHeader(next)) return NO_PORT;
+    if (at + 8 > length || (isTunnel && !entersTunnels)) return UNKNOWN_PORT;
+    if (next === Protocol.fragment) return portOfFragment(packet, length, at);
+    next = packet[isTunnel ? at + NEXT_HEADER : at];
+    at += isTunnel ? HEADER_LENGTH : 8 * ((packet[at + 1] ?? 0) + 1);
   }
+}
+
+/**
+ * Thread's management port hands out the network key, and takes a new one, from anyone on the mesh. The firmware counts
+ * every user of the host as such, so nothing from the host may reach that port.
+ */
+export function mayBeManagement(packet: Buffer, length: number): boolean {
+  const port = udpDestinationPort(packet, length, true);
+  return port === MANAGEMENT_PORT || port === UNKNOWN_PORT;
 }
 
 /** Prefixes to hold an address of a packet against. */

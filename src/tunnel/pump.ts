@@ -6,23 +6,8 @@ import { libc } from "../linux/libc.js";
 import type { Ncp } from "../ncp/ncp.js";
 import { PACKET_TIDS } from "../spinel/window.js";
 import { IPV6_MTU } from "../thread/ipv6.js";
-import { classify, isIpv6 } from "./packet.js";
-
-/** Where features meet the packet road. Each runs for every packet, so it must not allocate. */
-export interface PacketHooks {
-  /** Whether a packet from the host, or one that it forwards, may enter the mesh. */
-  mayEnter(packet: Buffer, length: number): boolean;
-  /** Whether a packet from the host goes out with link security. */
-  isSecure(packet: Buffer, length: number): boolean;
-  /** Whether a packet from the mesh reaches the host. */
-  admits(bytes: Buffer, offset: number, length: number, secure: boolean): boolean;
-  /** Whether the daemon itself takes a secure packet from the mesh, so that the kernel never sees it. */
-  takes(bytes: Buffer, offset: number, length: number): boolean;
-  /** Sees each secure packet from the mesh, to forward what the kernel does not. */
-  fromMesh: (bytes: Buffer, offset: number, length: number) => void;
-  /** Sees each packet that passes. */
-  record(bytes: Buffer, offset: number, length: number, inbound: boolean): void;
-}
+import { allAgree, oneAgrees, PacketHooks } from "./hooks.js";
+import { classify, isIpv6, mayBeManagement } from "./packet.js";
 
 class PumpCounters {
   droppedOffline = 0;
@@ -36,14 +21,7 @@ class PumpCounters {
 /** Moves packets between the TUN and the NCP. While the send window is full they wait in the kernel's queue. */
 export class Pump {
   readonly counters = new PumpCounters();
-  readonly hooks: PacketHooks = {
-    mayEnter: () => true,
-    isSecure: () => true,
-    admits: (_bytes, _offset, _length, secure) => secure,
-    takes: () => false,
-    fromMesh: () => undefined,
-    record: () => undefined,
-  };
+  readonly hooks = new PacketHooks();
   /** One byte more than a packet may have, so that a longer one shows. */
   readonly #packet = Buffer.alloc(IPV6_MTU + 1);
   #fd: number | undefined;
@@ -77,12 +55,14 @@ export class Pump {
     const { window } = this.ncp.client;
     if (!this.#isOnline) {
       this.counters.droppedOffline++;
+    } else if (mayBeManagement(packet, length)) {
+      this.counters.droppedByFilter++;
     } else if (!window.hasRoom) {
       this.counters.droppedBusy++;
     } else {
       window.send(packet, length, true);
       window.flush();
-      this.hooks.record(packet, 0, length, false);
+      this.#record(packet, 0, length, false);
       if (!this.ncp.client.window.hasRoom) this.#reader?.pause();
     }
   }
@@ -114,12 +94,12 @@ export class Pump {
       this.counters.droppedOffline++;
       return true;
     }
-    if (!this.hooks.mayEnter(packet, length)) {
+    if (mayBeManagement(packet, length) || !allAgree(this.hooks.mayEnter, packet, length)) {
       this.counters.droppedByFilter++;
       return true;
     }
-    window.send(packet, length, this.hooks.isSecure(packet, length));
-    this.hooks.record(packet, 0, length, false);
+    window.send(packet, length, allAgree(this.hooks.isSecure, packet, length));
+    this.#record(packet, 0, length, false);
     return window.hasRoom;
   }
 
@@ -127,19 +107,23 @@ export class Pump {
     if (this.#fd === undefined) return;
     if (!isIpv6(bytes, offset, length)) {
       this.counters.droppedInvalid++;
-    } else if (!this.hooks.admits(bytes, offset, length, secure)) {
+    } else if (!secure && !oneAgrees(this.hooks.admitsInsecure, bytes, offset, length)) {
       this.counters.droppedInsecure++;
-    } else if (secure && this.hooks.takes(bytes, offset, length)) {
-      this.hooks.record(bytes, offset, length, true);
+    } else if (secure && oneAgrees(this.hooks.takes, bytes, offset, length)) {
+      this.#record(bytes, offset, length, true);
     } else {
-      if (secure) this.hooks.fromMesh(bytes, offset, length);
+      if (secure) for (const see of this.hooks.fromMesh.listeners) see(bytes, offset, length);
       try {
         writeSync(this.#fd, bytes, offset, length);
-        this.hooks.record(bytes, offset, length, true);
+        this.#record(bytes, offset, length, true);
       } catch {
         // The interface is down.
         this.counters.droppedByHost++;
       }
     }
+  }
+
+  #record(bytes: Buffer, offset: number, length: number, inbound: boolean): void {
+    for (const record of this.hooks.record.listeners) record(bytes, offset, length, inbound);
   }
 }

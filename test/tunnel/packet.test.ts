@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { encodeDatagram } from "../../src/features/addressing/dhcp/datagram.js";
 import { addressBytes, formatAddress, inPrefix, prefixOf } from "../../src/thread/ipv6.js";
 import { completeChecksum, UDP_CHECKSUM } from "../../src/tunnel/checksum.js";
-import { NO_PORT, PrefixSet, udpDestinationPort, UNKNOWN_PORT } from "../../src/tunnel/packet.js";
+import { mayBeManagement, NO_PORT, PrefixSet, udpDestinationPort, UNKNOWN_PORT } from "../../src/tunnel/packet.js";
 
 const UDP = "1234f0bf00080000";
 
@@ -24,13 +24,30 @@ test.each([
   expect(udpDestinationPort(packet, packet.length)).toBe(port);
 });
 
+const OTHER_UDP = "1234003500080000";
+
+test.each([
+  ["UDP for it", 17, UDP, true],
+  ["UDP from it", 17, "f0bf003500080000", false],
+  ["TCP for the same port", 6, UDP, false],
+  ["UDP for it in two tunnels", 41, packetOf(41, packetOf(17, UDP).toString("hex")).toString("hex"), true],
+  ["other UDP in a tunnel", 41, packetOf(17, OTHER_UDP).toString("hex"), false],
+  ["a first fragment of other UDP", 44, `1100000100000001${OTHER_UDP}`, false],
+  ["a first fragment that claims to be TCP", 44, `0600000100000001${UDP}`, true],
+  ["a first fragment whose port a later one could rewrite", 44, `3c000001000000011100000000000000${OTHER_UDP}`, true],
+  ["a last fragment that makes a tunnel of the whole", 44, `2900000800000001${OTHER_UDP}`, true],
+])("whether %s may reach the management port", (_, nextHeader, payload, expected) => {
+  const packet = packetOf(nextHeader, payload);
+  expect(mayBeManagement(packet, packet.length)).toBe(expected);
+});
+
 test("no chain of headers makes it read past the packet", () => {
-  const header = fc.constantFrom(0, 17, 43, 44, 60);
+  const header = fc.constantFrom(0, 17, 41, 43, 44, 60);
   const bytes = fc.array(fc.oneof(header, fc.nat(2)), { maxLength: 64 });
   fc.assert(
     fc.property(header, bytes, (nextHeader, payload) => {
       const packet = packetOf(nextHeader, Buffer.from(payload).toString("hex"));
-      expect(udpDestinationPort(packet, packet.length)).toBeGreaterThanOrEqual(UNKNOWN_PORT);
+      expect(udpDestinationPort(packet, packet.length, true)).toBeGreaterThanOrEqual(UNKNOWN_PORT);
     }),
   );
 });

@@ -30,8 +30,9 @@ export class IngressFilter {
     private readonly leader: LeaderData,
   ) {
     const { ncp, tunnel } = core;
-    tunnel.pump.hooks.mayEnter = (packet, length) =>
-      this.#own.has(packet, SOURCE) || this.admitsFromLan(packet, length);
+    tunnel.pump.hooks.mayEnter.add(
+      (packet, length) => this.#own.has(packet, SOURCE) || this.admitsFromLan(packet, length),
+    );
     for (const topic of [tunnel.changed, leader.changed]) topic.on(() => this.#update());
     ncp.client.observe(P.meshLocalAddress, () => this.#update());
   }
@@ -39,8 +40,8 @@ export class IngressFilter {
   /** Runs for every packet, and allocates nothing. */
   admitsFromLan(packet: Buffer, length: number): boolean {
     if (this.#onlyOnMesh.has(packet, SOURCE) || this.#meshLocal.has(packet, DESTINATION)) return false;
-    const port = udpDestinationPort(packet, length);
-    return port !== MANAGEMENT_PORT && port !== UNKNOWN_PORT;
+    // A packet inside another could have any source. The pump itself guards the management port.
+    return udpDestinationPort(packet, length) !== UNKNOWN_PORT;
   }
 
   #update(): void {

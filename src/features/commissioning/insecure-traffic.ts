@@ -5,7 +5,7 @@ import type { Ncp } from "../../ncp/ncp.js";
 import { P } from "../../spinel/properties.js";
 import type { Session } from "../../spinel/session.js";
 import { DESTINATION, HEADER_LENGTH, NEXT_HEADER, Protocol, SOURCE } from "../../tunnel/packet.js";
-import type { PacketHooks } from "../../tunnel/pump.js";
+import type { PacketHooks } from "../../tunnel/hooks.js";
 
 export const ANY_PROTOCOL = 0xff;
 const MAX_FLOWS = 64;
@@ -42,10 +42,15 @@ export class InsecureTraffic {
     private readonly ncp: Ncp,
     hooks: PacketHooks,
   ) {
-    hooks.admits = (bytes, offset, length, secure) =>
-      (secure && this.#flows.size === 0) || this.#admits(bytes.subarray(offset, offset + length), secure);
-    hooks.isSecure = (packet) =>
-      ncp.facts.joining !== "needs-key" && (this.#flows.size === 0 || !this.#flows.has(flowOf(packet, false)));
+    hooks.admitsInsecure.add((bytes, offset, length) => this.#admits(bytes.subarray(offset, offset + length)));
+    // A peer that has begun to use link security is answered with it.
+    hooks.fromMesh.add((bytes, offset, length) => {
+      if (this.#flows.size > 0) this.#flows.delete(flowOf(bytes.subarray(offset, offset + length), true));
+    });
+    hooks.isSecure.add(
+      (packet) =>
+        ncp.facts.joining !== "needs-key" && (this.#flows.size === 0 || !this.#flows.has(flowOf(packet, false))),
+    );
     this.#update = keepInStep(ncp, "update the joining port", async (session) => {
       if (this.#permit ?? (await session.getIfSupported(P.assistingPorts))?.length) await this.#apply(session);
     });
@@ -86,11 +91,7 @@ export class InsecureTraffic {
     }
   }
 
-  #admits(packet: Buffer, secure: boolean): boolean {
-    if (secure) {
-      this.#flows.delete(flowOf(packet, true));
-      return true;
-    }
+  #admits(packet: Buffer): boolean {
     if (this.ncp.facts.joining === "needs-key") return true;
     if (!this.#isPermitted(packet)) return false;
     if (this.#flows.size >= MAX_FLOWS) this.#flows.delete([...this.#flows][0] ?? "");

@@ -7,7 +7,7 @@ import type { Session } from "../../spinel/session.js";
 import { ADDRESS_LENGTH } from "../../thread/ipv6.js";
 import type { NcpState } from "../../thread/network.js";
 import { DESTINATION, SOURCE } from "../../tunnel/packet.js";
-import type { PacketHooks } from "../../tunnel/pump.js";
+import type { PacketHooks } from "../../tunnel/hooks.js";
 import type { HostSleep } from "../power/host-sleep.js";
 import { PacketLog } from "./packet-log.js";
 
@@ -54,13 +54,13 @@ export class Statistics {
     hostSleep: HostSleep,
   ) {
     const { clock } = ncp;
-    hooks.record = (bytes, offset, length, inbound) => {
+    hooks.record.add((bytes, offset, length, inbound) => {
       const time = clock.now();
       const peer = this.#peerAt(bytes, offset + (inbound ? SOURCE : DESTINATION));
       peer.lastSeen = time;
       (inbound ? this.received : this.sent).record(bytes, offset, length, time);
       (inbound ? peer.received : peer.sent).record(bytes, offset, length, time);
-    };
+    });
     ncp.changed.on(() => {
       if (ncp.state !== (this.states.items.at(-1)?.state ?? "uninitialized"))
         this.states.add({ time: clock.now(), state: ncp.state });

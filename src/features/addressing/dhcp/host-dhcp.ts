@@ -25,13 +25,11 @@ export class HostDhcp {
     private readonly core: Core,
     private readonly leader: LeaderData,
   ) {
-    const { hooks } = core.tunnel.pump;
-    const othersTake = hooks.takes.bind(hooks);
-    hooks.takes = (bytes, offset, length) => {
+    core.tunnel.pump.hooks.takes.add((bytes, offset, length) => {
       const port = destinationPortOf(bytes, offset, length);
       const isDhcp = port === Port.client || port === Port.server;
-      return (isDhcp && this.#receive(bytes.subarray(offset, offset + length))) || othersTake(bytes, offset, length);
-    };
+      return isDhcp && this.#receive(bytes.subarray(offset, offset + length));
+    });
   }
 
   get served(): OnMeshPrefix[] {

@@ -63,9 +63,7 @@ export function forwardMulticast({ backbone, filter, tunnel }: Site, run: Run, i
   ];
   socket.listen(tests, packet, toMesh, () => run.end());
 
-  const before = pump.hooks.fromMesh;
-  run.defer(() => (pump.hooks.fromMesh = before));
-  pump.hooks.fromMesh = (bytes, offset, length) => {
+  const toLan = (bytes: Buffer, offset: number, length: number): void => {
     if (!isWideMulticast(bytes, offset) || backbone.state !== "primary" || length > IPV6_MTU) return;
     // What came from the LAN has a source outside the mesh, so it cannot loop back.
     if (!filter.onMesh.has(bytes, offset + SOURCE)) return;
@@ -76,4 +74,5 @@ export function forwardMulticast({ backbone, filter, tunnel }: Site, run: Run, i
       pump.counters.droppedByHost++;
     }
   };
+  run.defer(pump.hooks.fromMesh.add(toLan));
 }
