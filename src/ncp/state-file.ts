@@ -1,11 +1,13 @@
 import * as fs from "node:fs";
 import { dirname } from "node:path";
 import { anyObject, type Check, upTo } from "../base/check.js";
-import { errnoOf, hasCode, invalid, messageOf, naming, WpanError } from "../base/errors.js";
+import { causeOf, errnoOf, hasCode, invalid, messageOf, naming, WpanError } from "../base/errors.js";
 import type { Logger } from "../base/log.js";
+import { decodeText } from "../base/script.js";
 import { Topic } from "../base/topic.js";
 
 const MAX_STATE_BYTES = 1024 * 1024;
+const PRIVATE = 0o600;
 
 /** A record as JSON, with bytes in hex. */
 export interface Format<T> {
@@ -13,6 +15,8 @@ export interface Format<T> {
   /** What a missing file stands for. */
   readonly initial: T;
   readonly check: Check<T>;
+  /** For each older version, what turns its JSON into that of the next. The file is rewritten at its next change. */
+  readonly migrations?: Readonly<Record<number, (stored: Record<string, unknown>) => Record<string, unknown>>>;
   /** Leaves out what must not outlive the process. */
   readonly toStored?: (value: T) => Partial<T>;
 }
@@ -30,7 +34,7 @@ function replaceFile(path: string, content: string): void {
   const draft = `${path}.new`;
   try {
     fs.rmSync(draft, { force: true });
-    syncAndClose(fs.openSync(draft, "wx", 0o600), content);
+    syncAndClose(fs.openSync(draft, "wx", PRIVATE), content);
     fs.renameSync(draft, path);
   } finally {
     fs.rmSync(draft, { force: true });
@@ -46,9 +50,36 @@ function toText<T>(value: T, { version, toStored }: Format<T>): string {
   return `${JSON.stringify({ version, ...(toStored?.(value) ?? value) }, bytesAsHex, 2)}\n`;
 }
 
+function migrate<T>(stored: Record<string, unknown>, { version: current, migrations }: Format<T>): unknown {
+  const found = naming("version", () => upTo(0xffff)(stored.version));
+  if (found > current)
+    throw new WpanError(
+      "NotSupported",
+      `it has format ${found}, but this wpand reads format ${current}; upgrade wpand`,
+    );
+  let migrated = stored;
+  for (let version = found; version < current; version++) {
+    const step = migrations?.[version];
+    if (!step) throw invalid(`it has format ${version}, which no wpand has written`);
+    migrated = step(migrated);
+  }
+  return migrated;
+}
+
+/** A file that was restored from a backup, or saved by an editor, may have become readable by other users. */
+function makePrivate(path: string, log: Logger): void {
+  try {
+    if (((fs.statSync(path, { throwIfNoEntry: false })?.mode ?? 0) & 0o077) === 0) return;
+    fs.chmodSync(path, PRIVATE);
+    log.notice(`${path} was open to other users; it no longer is`);
+  } catch (error) {
+    log.warn(`${path} is open to other users (${causeOf(error)}); run "chmod 600" on it`);
+  }
+}
+
 function read<T>(path: string, format: Format<T>): T {
   if (fs.statSync(path).size > MAX_STATE_BYTES) throw invalid(`it is larger than ${MAX_STATE_BYTES} bytes`);
-  const json = fs.readFileSync(path, "utf8");
+  const json = decodeText(fs.readFileSync(path));
   let stored: unknown;
   try {
     stored = JSON.parse(json);
@@ -56,14 +87,12 @@ function read<T>(path: string, format: Format<T>): T {
     // The parser's own message quotes the text, which may hold the network key.
     throw invalid("it is not complete JSON");
   }
-  const version = naming("version", () => upTo(0xffff)(anyObject(stored).version));
-  if (version !== format.version) {
-    throw new WpanError(
-      "NotSupported",
-      `it has format ${version}, but this wpand reads format ${format.version}; upgrade wpand`,
-    );
-  }
-  return format.check(stored);
+  return format.check(
+    migrate(
+      naming("version", () => anyObject(stored)),
+      format,
+    ),
+  );
 }
 
 /** One record on disk. It is stored twice, so that one damaged file loses nothing. */
@@ -94,6 +123,7 @@ export class StateFile<T extends object> {
     for (const path of this.paths) {
       try {
         this.#value = read(path, this.format);
+        for (const each of this.paths) makePrivate(each, this.log);
         if (faults.length > 0) this.log.warn(`${faults.join("; ")}; loaded ${path} instead`);
         return;
       } catch (error) {
