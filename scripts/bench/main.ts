@@ -9,6 +9,7 @@ import { quoted } from "../../src/base/text.js";
 import { Bus } from "../../src/contract/bus.js";
 import { busAddress, startBus } from "../lab/bus.js";
 import { WPAND } from "../lab/host.js";
+import { measureIdleBorderRouter } from "./border-router.js";
 import { measureFastLine, measureFloodedLine } from "./common.js";
 import { type Figures, renderTable } from "./figures.js";
 import { type Load, runLoad } from "./load.js";
@@ -57,7 +58,8 @@ async function main(): Promise<string> {
     const bench = { ...ours, commandFor };
     columns[name] = { ...(await measureFastLine(bench)), ...(await measureFloodedLine(bench)) };
   }
-  columns.wpand = { ...columns.wpand, ...(await measureOwn(ours)) };
+  // The border router comes last, since its lab has a bus of its own.
+  columns.wpand = { ...columns.wpand, ...(await measureOwn(ours)), ...(await measureIdleBorderRouter(ours.seconds)) };
   return values.json ? JSON.stringify(columns) : renderTable(columns);
 }
 

@@ -1,6 +1,7 @@
 // What a running daemon says of its radio, its network and its border router. Any user may ask all of it.
 import { hasCode, messageOf } from "../base/errors.js";
 import type { CallOptions, NcpState, ServiceState, Value, WpanInterface } from "../client/index.js";
+import { checkInterface, checkLegacyFirewall } from "./host.js";
 import { explained, type Finding, ok, problem, type Verdict, warning } from "./report.js";
 
 /** A radio that starts up may send a little noise. */
@@ -30,6 +31,11 @@ const SERVICE_VERDICTS: Record<ServiceState, Verdict> = {
   waiting: "warning",
   off: "problem",
 };
+
+/** A service that runs and has a remedy to give does only part of its work. */
+function verdictOn(state: ServiceState, detail: string): Verdict {
+  return state === "running" && detail.includes("; ") ? "warning" : SERVICE_VERDICTS[state];
+}
 
 const textOf = (value: Value | undefined): string | undefined => (typeof value === "string" ? value : undefined);
 
@@ -89,7 +95,7 @@ async function checkBorderRouter(wpan: WpanInterface, options: CallOptions): Pro
   });
   if (!status?.infraInterface) return [ok("border router", "not asked for; wpand -B eth0 turns it on")];
   const findings = status.services.map(({ name, state, detail }) =>
-    explained(SERVICE_VERDICTS[state], "border router", `${name} is ${state}: ${detail}`),
+    explained(verdictOn(state, detail), "border router", `${name} is ${state}: ${detail}`),
   );
   const isRouting = status.services.some(({ name, state }) => name === "routing" && state === "running");
   const where = `the mesh and ${status.infraInterface}`;
@@ -98,6 +104,7 @@ async function checkBorderRouter(wpan: WpanInterface, options: CallOptions): Pro
       ? ok("border router", `it routes between ${where}`)
       : problem("border router", `nothing is routed between ${where}`, "see what routing needs, below"),
     ...findings,
+    ...checkLegacyFirewall(wpan.interfaceName, status.infraInterface),
   ];
 }
 
@@ -119,6 +126,7 @@ export async function examineDaemon(
     findings: [
       ok("daemon", `it serves ${wpan.interfaceName}, in the state ${textOf(now["NCP:State"]) ?? ""}`),
       radio,
+      ...checkInterface(wpan.interfaceName),
       ...(radio.verdict === "ok" ? [...checkLine(counters), ...checkNetwork(now)] : []),
       ...(await checkBorderRouter(wpan, options)),
     ],

@@ -35,11 +35,6 @@ export function explained(verdict: Verdict, subject: string, text: string, fallb
   return { subject, verdict, message: message + found, remedy: remedy.join("; ") || fallback };
 }
 
-/** One word for a shell. */
-export function shellWord(text: string): string {
-  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
-}
-
 function section(title: string, lines: string[] | undefined): string[] {
   return lines ? [title, ...lines.map((line) => `  ${printable(line)}`), ""] : [];
 }

@@ -1,21 +1,10 @@
 // One network interface, through rtnetlink(7).
-import type { Cancel } from "../base/clock.js";
-import { errnoOf } from "../base/errors.js";
 import { INFINITE_LIFETIME } from "../thread/addressing.js";
 import { addressBytes, formatAddress, type Prefix } from "../thread/ipv6.js";
-import { AF_INET6 } from "./libc.js";
+import { AF_INET, AF_INET6 } from "./libc.js";
 import { attribute, decodeAttributes, type NetlinkMessage } from "./netlink-format.js";
-import { type Netlink, watchNetlink } from "./netlink.js";
-import {
-  Flag,
-  Group,
-  LinkFlag,
-  ROUTE_HEADER_LENGTH,
-  RouteAttribute,
-  routeHeader,
-  RouteType,
-  Rtm,
-} from "./rtnetlink.js";
+import { ignoring, type Netlink } from "./netlink.js";
+import { Flag, LinkFlag, ROUTE_HEADER_LENGTH, RouteAttribute, routeHeader, RouteType, Rtm } from "./rtnetlink.js";
 import { words } from "./words.js";
 
 const LinkAttribute = { name: 3, mtu: 4, familySpecific: 26, addressGeneration: 8 };
@@ -35,19 +24,19 @@ export interface InterfaceRoute extends Prefix {
   readonly seconds?: number;
   /** For packets of this host whose sender has chosen no address. */
   readonly source?: string;
+  /** Marks who has made it. */
+  readonly protocol?: number;
 }
 
-function ignoring(codes: string[], action: () => void): void {
-  try {
-    action();
-  } catch (error) {
-    if (!codes.includes(errnoOf(error) ?? "")) throw error;
-  }
-}
-
-function interfaceOf({ type, body }: NetlinkMessage): number | undefined {
+/** The index of the interface that a notice of a link, an address or a route is about. */
+export function interfaceOf({ type, body }: NetlinkMessage): number | undefined {
   if (type < Rtm.newRoute) return body.readUInt32LE(4);
   return decodeAttributes(body.subarray(ROUTE_HEADER_LENGTH)).get(RouteAttribute.outputInterface)?.readUInt32LE();
+}
+
+/** The interface's name, from a message about a link. */
+export function linkNameOf(body: Buffer): string | undefined {
+  return decodeAttributes(body.subarray(LINK_HEADER_LENGTH)).get(LinkAttribute.name)?.subarray(0, -1).toString();
 }
 
 export class NetworkInterface {
@@ -90,9 +79,9 @@ export class NetworkInterface {
 
   /** As they are now, whatever `name` says. */
   settings(): { name: string; mtu: number } {
-    const attributes = decodeAttributes((this.#readLink() ?? Buffer.alloc(0)).subarray(LINK_HEADER_LENGTH));
-    const name = attributes.get(LinkAttribute.name)?.subarray(0, -1).toString() ?? this.name;
-    return { name, mtu: attributes.get(LinkAttribute.mtu)?.readUInt32LE() ?? 0 };
+    const link = this.#readLink() ?? Buffer.alloc(0);
+    const mtu = decodeAttributes(link.subarray(LINK_HEADER_LENGTH)).get(LinkAttribute.mtu)?.readUInt32LE() ?? 0;
+    return { name: linkNameOf(link) ?? this.name, mtu };
   }
 
   setMtu(mtu: number): void {
@@ -105,6 +94,11 @@ export class NetworkInterface {
 
   usableAddresses(): string[] {
     return this.addresses(AddressFlag.tentative).map(({ address }) => address);
+  }
+
+  hasIpv4Address(): boolean {
+    const all = this.netlink.request("listing addresses", Rtm.getAddress, Flag.dump, words(AF_INET, 0));
+    return all.some((body) => body.readUInt32LE(4) === this.index);
   }
 
   addresses(withoutFlags: number = 0): InterfaceAddress[] {
@@ -138,13 +132,6 @@ export class NetworkInterface {
     ignoring(["ESRCH"], () => this.#editRoute("removing", Rtm.deleteRoute, 0, route));
   }
 
-  /** Calls back when the link, an address or a route of this interface may have changed. */
-  watch(onChange: (hasLostRoute: boolean) => void): Cancel {
-    return watchNetlink(Group.link | Group.address | Group.route, (message) => {
-      if (interfaceOf(message) === this.index) onChange(message.type === Rtm.deleteRoute);
-    });
-  }
-
   #readLink(): Buffer | undefined {
     return this.netlink.request(`reading ${this.name}`, Rtm.getLink, 0, words(0, this.index, 0, 0))[0];
   }
@@ -166,12 +153,12 @@ export class NetworkInterface {
   }
 
   #editRoute(verb: string, type: number, flags: number, route: InterfaceRoute): void {
-    const { address, length, metric, seconds, source } = route;
+    const { address, length, metric, seconds, source, protocol } = route;
     this.netlink.request(
       `${verb} the route to ${address}/${length} on ${this.name}`,
       type,
       flags,
-      routeHeader(AF_INET6, length, RouteType.unicast),
+      routeHeader(AF_INET6, length, RouteType.unicast, { protocol }),
       attribute(RouteAttribute.destination, addressBytes(address)),
       attribute(RouteAttribute.outputInterface, words(this.index)),
       attribute(RouteAttribute.metric, words(metric)),

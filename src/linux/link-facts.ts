@@ -1,9 +1,17 @@
 // An interface that is not ours, looked up by name each time.
 import type { Cancel } from "../base/clock.js";
 import { errnoOf } from "../base/errors.js";
-import { NetworkInterface } from "./interface.js";
-import { Netlink, watchNetlink } from "./netlink.js";
+import { interfaceOf, linkNameOf, NetworkInterface } from "./interface.js";
+import { decodeAttributes, type NetlinkMessage } from "./netlink-format.js";
+import { watchNetlink } from "./netlink-watch.js";
+import { Netlink } from "./netlink.js";
+import { decodeIpv6Route } from "./routes.js";
 import { Group, LinkFlag, Rtm } from "./rtnetlink.js";
+
+/** struct netconfmsg, and its attribute NETCONFA_IFINDEX. */
+const SETTING_HEADER_LENGTH = 4;
+const SETTING_INTERFACE = 1;
+const ALL_INTERFACES = -1;
 
 export interface LinkFacts {
   readonly index: number;
@@ -39,15 +47,42 @@ export function readLink(name: string): LinkFacts | undefined {
   });
 }
 
-export function watchLinks(onChange: () => void): Cancel {
-  return watchNetlink(Group.link, onChange);
+/** Whether a notice says that the link of this name has come, changed or gone. */
+export function isAboutLink({ type, body }: NetlinkMessage, name: string): boolean {
+  return type < Rtm.newAddress && linkNameOf(body) === name;
 }
 
-/** `onChange` gets the index of a link that has stopped running, which may be running again by now. */
-export function watchLinkFacts(onChange: (stopped?: number) => void, onSetting: () => void): Cancel {
-  return watchNetlink(Group.link | Group.address | Group.settings, ({ type, body }) => {
-    if (type >= Rtm.newSetting) onSetting();
-    else
-      onChange(type === Rtm.newLink && !(body.readUInt32LE(8) & LinkFlag.running) ? body.readUInt32LE(4) : undefined);
-  });
+export interface LinkWatcher {
+  /** The link's index, if it was there when it was last read. */
+  index(): number | undefined;
+  /** `hasStopped` tells of a break in the link, which may be over by now. */
+  onChange(hasStopped: boolean): void;
+}
+
+/** Calls back when the link, its addresses, or the kernel's settings for it or for all links have changed. */
+export function watchLink(name: string, watcher: LinkWatcher): Cancel {
+  let hasStopped = false;
+  const concerns = (message: NetlinkMessage): boolean => {
+    const { type, body } = message;
+    if (type >= Rtm.newSetting) {
+      const index = decodeAttributes(body.subarray(SETTING_HEADER_LENGTH)).get(SETTING_INTERFACE)?.readInt32LE();
+      return index === ALL_INTERFACES || index === watcher.index();
+    }
+    if (interfaceOf(message) !== watcher.index()) return isAboutLink(message, name);
+    hasStopped ||= type === Rtm.newLink && !(body.readUInt32LE(8) & LinkFlag.running);
+    return true;
+  };
+  const onChange = (): void => {
+    const hadStopped = hasStopped;
+    hasStopped = false;
+    watcher.onChange(hadStopped);
+  };
+  return watchNetlink({ groups: Group.link | Group.address | Group.settings, concerns, onChange });
+}
+
+/** Calls back when the link changes, or an IPv6 route that has this `protocol` is deleted. */
+export function watchLinkAndRoutes(name: string, protocol: number, onChange: () => void): Cancel {
+  const concerns = (message: NetlinkMessage): boolean =>
+    message.type === Rtm.deleteRoute ? decodeIpv6Route(message.body).protocol === protocol : isAboutLink(message, name);
+  return watchNetlink({ groups: Group.link | Group.route, concerns, onChange });
 }

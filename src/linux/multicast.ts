@@ -1,4 +1,4 @@
-import { closeSync, openSync, readSync } from "node:fs";
+import { closeSync, openSync, readFileSync, readSync } from "node:fs";
 import { addressBytes, formatAddress } from "../thread/ipv6.js";
 import { AF_INET6, CLOEXEC, IPPROTO_IPV6, libc, SOCK_DGRAM } from "./libc.js";
 import { words } from "./words.js";
@@ -13,6 +13,17 @@ export function changeMembership(
 ): void {
   const request = Buffer.concat([addressBytes(group), words(interfaceIndex)]);
   libc.setsockopt(fd, IPPROTO_IPV6, OPTIONS[change], request, request.length);
+}
+
+/** Whether any program takes mDNS on the link, by IPv6 or IPv4. Undefined where a chroot hides the answer. */
+export function isMdnsHeard(interfaceIndex: number): boolean | undefined {
+  try {
+    // Each interface's entry begins with its index. For IPv4, its groups follow on lines of their own, as numbers.
+    const entries = ["igmp6", "igmp"].flatMap((name) => readFileSync(`/proc/net/${name}`, "latin1").split(/^(?=\d)/m));
+    return entries.some((entry) => parseInt(entry) === interfaceIndex && /\s(ff020{26}fb|FB0000E0)\s/.test(entry));
+  } catch {
+    return undefined;
+  }
 }
 
 /** The groups that this process has joined on one interface. */

@@ -39,14 +39,19 @@ export function decodeMessages(bytes: Buffer): NetlinkMessage[] {
   return messages;
 }
 
-export function decodeAttributes(bytes: Buffer): Map<number, Buffer> {
-  const attributes = new Map<number, Buffer>();
+/** In their order, for a list whose items all have one type. */
+export function listAttributes(bytes: Buffer): [type: number, value: Buffer][] {
+  const attributes: [number, Buffer][] = [];
   for (let at = 0; at + ATTRIBUTE_HEADER_LENGTH <= bytes.length;) {
     const length = bytes.readUInt16LE(at);
     if (length < ATTRIBUTE_HEADER_LENGTH || at + length > bytes.length) break;
     const value = bytes.subarray(at + ATTRIBUTE_HEADER_LENGTH, at + length);
-    attributes.set(bytes.readUInt16LE(at + 2) & ATTRIBUTE_TYPE_MASK, value);
+    attributes.push([bytes.readUInt16LE(at + 2) & ATTRIBUTE_TYPE_MASK, value]);
     at += aligned(length);
   }
   return attributes;
+}
+
+export function decodeAttributes(bytes: Buffer): Map<number, Buffer> {
+  return new Map(listAttributes(bytes));
 }

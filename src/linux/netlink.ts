@@ -1,40 +1,74 @@
 import { closeSync, readSync, writeSync } from "node:fs";
-import type { Cancel } from "../base/clock.js";
-import { closingOnFailure, watchDescriptor } from "./descriptor.js";
+import { errnoOf } from "../base/errors.js";
 import { AF_NETLINK, CLOEXEC, libc, NONBLOCK, SOCK_DGRAM, systemError } from "./libc.js";
-import { decodeMessages, encodeMessage, type NetlinkMessage } from "./netlink-format.js";
-import { words } from "./words.js";
+import { decodeMessages, encodeMessage } from "./netlink-format.js";
 
 const NETLINK_ROUTE = 0;
-const SOL_NETLINK = 270;
-const NETLINK_NO_ENOBUFS = 5;
 const NLMSG_ERROR = 2;
 const NLMSG_DONE = 3;
 const NLM_F_REQUEST = 0x1;
 const NLM_F_ACK = 0x4;
-const RECEIVE_ROOM = 32 * 1024;
+export const RECEIVE_ROOM = 32 * 1024;
 
-function openSocket(protocol: number = NETLINK_ROUTE): number {
+/** One serves every socket, since each request has ended before the next begins. */
+const received = Buffer.alloc(RECEIVE_ROOM);
+
+type Message = [type: number, body: Buffer];
+
+export function openNetlinkSocket(protocol: number = NETLINK_ROUTE): number {
   return libc.socket(AF_NETLINK, SOCK_DGRAM | NONBLOCK | CLOEXEC, protocol);
 }
 
-/** The kernel handles an rtnetlink request inside write(2), so asking is synchronous and never waits. */
+/** For a change that may have been made already. */
+export function ignoring(codes: string[], action: () => void): void {
+  try {
+    action();
+  } catch (error) {
+    if (!codes.includes(errnoOf(error) ?? "")) throw error;
+  }
+}
+
+/** The kernel handles a netlink request inside write(2), so asking is synchronous and never waits. */
 export class Netlink {
-  readonly #fd = openSocket();
-  readonly #received = Buffer.alloc(RECEIVE_ROOM);
+  readonly #fd: number;
   #sequence = 0;
+
+  constructor(protocol?: number) {
+    this.#fd = openNetlinkSocket(protocol);
+  }
 
   /** Returns the bodies of the replies, or throws the kernel's error. */
   request(action: string, type: number, flags: number, ...parts: Buffer[]): Buffer[] {
-    const sequence = (this.#sequence = (this.#sequence + 1) >>> 0);
+    const sequence = this.#nextSequence();
     writeSync(
       this.#fd,
       encodeMessage({ type, sequence, body: Buffer.concat(parts) }, flags | NLM_F_REQUEST | NLM_F_ACK),
     );
+    return this.#repliesTo(action, sequence);
+  }
+
+  /** Netfilter takes a change only between two messages that frame it, all in one datagram. */
+  transact(action: string, begin: Message, change: Message, end: Message): void {
+    const sequence = this.#nextSequence();
+    const encode = ([type, body]: Message, flags: number = 0): Buffer =>
+      encodeMessage({ type, sequence, body }, flags | NLM_F_REQUEST);
+    writeSync(this.#fd, Buffer.concat([encode(begin), encode(change, NLM_F_ACK), encode(end)]));
+    this.#repliesTo(action, sequence);
+  }
+
+  close(): void {
+    closeSync(this.#fd);
+  }
+
+  #nextSequence(): number {
+    return (this.#sequence = (this.#sequence + 1) >>> 0);
+  }
+
+  #repliesTo(action: string, sequence: number): Buffer[] {
     const replies: Buffer[] = [];
     for (;;) {
-      const length = readSync(this.#fd, this.#received);
-      for (const reply of decodeMessages(this.#received.subarray(0, length))) {
+      const length = readSync(this.#fd, received);
+      for (const reply of decodeMessages(received.subarray(0, length))) {
         if (reply.sequence !== sequence) continue;
         if (reply.type === NLMSG_DONE || reply.type === NLMSG_ERROR) {
           const errno = -reply.body.readInt32LE();
@@ -45,23 +79,4 @@ export class Netlink {
       }
     }
   }
-
-  close(): void {
-    closeSync(this.#fd);
-  }
-}
-
-/** Follows the kernel's notifications. A flood may lose some, so take each as a cue to look, not as the news. */
-export function watchNetlink(groups: number, onMessage: (message: NetlinkMessage) => void, protocol?: number): Cancel {
-  const fd = openSocket(protocol);
-  const address = words(AF_NETLINK, 0, groups);
-  closingOnFailure(fd, () => libc.bind(fd, address, address.length));
-  libc.setsockopt(fd, SOL_NETLINK, NETLINK_NO_ENOBUFS, words(1), 4);
-  const received = Buffer.alloc(RECEIVE_ROOM);
-  const socket = watchDescriptor(fd, received, (length) => {
-    decodeMessages(received.subarray(0, length)).forEach(onMessage);
-    return true;
-  });
-  closeSync(fd);
-  return () => socket.destroy();
 }

@@ -1,14 +1,19 @@
 // Routing rules (ip-rule(8)) that discard what one interface forwards from certain sources.
+import type { Cancel } from "../base/clock.js";
 import { addressBytes, formatAddress } from "../thread/ipv6.js";
 import { AF_INET6 } from "./libc.js";
 import { ifPresent } from "./link-facts.js";
 import { attribute, decodeAttributes } from "./netlink-format.js";
-import { Flag, ROUTE_HEADER_LENGTH, RouteType, Rtm } from "./rtnetlink.js";
+import { watchNetlink } from "./netlink-watch.js";
+import { Flag, Group, ROUTE_HEADER_LENGTH, RouteType, Rtm, RuleAttribute } from "./rtnetlink.js";
 import { words } from "./words.js";
 
-const RuleAttribute = { source: 2, inputInterface: 3, priority: 6 };
+/** systemd-networkd, for one, deletes at each start the rules that it has not made itself. */
+export function watchRuleDeletions(onDeletion: () => void): Cancel {
+  return watchNetlink({ groups: Group.rule, concerns: ({ type }) => type === Rtm.deleteRule, onChange: onDeletion });
+}
 
-/** Makes the rules of this priority discard exactly these sources. So it also removes what a killed daemon left. */
+/** Makes the rules of this priority discard exactly these sources. */
 export function discardSources(priority: number, link: string, sources: readonly string[]): void {
   ifPresent((netlink) => {
     const header = Buffer.of(AF_INET6, 0, 128, 0, 0, 0, 0, RouteType.blackhole, 0, 0, 0, 0);

@@ -1,4 +1,5 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
+import { causeOf, WpanError } from "../base/errors.js";
 
 /** Takes the parts of a name apart, since an interface's name may hold a dot. Undefined where a chroot hides it. */
 export function readSysctl(...parts: string[]): string | undefined {
@@ -6,6 +7,27 @@ export function readSysctl(...parts: string[]): string | undefined {
     return readFileSync(`/proc/sys/${parts.join("/")}`, "utf8").trim();
   } catch {
     return undefined;
+  }
+}
+
+function isIpv6Disabled(link: string): boolean {
+  return readSysctl("net", "ipv6", "conf", link, "disable_ipv6") === "1";
+}
+
+/** The cause and the remedy, if the link has no IPv6. */
+export function ipv6Obstacle(link: string): string | undefined {
+  const remedy = `run "sysctl net/ipv6/conf/${link}/disable_ipv6=0"`;
+  return isIpv6Disabled(link) ? `IPv6 is disabled on ${link}; ${remedy}` : undefined;
+}
+
+/** For an interface of our own. A new one inherits `net.ipv6.conf.default.disable_ipv6`. */
+export function enableIpv6(link: string): void {
+  const name = `net/ipv6/conf/${link}/disable_ipv6`;
+  try {
+    if (isIpv6Disabled(link)) writeFileSync(`/proc/sys/${name}`, "0");
+  } catch (error) {
+    const remedy = `run "sysctl ${name}=0", and set net.ipv6.conf.default.disable_ipv6 to 0 for the next start`;
+    throw new WpanError("Failure", `IPv6 is disabled on ${link}, and cannot be enabled (${causeOf(error)}); ${remedy}`);
   }
 }
 

@@ -5,6 +5,7 @@ import { RouteFlag } from "../thread/addressing.js";
 import { formatPrefix, inPrefix, isLinkLocal, prefixOf } from "../thread/ipv6.js";
 import { type ExternalRoute, preferenceOf, PrefixFlag } from "../thread/network.js";
 import type { TunnelOptions } from "./options.js";
+import { DEFAULT_ROUTE, OtherRoutes } from "./other-routes.js";
 
 /** wpantund's metrics for low, medium and high preference. */
 const METRICS = { "-1": 512, "0": 256, "1": 1 } as const;
@@ -22,9 +23,11 @@ function isUplink({ length, flags }: ExternalRoute): boolean {
 export class Routes {
   /**
    * Other border routers offer the LAN to the mesh, and the mesh to the LAN. A host that is on both must follow neither
-   * offer, or its packets would take the radio to the LAN, or go back and forth between two routers.
+   * offer, or its packets would take the radio to the LAN, or go back and forth between two routers. A host with a
+   * default route of its own is likewise on a LAN, and follows no offer of an uplink.
    */
   isBorderRouter = false;
+  readonly others = new OtherRoutes(Object.values(METRICS));
   #installed = new Map<string, InterfaceRoute>();
 
   constructor(
@@ -39,7 +42,7 @@ export class Routes {
   }
 
   updateHost(device: NetworkInterface): void {
-    const offered = this.#offMesh();
+    const offered = this.#offMesh(device.index);
     const addresses = offered.length > 0 ? device.addresses() : [];
     const offMesh = offered.map((route) => ({ ...route, source: this.#sourceFor(route, addresses) }));
     const wanted = new Map<string, InterfaceRoute>(
@@ -75,21 +78,26 @@ export class Routes {
   }
 
   /** The best offer of each prefix comes last. One that we offer too would loop, unless the other's is preferred. */
-  #offMesh(): InterfaceRoute[] {
+  #offMesh(ownIndex: number): InterfaceRoute[] {
     const offers = (this.options.routeOffMeshPrefixes ? this.ncp.client.latest(P.routes) : undefined) ?? [];
     const ours = [
       ...this.ncp.store.wanted.routes,
       ...offers.filter(({ isLocal, nextHopIsHost }) => isLocal || nextHopIsHost),
     ];
-    const firstMetric = this.isBorderRouter ? BEHIND_LAN : 0;
-    return offers
-      .filter((offer) => !ours.includes(offer) && !(this.isBorderRouter && isUplink(offer)))
+    const theirs = offers.filter((offer) => !ours.includes(offer));
+    const contested = this.isBorderRouter || theirs.length === 0 ? [] : [DEFAULT_ROUTE, ...theirs];
+    const elsewhere = this.others.among(contested, ownIndex);
+    const hasUplink = this.isBorderRouter || elsewhere.has(formatPrefix(DEFAULT_ROUTE));
+    const metricOf = (offer: ExternalRoute): number =>
+      (this.isBorderRouter || elsewhere.has(formatPrefix(offer)) ? BEHIND_LAN : 0) + METRICS[preferenceOf(offer.flags)];
+    return theirs
+      .filter((offer) => !(hasUplink && isUplink(offer)))
       .filter((offer) =>
         ours
           .filter((own) => formatPrefix(own) === formatPrefix(offer))
           .every((own) => !this.options.skipOwnRoutes && preferenceOf(offer.flags) > preferenceOf(own.flags)),
       )
-      .map(({ address, length, flags }) => ({ address, length, metric: firstMetric + METRICS[preferenceOf(flags)] }))
+      .map((offer) => ({ address: offer.address, length: offer.length, metric: metricOf(offer) }))
       .sort((left, right) => right.metric - left.metric);
   }
 }

@@ -4,9 +4,13 @@ import type { Cancel } from "../base/clock.js";
 import { errnoOf, hasCode, invalid, messageOf, WpanError } from "../base/errors.js";
 import { rateLimited } from "../base/log.js";
 import { Topic } from "../base/topic.js";
-import { NetworkInterface } from "../linux/interface.js";
+import { interfaceOf, NetworkInterface } from "../linux/interface.js";
 import { Memberships } from "../linux/multicast.js";
+import type { NetlinkMessage } from "../linux/netlink-format.js";
+import { watchNetlink } from "../linux/netlink-watch.js";
 import { Netlink } from "../linux/netlink.js";
+import { Group, Rtm } from "../linux/rtnetlink.js";
+import { enableIpv6 } from "../linux/sysctl.js";
 import { openTun } from "../linux/tun.js";
 import { attach, stop } from "../ncp/lifecycle.js";
 import type { LocalData } from "../ncp/local-data.js";
@@ -83,13 +87,12 @@ export class Tunnel {
       const host = { device, memberships, isUp: true, hasLostRoute: false };
       this.#cleanups.push(
         () => memberships.close(),
-        device.watch((hasLostRoute) => {
-          host.hasLostRoute ||= hasLostRoute;
-          void this.refresh();
-        }),
+        this.#watch(host),
         this.pump.attach(fd, () => this.#reopen(`${this.name} was deleted; making it anew`, 0)),
       );
       this.#host = host;
+      // Now, since a chroot hides the switch.
+      this.#attempt(() => enableIpv6(this.name));
     } catch (error) {
       this.close();
       throw error;
@@ -122,6 +125,22 @@ export class Tunnel {
     });
   }
 
+  #watch(host: Host): Cancel {
+    const concerns = (message: NetlinkMessage): boolean => {
+      if (interfaceOf(message) !== host.device.index)
+        return message.type >= Rtm.newRoute && this.routes.others.notice(message.body);
+      host.hasLostRoute ||= message.type === Rtm.deleteRoute;
+      return true;
+    };
+    const onChange = (hasMissed: boolean): void => {
+      if (hasMissed) this.routes.others.forget();
+      host.hasLostRoute ||= hasMissed;
+      void this.refresh();
+    };
+    this.routes.others.forget();
+    return watchNetlink({ groups: Group.link | Group.address | Group.route, concerns, onChange });
+  }
+
   #update(session: Session, vitalGroup?: string): Promise<void> {
     // The host's side is synchronous, and does not wait behind requests to the NCP.
     this.#updateHost();
@@ -139,6 +158,7 @@ export class Tunnel {
     this.#attempt(() => this.#followLink(host));
     if (!host.isUp || host !== this.#host) return;
     this.#attempt(() => restoreLink(host.device, host.memberships, (message) => this.#complain(() => message)));
+    this.#attempt(() => enableIpv6(this.name));
     this.#attempt(() => this.addresses.updateHost(host.device, host.hasLostRoute));
     host.hasLostRoute = false;
     this.#attempt(() => this.groups.updateHost(host.memberships));

@@ -17,7 +17,7 @@ function changes(otherNamespace: number) {
     { script: "ip link set wpan1 mtu 1500" },
     { script: "ip link set wpan1 mtu 576" },
     { script: "ip link set wpan1 down; ip link set wpan1 name other; ip link set other up" },
-    { script: `echo 1 >${SYSCTL}; sleep 0.2; echo 0 >${SYSCTL}` },
+    { script: `echo 1 >${SYSCTL}` },
     { script: "ip link delete wpan1", losesIndex: true },
     { script: `ip link set wpan1 netns ${otherNamespace}`, losesIndex: true },
   ];
@@ -50,13 +50,6 @@ onEachNcp("the interface", (options) => {
     }
     expect(descriptorsOf(host)).toBe(descriptors);
   });
-});
-
-test("with IPv6 disabled, the log names the sysctl", async () => {
-  const host = await leaderOf(await openLab());
-  await host.shell(`echo 1 >${SYSCTL.replace("wpan1", host.name)}`);
-  await host.daemon.printed(/set the sysctl net.ipv6.conf.wpan0.disable_ipv6 to 0/);
-  expect(await host.text("NCP:State")).toBe("associated");
 });
 
 test("a link that is set down stays down when a reset interrupts the stop", async () => {

@@ -1,9 +1,11 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import type { LabOptions } from "../../scripts/lab/lab.js";
 import type { Machine } from "../../scripts/lab/machine.js";
 import { RouteFlag } from "../../src/thread/addressing.js";
+import { scratchDirectory } from "../support/directory.js";
 import {
   joinNode,
   onEachBorderNcp,
@@ -140,8 +142,10 @@ test("it mends what is taken from it, moves its pool out of a network's way, and
     await router.shell(`nft ${damage}`);
     await expect.poll(() => router.shell("nft list ruleset")).toBe(rules);
   }
-  await router.shell("ip link set nat64-wpan0 down");
-  await untilPings(node, server);
+  for (const damage of ["set nat64-wpan0 down", "delete nat64-wpan0"]) {
+    await router.shell(`ip link ${damage}`);
+    await untilPings(node, server);
+  }
 
   process.kill(processesOn(router).find(({ name }) => name === "tayga")!.pid, "SIGKILL");
   await daemon.printed(/nat64 is off: tayga ended with SIGKILL/);
@@ -158,6 +162,39 @@ test("it mends what is taken from it, moves its pool out of a network's way, and
   expect(await leftovers(router)).toBe("");
 });
 
+test("it starts no program, and lists no routes, for changes that others make on the host", async () => {
+  const { router, lan } = await wireRouter(await openLab(SIMULATOR));
+  await number(router, lan);
+  const [calls, wrappers] = [join(router.stateDirectory, "..", "calls"), scratchDirectory()];
+  const nft = (await router.shell("command -v nft")).trim();
+  writeFileSync(join(wrappers, "nft"), `#!/bin/sh\necho "$1" | head -1 >>${calls}\nexec ${nft} "$@"\n`, {
+    mode: 0o755,
+  });
+  const daemon = await startRouter(router, { env: { PATH: `${wrappers}:${process.env.PATH!}` } });
+  await router.ctlOutput("form", ...NETWORK);
+  await router.ctlOutput("feature", "set", "nat64", "on");
+  const { pool } = await untilTranslating(router);
+  // One installation, a listing of each table to compare with, and another when the installation's notice comes.
+  const expected = ["add", "list", "list", "list", "list"];
+  const nftCalls = () => readFileSync(calls, "utf8").match(/^\w+/gm);
+  await expect.poll(nftCalls).toEqual(expected);
+
+  const bytesRead = () => Number(/rchar: (\d+)/.exec(readFileSync(`/proc/${daemon.child.pid!}/io`, "utf8"))![1]);
+  const before = bytesRead();
+  await router.shell(`for n in $(seq 8000); do echo route add 10.$((n / 256)).$((n % 256)).0/24 dev eth0; done | ip -batch -
+    for n in $(seq 20); do nft add table ip other$n; done`);
+  await untilTranslating(router);
+  // A listing of these routes has 400 kB. Only notices that the kernel has dropped call for one.
+  expect(bytesRead() - before).toBeLessThan(50 * 400_000);
+  expect(nftCalls()).toEqual(expected);
+
+  // The notice of this route is among those that overflow the socket.
+  daemon.child.kill("SIGSTOP");
+  await router.shell(`ip -4 route flush dev eth0; ip route add ${pool.replace("/22", "/24")} dev eth0`);
+  daemon.child.kill("SIGCONT");
+  await daemon.printed(/its pool collides/);
+});
+
 test("two daemons on one host take different pools", async () => {
   const lab = await openLab(SIMULATOR);
   const { router } = await wireRouter(lab);
@@ -171,12 +208,11 @@ test("two daemons on one host take different pools", async () => {
 test("a missing program or sysctl is named, and turns off only its own service until it is there", async () => {
   const { router } = await wireRouter(await openLab(SIMULATOR));
   await router.shell("echo 0 > /proc/sys/net/ipv4/ip_forward");
-  const setUp = "for name in tayga dhcpcd; do mount --bind /dev/null $(command -v $name); done";
+  const setUp = "mount --bind /dev/null $(command -v tayga)";
   const daemon = await startRouter(router, { setUp, env: { PATH: "/usr/bin:/bin:/usr/sbin:/sbin" } });
   await router.ctlOutput("form", ...NETWORK);
-  await router.wpan.features.updateConfig({ nat64Enabled: true, dhcpv6PdEnabled: true });
+  await router.wpan.features.updateConfig({ nat64Enabled: true });
   await untilService(router, "nat64", "off", /^tayga is missing; install the package tayga$/);
-  await untilService(router, "prefix-delegation", "off", /^dhcpcd is missing; install the package dhcpcd-base$/);
   await untilService(router, "routing", "running");
 
   await router.shell(`nsenter --mount --target ${daemon.child.pid!} umount $(command -v tayga)`);

@@ -1,16 +1,17 @@
 import { expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import type { LabOptions } from "../../scripts/lab/lab.js";
+import type { Program } from "../../scripts/lab/process.js";
 import { inPrefix, parsePrefix } from "../../src/thread/ipv6.js";
 import { PrefixFlag } from "../../src/thread/network.js";
 import { joinNode, onEachBorderNcp, plugLan, untilPings, untilService, wireRouter } from "../support/lan.js";
 import { addressesOf, NETWORK, openLab } from "../support/mesh.js";
 import {
-  LEND_DHCPCD_LOCK,
   offersSeenBy,
   processesOn,
   READ_ONLY,
   startKea,
+  startNetworkd,
   startRouter,
   untilWithdrawn,
 } from "../support/uplink.js";
@@ -34,6 +35,11 @@ async function untilOffering(router: Host, from = /2001:db8:1:/) {
   return { subnet, delegated };
 }
 
+/** The types of the messages that Kea has had, in their order. */
+function messagesTo(kea: Program) {
+  return [...kea.stdout.matchAll(/ (\w+ )\(type \d+\) received/g)].map(([, type]) => type).join("");
+}
+
 async function addressIn(node: Host, subnet: string) {
   const find = async () => (await addressesOf(node)).find((address) => inPrefix(address, parsePrefix(subnet)));
   await expect.poll(find).toBeDefined();
@@ -54,10 +60,13 @@ onEachBorderNcp("prefix delegation", (options) => {
     expect((await offersSeenBy(node))[subnet]).toBe(PrefixFlag.onMesh | PrefixFlag.slaac | PrefixFlag.preferred);
     expect(await router.shell("ip -6 route")).toContain(`unreachable ${delegated} `);
 
-    await kea.printed(/(has been allocated[^]*){2}/);
-    const leased = [...(kea.stdout + kea.stderr).matchAll(/prefix (\S+) and iaid=1 has been allocated/g)];
+    await kea.printed(/(PD_LEASE_RENEW[^]*){2}/);
+    expect(messagesTo(kea)).toMatch(/^(SOLICIT )+(REQUEST )+(RENEW )+$/);
+    const leased = [...kea.stdout.matchAll(/prefix (\S+) and iaid=1 has been allocated/g)];
     expect(new Set(leased.map(([, prefix]) => prefix))).toEqual(new Set([delegated]));
     expect(await hostSettings()).toBe(before);
+    await router.shell(`ip -6 route delete unreachable ${delegated}`);
+    await expect.poll(() => router.shell("ip -6 route")).toContain(`unreachable ${delegated} `);
 
     await kea.stop();
     const next = await startKea(lab, lan, { pool: "2001:db8:2::", length: 60, seconds: 6 });
@@ -67,7 +76,7 @@ onEachBorderNcp("prefix delegation", (options) => {
 
     await next.stop();
     await untilWithdrawn(node, changed.subnet);
-    await untilService(router, SERVICE, "waiting");
+    await untilService(router, SERVICE, "waiting", /no DHCPv6 server on eth0/);
     expect(await router.shell("ip -6 route")).not.toMatch(/unreachable/);
   });
 
@@ -97,49 +106,52 @@ onEachBorderNcp("prefix delegation", (options) => {
     await untilService(router, SERVICE, "waiting", /no interface eth0/);
     await plugLan(router, lan);
     const second = await startKea(lab, lan, { pool: "2001:db8:2::" });
-    await untilOffering(router, /2001:db8:2:/);
-
-    await second.stop();
-    await expect.poll(() => processesOn(router).filter(({ name }) => name === "dhcpcd").length).toBeGreaterThan(1);
+    const last = await untilOffering(router, /2001:db8:2:/);
     await daemon.stop("SIGKILL");
-    await expect.poll(() => processesOn(router)).toEqual([]);
-
-    await startKea(lab, lan, { pool: "2001:db8:3::" });
     const restarted = await startRouter(router);
-    const last = await untilOffering(router, /2001:db8:3:/);
+    expect(await untilOffering(router, /2001:db8:2:/)).toEqual(last);
+    expect(messagesTo(second)).toMatch(/^(REBIND )+(RENEW )*REBIND (REBIND |RENEW )*$/);
     await untilPings(lan, await addressIn(node, last.subnet));
+
+    await router.ctlOutput("feature", "set", "dhcpv6-pd", "off");
+    await second.printed(/was released properly/);
+    await untilWithdrawn(node, last.subnet);
+    await switchOn();
+    expect(await untilOffering(router, /2001:db8:2:/)).toEqual(last);
     expect((await restarted.stop()).status).toBe(0);
+    await second.printed(/(was released properly[^]*){2}/);
     await untilWithdrawn(node, last.subnet);
     await expect.poll(() => processesOn(router)).toEqual([]);
     expect(await router.shell("ip -6 route")).not.toMatch(/unreachable|2001:db8:/);
   });
 });
 
-test("it names a system dhcpcd that has the port, and runs beside one that keeps to IPv4", async () => {
-  const { lab, router, lan, daemon, switchOn } = await formedRouter(SIMULATOR);
-  const systemDhcpcd = (...args: string[]) => {
-    const sameFiles = ["nsenter", "--mount", `--target=${daemon.child.pid!}`];
-    const harmless = ["--nobackground", "--config=/dev/null", "--script=/bin/true", "--noconfigure", "--noipv6rs"];
-    return router.spawn([...sameFiles, "dhcpcd", ...harmless, "--nodev", "--manager", ...args, "eth0"]);
-  };
-  const rival = systemDhcpcd();
-  await startKea(lab, lan);
-  await expect.poll(() => router.shell("ss -Hlun sport = 546")).not.toBe("");
-  await switchOn();
-  await untilService(router, SERVICE, "off", /port 546 on eth0: another DHCPv6 client/);
-  await router.ctlOutput("feature", "set", "dhcpv6-pd", "off");
-  await untilService(router, SERVICE, "disabled");
-  await rival.stop();
+test.runIf(hasOtherUsers).each(["systemd-networkd", "wpand"])(
+  "it runs beside systemd-networkd's own DHCPv6 client, when %s is first",
+  async (first) => {
+    const { lab, router, lan, switchOn } = await formedRouter(SIMULATOR);
+    const kea = await startKea(lab, lan);
+    const rules = await router.shell("ip -6 rule");
+    const startHostClient = async () => {
+      await startNetworkd(router);
+      await expect.poll(() => router.shell("ip -6 address show dev eth0")).toMatch(/inet6 2001:db8::1\w\w\/128/);
+    };
+    if (first === "systemd-networkd") await startHostClient();
+    await switchOn();
+    const { delegated } = await untilOffering(router);
+    if (first === "wpand") await startHostClient();
 
-  const neighbour = systemDhcpcd("--ipv4only");
-  await neighbour.printed(/soliciting a DHCP lease/);
-  await switchOn();
-  await untilOffering(router);
-  expect((await neighbour.stop()).stderr).not.toMatch(/control command/);
-});
+    const since = kea.stdout.length;
+    for (const lease of [`prefix ${delegated}`, "address 2001:db8::1"])
+      await expect.poll(() => kea.stdout.slice(since)).toMatch(new RegExp(`LEASE_RENEW.* ${lease}`));
+    expect(await router.shell("ss -Hlunp sport = 546")).toMatch(/^.*systemd-network.*\n$/);
+    expect((await untilOffering(router)).delegated).toBe(delegated);
+    await expect.poll(() => router.shell("ip -6 rule")).toContain(rules.split("\n")[1]);
+  },
+);
 
 test.runIf(hasOtherUsers)("it works without root, on a read-only file system", async () => {
-  const how = { setUp: `${LEND_DHCPCD_LOCK}; ${READ_ONLY}`, args: ["-u", "nobody"] };
+  const how = { setUp: READ_ONLY, args: ["-u", "nobody"] };
   const { lab, router, lan, switchOn } = await formedRouter(SIMULATOR, how);
   await startKea(lab, lan);
   await switchOn();

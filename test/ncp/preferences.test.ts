@@ -1,8 +1,9 @@
 // The fixtures were written by a daemon. Every later release must open them.
-import { copyFileSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { UplinkPreferences } from "../../src/features/border-router/uplink/preferences.js";
+import { StoredLease } from "../../src/features/border-router/uplink/stored-lease.js";
 import { Features } from "../../src/features/features.js";
 import { createNcp } from "../../src/ncp/create.js";
 import type { Format, StateFile } from "../../src/ncp/state-file.js";
@@ -20,7 +21,7 @@ class StoreOfFixtures extends Store {
 
   override preferences<T extends object>(feature: string, format: Format<T>): StateFile<T> {
     const path = join(this.directory, `wpan0.${feature}.json`);
-    copyFileSync(fixtureOf(feature), path);
+    writeFileSync(path, readFileSync(fixtureOf(feature)), { mode: 0o600 });
     const file = super.preferences(feature, format);
     this.resaves.set(feature, () => {
       const loaded = file.value;
@@ -40,12 +41,14 @@ function setUp() {
     store,
     log,
     uplink: new UplinkPreferences(store),
+    lease: new StoredLease(store, new ManualClock(), log),
     features: new Features(createNcp(new FakePipe(), store, new ManualClock(), log), "wpan0"),
   };
 }
 
 test("format 1 of each feature's settings opens whole", () => {
-  const { features, uplink, log } = setUp();
+  const { features, uplink, lease, log } = setUp();
+  expect(lease.prefix).toEqual({ address: "2001:db8:1::", length: 56 });
   expect(features.channels.autoSelect.threshold).toBe(4096);
   expect(features.addressing.backbone.link).toBe("eth0");
   expect(features.featureConfig.settings).toEqual({ detailedLoggingEnabled: true, detailedLoggingLevel: "debug" });

@@ -2,36 +2,18 @@
 import { describe, expect } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import type { Lab, LabOptions } from "../../scripts/lab/lab.js";
+import { wireRouter } from "../../scripts/lab/lan.js";
 import type { Machine } from "../../scripts/lab/machine.js";
 import type { ServiceState } from "../../src/client/index.js";
 import { inPrefix, isLinkLocal, prefixOf } from "../../src/thread/ipv6.js";
-import { addressesOf, FIRMWARE, NETWORK } from "./mesh.js";
+import { addressesOf, NETWORK, onBuilds } from "./mesh.js";
 
-/** Declares the tests for the simulator with border routing, and for `OT_BR_NCP`. */
+export { plugLan, wireRouter } from "../../scripts/lab/lan.js";
+
+/** Declares the tests for the simulator with border routing, and for the firmware builds that have it. */
 export function onEachBorderNcp(title: string, tests: (options: LabOptions) => void) {
-  const simulator = { name: "the simulator", options: { hasBorderRouting: true } };
-  for (const { name, options } of [simulator, ...FIRMWARE.filter(({ name }) => name === "OT_BR_NCP")])
-    describe(`${title}, on ${name}`, () => tests(options));
-}
-
-/** Joins two machines by a cable that is eth0 at both ends. */
-export async function plugLan(router: Machine, lan: Machine) {
-  const quickStart = "echo 0 > /proc/sys/net/ipv6/conf/eth0/accept_dad";
-  await router.shell(`ip link add eth0 type veth peer name eth0 netns ${lan.namespace.pid}; ${quickStart}`);
-  // Linux takes routes from advertisements only when told to. Network managers do.
-  await lan.shell(
-    `${quickStart}; echo 64 > /proc/sys/net/ipv6/conf/eth0/accept_ra_rt_info_max_plen; ip link set eth0 up`,
-  );
-  await router.shell("ip link set eth0 up");
-}
-
-/** A host that forwards and is plugged into a LAN. Its daemon is not started. */
-export async function wireRouter(lab: Lab) {
-  const [router, lan] = await Promise.all([lab.addHost(), lab.addMachine()]);
-  await router.shell(`cd /proc/sys/net; for switch in ipv6/conf/all/forwarding ipv6/conf/all/proxy_ndp ipv4/ip_forward
-    do echo 1 > $switch; done`);
-  await plugLan(router, lan);
-  return { router, lan };
+  describe(`${title}, on the simulator`, () => tests({ hasBorderRouting: true }));
+  onBuilds(title, ["OT_BR_NCP", "OT_NEW_NCP"], tests);
 }
 
 /** A border router that leads a network. */

@@ -3,9 +3,10 @@ import type { Cancel } from "../../base/clock.js";
 import { hasCode, messageOf, WpanError } from "../../base/errors.js";
 import { LogMask } from "../../base/log-mask.js";
 import type { Logger } from "../../base/log.js";
-import { printable } from "../../base/text.js";
+import { plural, printable } from "../../base/text.js";
 import { VERSION } from "../../base/version.js";
 import { BusService } from "../../dbus/service.js";
+import { removeLeftovers } from "../../linux/leftovers.js";
 import { stopPreempting } from "../../linux/scheduling.js";
 import { assemble, type Daemon } from "./assemble.js";
 import { applyDeferred } from "./configure.js";
@@ -23,11 +24,22 @@ const EXIT_BAD_INPUT = 2;
 /** As wpantund's. */
 const EXIT_ON_SIGNAL = { SIGTERM: 0, SIGINT: 130, SIGHUP: 129 };
 
+/** Only once we have the interface, which shows that no other daemon serves it. */
+function clearHost(interfaceName: string, log: Logger): void {
+  try {
+    const count = removeLeftovers(interfaceName);
+    if (count > 0) log.notice(`removed ${plural(count, "leftover")} of a daemon that was killed`);
+  } catch (error) {
+    log.info(`cannot look for what a killed daemon has left: ${messageOf(error)}`);
+  }
+}
+
 /** Takes hold of everything before the first word to the NCP, so that a failure here leaves it undisturbed. */
 async function open({ context, link }: Daemon, cleanups: Cancel[]): Promise<void> {
   stopPreempting();
   context.tunnel.open();
   cleanups.push(() => context.tunnel.close());
+  clearHost(context.tunnel.name, context.ncp.log);
   context.ncp.store.prepareDirectory();
   await link.open();
   cleanups.push(() => link.close());
@@ -84,6 +96,10 @@ export async function runDaemon(args: string[]): Promise<number> {
   try {
     if (args[0] === "install-service" || args[0] === "uninstall-service") {
       (await import("../install/main.js")).runInstaller(args);
+      return 0;
+    }
+    if (args[0] === "clean-up") {
+      (await import("./clean-up.js")).runCleanUp(args.slice(1));
       return 0;
     }
     const logMask = new LogMask();

@@ -85,7 +85,8 @@ Turns an OpenThread NCP into a network interface.
   -v, --version           print the version
   -h, --help              print this help
 
-"wpand install-service" sets it up under systemd, after an install with npm.`;
+"wpand install-service" sets it up under systemd, after an install with npm.
+"wpand clean-up" removes what a killed daemon has left on the host.`;
 
 /** What `read` gives, or nothing after a mistake that is passed over. */
 function attempt<T>(onMistake: OnMistake, read: () => T[]): T[] {

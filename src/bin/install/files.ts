@@ -49,5 +49,8 @@ function commandWord(path: string): string {
 export function contentOf({ source }: ServiceFile, directory: string, { node, home }: Paths): string {
   const text = readFileSync(join(directory, source), "utf8");
   if (!source.endsWith(UNIT)) return text;
-  return text.replace(/^ExecStart=\S+/m, () => `ExecStart=${commandWord(node)} ${commandWord(join(home, DAEMON))}`);
+  return text.replace(
+    /=(-?)\/usr\/bin\/wpand /g,
+    (_, mayFail: string) => `=${mayFail}${commandWord(node)} ${commandWord(join(home, DAEMON))} `,
+  );
 }

@@ -2,7 +2,8 @@
 import type { Cancel } from "../../base/clock.js";
 import { invalid, messageOf } from "../../base/errors.js";
 import { Topic } from "../../base/topic.js";
-import { watchLinks } from "../../linux/link-facts.js";
+import { marksOf } from "../../linux/leftovers.js";
+import { watchLinkAndRoutes } from "../../linux/link-facts.js";
 import { addProxy, missingProxySettings, type Proxy, removeProxy } from "../../linux/neighbor-proxy.js";
 import { P } from "../../spinel/properties.js";
 import { hasReservedInterfaceId, MAX_MESH_DUAS } from "../../thread/addressing.js";
@@ -38,6 +39,11 @@ export class MeshDuas {
   /** The addresses that the host answers for. */
   get served(): string[] {
     return this.#installed.map(({ address }) => address);
+  }
+
+  /** Puts back entries that were deleted, of which the kernel gives no notice. */
+  restore(): void {
+    if (this.#installed.length > 0) this.#update();
   }
 
   noteRegistered(address: string): void {
@@ -91,6 +97,7 @@ export class MeshDuas {
     if (state !== "primary") this.#registered = [];
     const known = [...new Set([...this.entries, ...this.#registered])];
     const addresses = isServing ? known.filter((address) => this.#isInDomain(address)) : [];
+    if (this.#installed.some((proxy) => proxy.link !== link)) this.#watch(undefined);
     const stale = this.#installed.filter((proxy) => proxy.link !== link || !addresses.includes(proxy.address));
     this.#installed = addresses.map((address) => ({ address, link, via: tunnel.name }));
     try {
@@ -112,7 +119,7 @@ export class MeshDuas {
     }
     if (!session || this.#stopWatching) return;
     const update = (): void => this.#update();
-    const stopWatchingLinks = watchLinks(update);
+    const stopWatchingLinks = watchLinkAndRoutes(this.backbone.link, marksOf(this.core.tunnel.name).protocol, update);
     session.addEventListener("abort", update);
     this.#stopWatching = () => {
       stopWatchingLinks();

@@ -22,7 +22,8 @@ export class BorderRouter {
   constructor(features: Features, infraInterface: string, agentPort: number) {
     const { ncp, localData, tunnel, meshcop, featureConfig } = features;
     const { leader, backbone } = features.addressing;
-    const infra = (this.infra = new InfraLink(infraInterface, ncp.log));
+    const infra = (this.infra = new InfraLink(infraInterface, ncp.clock, ncp.log));
+    infra.recheck.on(() => backbone.meshDuas.restore());
     const filter = new IngressFilter(features, leader);
     const site: Site = { ncp, localData, tunnel, infra, filter, leader, backbone, meshcop, featureConfig };
     backbone.fixLink(infraInterface);
@@ -38,7 +39,9 @@ export class BorderRouter {
     for (const runner of this.#runners) runner.changed.on(() => this.changed.emit());
   }
 
+  /** As the host is at this moment. */
   get statuses(): ServiceStatus[] {
+    if (this.#stopWatching) this.infra.checkNow();
     return this.#runners.map(({ status }) => status);
   }
 
@@ -49,7 +52,8 @@ export class BorderRouter {
 
   /** Withdraws what was advertised, so it must come while the NCP is still served. */
   async stop(): Promise<void> {
-    await Promise.all(this.#runners.map((runner) => runner.stop()));
     this.#stopWatching?.();
+    this.#stopWatching = undefined;
+    await Promise.all(this.#runners.map((runner) => runner.stop()));
   }
 }

@@ -1,6 +1,7 @@
 // Keeps out of the mesh what only its own nodes may send.
 import { messageOf } from "../../base/errors.js";
-import { discardSources } from "../../linux/source-rules.js";
+import { marksOf } from "../../linux/leftovers.js";
+import { discardSources, watchRuleDeletions } from "../../linux/source-rules.js";
 import { P } from "../../spinel/properties.js";
 import { MANAGEMENT_PORT } from "../../thread/backbone-answer.js";
 import { isLinkLocal, type Prefix, prefixOf } from "../../thread/ipv6.js";
@@ -10,10 +11,6 @@ import type { LeaderData } from "../addressing/leader-data.js";
 import type { Core } from "../core.js";
 import type { Service } from "./service.js";
 import type { Site } from "./site.js";
-
-/** Ahead of the main table's rule, 32766. */
-const FIRST_RULE_PRIORITY = 20_000;
-const RULE_PRIORITIES = 10_000;
 
 export class IngressFilter {
   /** This host's addresses on the mesh. */
@@ -61,15 +58,9 @@ export class IngressFilter {
   }
 }
 
-/** Daemons that share a LAN keep apart by priority, and a daemon finds its own rules again after a kill. */
-function priorityOf(interfaceName: string): number {
-  const hash = Buffer.from(interfaceName).reduce((sum, byte) => (31 * sum + byte) % RULE_PRIORITIES, 0);
-  return FIRST_RULE_PRIORITY + hash;
-}
-
 /** A forwarded packet that claims this host's own address looks like the host's at the TUN. The kernel can tell. */
 export function ingressService({ tunnel, infra, filter }: Site): Service {
-  const discard = (sources: string[]): void => discardSources(priorityOf(tunnel.name), infra.name, sources);
+  const discard = (sources: string[]): void => discardSources(marksOf(tunnel.name).rulePriority, infra.name, sources);
   return {
     name: "ingress-filter",
     start(run) {
@@ -83,7 +74,8 @@ export function ingressService({ tunnel, infra, filter }: Site): Service {
         }
       };
       run.defer(() => discard([]));
-      run.on(tunnel.changed, update);
+      run.defer(watchRuleDeletions(() => run.guard(update)));
+      for (const topic of [tunnel.changed, infra.recheck]) run.on(topic, update);
       update();
     },
   };

@@ -1,31 +1,35 @@
-import type { Cancel, Clock } from "../../base/clock.js";
+import type { Clock } from "../../base/clock.js";
 import { type InterfaceRoute, NetworkInterface } from "../../linux/interface.js";
+import { Metric } from "../../linux/leftovers.js";
 import { ifPresent } from "../../linux/link-facts.js";
+import { ignoring } from "../../linux/netlink.js";
 import { formatPrefix } from "../../thread/ipv6.js";
 import type { AdvertisedPrefix } from "../../thread/neighbor-discovery.js";
 
-/** Behind the route that the kernel or a network manager may make from the same advertisement. */
-const METRIC = 4096;
-/** setTimeout counts no further. */
-const LONGEST_MS = 2 ** 31 - 1;
-
 /** Routes to the prefixes that we give the LAN. A host that forwards ignores advertisements, its own too. */
 export class OnLinkRoutes {
-  readonly #routes = new Map<string, { route: InterfaceRoute; cancelExpiry: Cancel }>();
+  readonly #routes = new Map<string, { route: InterfaceRoute; expiresAt: number }>();
 
   constructor(
     private readonly link: string,
+    private readonly protocol: number,
     private readonly clock: Clock,
   ) {}
 
   update({ address, length, seconds }: AdvertisedPrefix): void {
-    const route = { address, length, metric: METRIC, seconds };
-    const key = formatPrefix(route);
-    if (seconds === 0) return this.#remove(key);
-    this.#routes.get(key)?.cancelExpiry();
-    const cancelExpiry = this.clock.after(Math.min(1000 * seconds, LONGEST_MS), () => this.#routes.delete(key));
-    this.#routes.set(key, { route, cancelExpiry });
-    ifPresent((netlink) => new NetworkInterface(netlink, this.link).addRoute(route));
+    const route = { address, length, metric: Metric.onLink, protocol: this.protocol };
+    if (seconds === 0) return this.#remove(formatPrefix(route));
+    this.#routes.set(formatPrefix(route), { route, expiresAt: this.clock.now() + 1000 * seconds });
+    this.restore();
+  }
+
+  /** Adds each route for the time that it has left. */
+  restore(): void {
+    for (const [key, { route, expiresAt }] of this.#routes) {
+      const seconds = Math.floor((expiresAt - this.clock.now()) / 1000);
+      if (seconds <= 0) this.#routes.delete(key);
+      else this.#onLink((device) => device.addRoute({ ...route, seconds }));
+    }
   }
 
   clear(): void {
@@ -34,9 +38,12 @@ export class OnLinkRoutes {
 
   #remove(key: string): void {
     const entry = this.#routes.get(key);
-    if (!entry) return;
-    entry.cancelExpiry();
     this.#routes.delete(key);
-    ifPresent((netlink) => new NetworkInterface(netlink, this.link).removeRoute(entry.route));
+    if (entry) this.#onLink((device) => device.removeRoute(entry.route));
+  }
+
+  #onLink(change: (device: NetworkInterface) => void): void {
+    // The kernel drops the routes of a link that is down or has no IPv6, and the service is about to hear of that.
+    ignoring(["ENETDOWN", "EACCES"], () => ifPresent((netlink) => change(new NetworkInterface(netlink, this.link))));
   }
 }

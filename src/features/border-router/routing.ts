@@ -2,8 +2,11 @@
 import { coalesce } from "../../base/async.js";
 import { messageOf } from "../../base/errors.js";
 import { rateLimited } from "../../base/log.js";
+import { bothWays } from "../../linux/forwarding-verdict.js";
+import { marksOf } from "../../linux/leftovers.js";
+import { watchLinkAndRoutes } from "../../linux/link-facts.js";
 import { NdSocket } from "../../linux/nd-socket.js";
-import { readSysctl } from "../../linux/sysctl.js";
+import { ipv6Obstacle, readSysctl } from "../../linux/sysctl.js";
 import { BorderP, MAX_INFRA_ADDRESSES } from "../../spinel/border-properties.js";
 import type { Session } from "../../spinel/session.js";
 import { formatPrefix, isLinkLocal } from "../../thread/ipv6.js";
@@ -26,12 +29,18 @@ function tellState({ infra }: Site, session: Session, index: number, isRunning: 
   return session.set(BorderP.infraState, { index, isRunning, addresses });
 }
 
-function describe({ infra, leader }: Site, routes: string[]): Report {
+function describe({ infra, leader, tunnel }: Site, routes: string[]): Report {
   if (!leader.isAttached) return ["waiting", NOT_ATTACHED];
   if (routes.length === 0) return ["waiting", "the firmware has not advertised a route yet"];
+  const obstacle = ipv6Obstacle(tunnel.name);
+  if (obstacle) return ["off", obstacle];
   const isDeaf = readSysctl("net", "ipv6", "conf", infra.name, "accept_ra") === "1";
   const advice = `; this host ignores the LAN's other routers until "sysctl net/ipv6/conf/${infra.name}/accept_ra=2"`;
-  return ["running", `advertises ${routes.join(", ")} on ${infra.name}${isDeaf ? advice : ""}`];
+  const detail = `advertises ${routes.join(", ")} on ${infra.name}${isDeaf ? advice : ""}`;
+  return infra.checkFirewall(
+    detail,
+    bothWays(infra.name, tunnel.name).map((crossing) => ["ipv6", crossing]),
+  );
 }
 
 async function start(site: Site, run: Run): Promise<void> {
@@ -44,8 +53,10 @@ async function start(site: Site, run: Run): Promise<void> {
 
   const socket = openRaw(() => new NdSocket({ name: infra.name, index }));
   run.defer(() => socket.close());
-  const onLink = new OnLinkRoutes(infra.name, ncp.clock);
+  const { protocol } = marksOf(site.tunnel.name);
+  const onLink = new OnLinkRoutes(infra.name, protocol, ncp.clock);
   run.defer(() => onLink.clear());
+  run.defer(watchLinkAndRoutes(infra.name, protocol, () => run.guard(() => onLink.restore())));
   const complain = rateLimited(ncp.clock, (message) => ncp.log.warn(message));
   let routes: string[] = [];
   const report = (): void => run.report(...describe(site, routes));
@@ -78,7 +89,7 @@ async function start(site: Site, run: Run): Promise<void> {
   run.defer(() => tellState(site, session, index, false));
   const update = coalesce(async () => void (run.signal.aborted || (await tellState(site, session, index, true))));
   run.on(infra.changed, update);
-  run.on(leader.changed, report);
+  for (const topic of [leader.changed, infra.recheck]) run.on(topic, report);
   report();
   await update();
 }

@@ -36,6 +36,7 @@ export class ServiceRunner {
 
   stop(): Promise<void> {
     this.#stopping.abort();
+    if (this.#run) this.#run.isLast = true;
     this.#run?.end();
     return this.#done;
   }

@@ -24,6 +24,8 @@ export class Run {
   readonly #controller = new AbortController();
   readonly signal = this.#controller.signal;
   failure: unknown;
+  /** It ends because the daemon stops. */
+  isLast = false;
   readonly #cleanups: (() => unknown)[] = [];
   readonly #needs: ((onLost: () => void) => Cancel)[] = [];
 
@@ -65,7 +67,7 @@ export class Run {
     // The obstacle may be back by the time that we resume.
     while (!isClear()) await until(topic, isClear, this.signal);
     this.signal.throwIfAborted();
-    this.on(topic, () => obstacle() !== undefined && this.end());
+    this.on(topic, () => isClear() || this.end());
     this.#needs.push((onLost) => topic.on(() => obstacle() !== undefined && onLost()));
   }
 

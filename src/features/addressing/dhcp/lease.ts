@@ -3,7 +3,7 @@ import { createHash, randomInt } from "node:crypto";
 import type { Cancel, Clock } from "../../../base/clock.js";
 import { hasReservedInterfaceId, INFINITE_LIFETIME, MAX_LIFETIME_SECONDS } from "../../../thread/addressing.js";
 import { formatPrefix, inPrefix, type Prefix } from "../../../thread/ipv6.js";
-import { type DhcpMessage, DhcpStatus, type LeasedAddress, MessageType } from "./message.js";
+import { type DhcpMessage, DhcpStatus, elapsedTime, type LeasedAddress, MessageType } from "./message.js";
 
 const FIRST_RETRY_MS = 1000;
 const LAST_RETRY_MS = 120_000;
@@ -83,7 +83,7 @@ export class Lease {
       transaction,
       clientId: this.host.clientId,
       serverId: this.binding?.serverId,
-      elapsed: Math.min(0xffff, Math.floor(elapsedMs / 10)),
+      elapsed: elapsedTime(elapsedMs),
       rapidCommit: type === MessageType.solicit,
       associations: [{ id: this.#associationId, addresses: [{ address, preferred: 0, valid: 0 }] }],
     };

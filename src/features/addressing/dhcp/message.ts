@@ -1,12 +1,27 @@
-// DHCPv6 messages (RFC 8415, sections 8 and 21), as far as address assignment needs them.
-import { ADDRESS_LENGTH, addressBytes, formatAddress } from "../../../thread/ipv6.js";
+// DHCPv6 messages (RFC 8415, sections 8 and 21), as far as address assignment and prefix delegation need them.
+import { ADDRESS_LENGTH, addressBytes, formatAddress, type Prefix } from "../../../thread/ipv6.js";
 
 export const Port = { client: 546, server: 547 } as const;
 export const MessageType = { solicit: 1, advertise: 2, request: 3, renew: 5, rebind: 6, reply: 7, release: 8 } as const;
-export const DhcpStatus = { success: 0, noAddresses: 2 } as const;
+export const DhcpStatus = { success: 0, noAddresses: 2, noBinding: 3 } as const;
 
-const Option = { clientId: 1, serverId: 2, association: 3, address: 5, elapsed: 8, status: 13, rapidCommit: 14 };
+const Option = {
+  clientId: 1,
+  serverId: 2,
+  association: 3,
+  address: 5,
+  requestedOptions: 6,
+  preference: 7,
+  elapsed: 8,
+  status: 13,
+  rapidCommit: 14,
+  delegation: 25,
+  prefix: 26,
+  maxSolicitInterval: 82,
+};
 const ASSOCIATION_HEADER_LENGTH = 12;
+/** In an IA Prefix option, after the lifetimes and the length. */
+const PREFIX_AT = 9;
 const MAX_DUID_LENGTH = 130;
 /** A DUID-LL of the hardware type EUI-64, the only kind that OpenThread's server takes. */
 const EUI64_DUID = Buffer.from("0003001b", "hex");
@@ -25,6 +40,22 @@ export interface Association {
   status?: number;
 }
 
+export interface LeasedPrefix extends Prefix {
+  /** Seconds. */
+  preferred: number;
+  valid: number;
+}
+
+/** An IA_PD option. */
+export interface Delegation {
+  id: number;
+  /** Seconds until the client is to renew, and to rebind. 0 leaves the choice to the client. */
+  t1: number;
+  t2: number;
+  prefixes: LeasedPrefix[];
+  status?: number;
+}
+
 export interface DhcpMessage {
   type: number;
   transaction: number;
@@ -35,6 +66,12 @@ export interface DhcpMessage {
   rapidCommit?: boolean;
   status?: number;
   associations: Association[];
+  delegations?: Delegation[];
+  /** How much a server wants to be chosen, up to 255. */
+  preference?: number;
+  /** SOL_MAX_RT, in seconds: the server's own limit for the time between two Solicit messages. */
+  maxSolicitInterval?: number;
+  asksForSolicitInterval?: boolean;
 }
 
 export function duidOf(eui64: Buffer): Buffer {
@@ -43,6 +80,11 @@ export function duidOf(eui64: Buffer): Buffer {
 
 export function eui64Of(duid: Buffer): Buffer | undefined {
   return duid.length === 12 && duid.subarray(0, 4).equals(EUI64_DUID) ? duid.subarray(4) : undefined;
+}
+
+/** For the Elapsed Time option, which counts hundredths of a second. */
+export function elapsedTime(ms: number): number {
+  return Math.min(0xffff, Math.floor(ms / 10));
 }
 
 function number(value: number, length: number): Buffer {
@@ -73,6 +115,17 @@ function encodeAssociation({ id, addresses, status }: Association): Buffer {
   );
 }
 
+function encodeDelegation({ id, t1, t2, prefixes, status }: Delegation): Buffer {
+  return option(
+    Option.delegation,
+    ...[id, t1, t2].map((value) => number(value, 4)),
+    ...optionIfSet(Option.status, status),
+    ...prefixes.map(({ address, length, preferred, valid }) =>
+      option(Option.prefix, number(preferred, 4), number(valid, 4), number(length, 1), addressBytes(address)),
+    ),
+  );
+}
+
 export function encodeMessage(message: DhcpMessage): Buffer {
   return Buffer.concat([
     number(message.type, 1),
@@ -82,6 +135,8 @@ export function encodeMessage(message: DhcpMessage): Buffer {
     ...optionIfSet(Option.clientId, message.clientId),
     ...optionIfSet(Option.status, message.status),
     ...message.associations.map(encodeAssociation),
+    ...(message.delegations ?? []).map(encodeDelegation),
+    ...optionIfSet(Option.requestedOptions, message.asksForSolicitInterval ? Option.maxSolicitInterval : undefined),
     ...(message.rapidCommit ? [option(Option.rapidCommit)] : []),
   ]);
 }
@@ -112,6 +167,25 @@ function decodeAssociation(bytes: Buffer): Association {
   };
 }
 
+function decodeDelegation(bytes: Buffer): Delegation {
+  const all = optionsIn(bytes, ASSOCIATION_HEADER_LENGTH);
+  return {
+    id: bytes.readUInt32BE(),
+    t1: bytes.readUInt32BE(4),
+    t2: bytes.readUInt32BE(8),
+    status: all(Option.status)[0]?.readUInt16BE(),
+    prefixes: all(Option.prefix).map((value) => {
+      if (value.length < PREFIX_AT + ADDRESS_LENGTH) throw new RangeError("a prefix is cut short");
+      return {
+        preferred: value.readUInt32BE(),
+        valid: value.readUInt32BE(4),
+        length: value.readUInt8(8),
+        address: formatAddress(value.subarray(PREFIX_AT)),
+      };
+    }),
+  };
+}
+
 /** Gives undefined for a malformed message, which is to be dropped in silence. */
 export function decodeMessage(bytes: Buffer): DhcpMessage | undefined {
   try {
@@ -127,6 +201,9 @@ export function decodeMessage(bytes: Buffer): DhcpMessage | undefined {
       rapidCommit: all(Option.rapidCommit).length > 0,
       status: all(Option.status)[0]?.readUInt16BE(),
       associations: all(Option.association).map(decodeAssociation),
+      delegations: all(Option.delegation).map(decodeDelegation),
+      preference: all(Option.preference)[0]?.readUInt8(),
+      maxSolicitInterval: all(Option.maxSolicitInterval)[0]?.readUInt32BE(),
     };
   } catch (error) {
     if (error instanceof RangeError) return undefined;

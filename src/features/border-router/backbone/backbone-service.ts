@@ -13,7 +13,7 @@ function describe({ backbone, leader }: Site): Report {
   if (backbone.state !== "primary")
     return backbone.hasPrimary ? ["running", "secondary"] : ["waiting", "the leader has not made it the primary yet"];
   const [groups, addresses] = [backbone.listeners.groups.length, backbone.meshDuas.served.length];
-  const advice = addresses > 0 && isSysctlOff(PROXY_SWITCH) ? `, which need "sysctl ${PROXY_SWITCH}=1"` : "";
+  const advice = addresses > 0 && isSysctlOff(PROXY_SWITCH) ? `; these need "sysctl ${PROXY_SWITCH}=1"` : "";
   return ["running", `primary, with multicast groups: ${groups}, domain unique addresses: ${addresses}${advice}`];
 }
 
@@ -35,7 +35,7 @@ async function start(site: Site, run: Run): Promise<void> {
   const report = (): void => run.report(...describe(site));
   for (const topic of [backbone.changed, backbone.listeners.changed, backbone.meshDuas.changed, leader.changed])
     run.on(topic, report);
-  run.on(infra.sysctlChanged, report);
+  run.on(infra.recheck, report);
   report();
 }
 

@@ -1,11 +1,13 @@
 // A connection to avahi-daemon. Avahi withdraws all that a connection has published when it closes.
-import { Serial } from "../../../base/async.js";
+import { coalesce, Serial } from "../../../base/async.js";
 import type { Clock } from "../../../base/clock.js";
 import { hasCode, WpanError } from "../../../base/errors.js";
 import { Topic } from "../../../base/topic.js";
 import { Bus, BUS_NAME } from "../../../contract/bus.js";
+import { isMdnsHeard } from "../../../linux/multicast.js";
 import { Message, MessageType } from "../../../wire/message.js";
-import type { Run } from "../service.js";
+import type { InfraLink } from "../infra-link.js";
+import type { Report, Run } from "../service.js";
 
 const AVAHI = "org.freedesktop.Avahi";
 const CALL_TIMEOUT_MS = 20_000;
@@ -33,13 +35,19 @@ export class Avahi {
   }
 
   /** The service is off while there is no Avahi, and the run ends when Avahi or the bus does. */
-  static async need(run: Run, clock: Clock): Promise<Avahi> {
+  static async need(run: Run, clock: Clock, infra: InfraLink): Promise<Avahi> {
     const bus = await Bus.connect();
     run.defer(() => bus.close());
     run.on(bus.closed, (error) => run.fail(error));
     const owner = await needOwner(bus, run);
     await bus.ask("AddMatch", "s", `type='signal',sender='${owner}',path='/',member='StateChanged'`);
-    return new Avahi(bus, owner, run, clock);
+    const avahi = new Avahi(bus, owner, run, clock);
+    // An Avahi that hangs keeps its name on the bus. A call that it does not answer fails the run.
+    run.on(
+      infra.recheck,
+      coalesce(() => avahi.call("Server", "/", "GetState")),
+    );
+    return avahi;
   }
 
   /** Throws `Duplicated` if this host has the name already. A fault that is not the call's own fails the run. */
@@ -76,6 +84,12 @@ export class Avahi {
     this.run.fail(error);
     return error;
   }
+}
+
+/** Avahi takes records for an interface that its configuration leaves out, and then never announces them. */
+export function describeAdvertising({ name, facts }: InfraLink, detail: string): Report {
+  if (isMdnsHeard(facts?.index ?? 0) !== false) return ["running", detail];
+  return ["off", `Avahi does not listen on ${name}; see allow-interfaces and deny-interfaces in avahi-daemon.conf`];
 }
 
 async function needOwner(bus: Bus, run: Run): Promise<string> {

@@ -1,9 +1,9 @@
 // The border agent runs in the firmware. The host advertises it, and carries its DTLS to and from the LAN.
 import { randomBytes } from "node:crypto";
 import { coalesce } from "../../../base/async.js";
-import { hasCode, WpanError } from "../../../base/errors.js";
+import { errnoOf, hasCode, WpanError } from "../../../base/errors.js";
 import { hex } from "../../../base/text.js";
-import { LinkPort } from "../../../linux/link-port.js";
+import { type Datagram, LinkPort } from "../../../linux/link-port.js";
 import { P } from "../../../spinel/properties.js";
 import { DiscoveryP } from "../../../spinel/discovery-properties.js";
 import { parseName } from "../../../thread/dns-name.js";
@@ -14,7 +14,7 @@ import { builtWithout, NOT_ATTACHED, openRaw, withFirmwareOption } from "../reas
 import { Relay } from "../relay.js";
 import type { Run, Service } from "../service.js";
 import type { Site } from "../site.js";
-import { Avahi } from "./avahi.js";
+import { Avahi, describeAdvertising } from "./avahi.js";
 import { Publication } from "./publication.js";
 import { localName, serviceRecords } from "./records.js";
 
@@ -27,6 +27,15 @@ function usualName(txt: Buffer): string {
   return extendedAddress ? `${BASE_NAME} #${hex(extendedAddress.subarray(-2))}` : BASE_NAME;
 }
 
+function claiming<T>(port: number, bind: () => T): T {
+  try {
+    return bind();
+  } catch (error) {
+    if (errnoOf(error) !== "EADDRINUSE") throw error;
+    throw new WpanError("Busy", `another program has UDP port ${port}; stop it, or set Config:BorderRouter:AgentPort`);
+  }
+}
+
 /** `suffixes` outlives the run, so that a name that has been won stays the same. */
 async function start(site: Site, run: Run, lanPort: number, suffixes: Map<string, string>): Promise<void> {
   const { ncp, infra, leader, meshcop } = site;
@@ -35,23 +44,25 @@ async function start(site: Site, run: Run, lanPort: number, suffixes: Map<string
   let agent = await withFirmwareOption("OT_BORDER_AGENT and OT_SRP_SERVER", session.get(DiscoveryP.borderAgent));
   if (!ncp.client.has("THREAD_UDP_FORWARD")) throw new WpanError("NotSupported", builtWithout("OT_UDP_FORWARD"));
   const index = await infra.need(run);
-  const avahi = await Avahi.need(run, ncp.clock);
+  const avahi = await Avahi.need(run, ncp.clock, infra);
 
   const relay = new Relay(session, P.forwardedUdp);
-  const port = openRaw(
-    () =>
-      new LinkPort({ name: infra.name, index }, lanPort, (datagram) => {
-        const { length } = datagram.payload;
-        if (agent.isActive && length > 0 && length <= MAX_UDP_PAYLOAD) relay.send({ ...datagram, ncpPort: agent.port });
-      }),
-  );
+  const onDatagram = (datagram: Datagram): void => {
+    const { length } = datagram.payload;
+    if (agent.isActive && length > 0 && length <= MAX_UDP_PAYLOAD) relay.send({ ...datagram, ncpPort: agent.port });
+  };
+  const port = claiming(lanPort, () => openRaw(() => new LinkPort({ name: infra.name, index }, lanPort, onDatagram)));
   run.defer(() => port.close());
-  const listen = (): void => port.hold(infra.facts?.addresses ?? []);
+  const listen = (): void => claiming(port.number, () => port.hold(infra.facts?.addresses ?? []));
   run.on(infra.changed, listen);
   listen();
   run.defer(ncp.client.observe(P.forwardedUdp, (sent) => sent.ncpPort === agent.port && port.answer(sent)));
 
   let name = "";
+  const report = (): void => {
+    if (!agent.isActive) run.report("waiting", NOT_ATTACHED);
+    else run.report(...describeAdvertising(infra, `advertises "${name}" on ${infra.name}, port ${port.number}`));
+  };
   const publication = new Publication(avahi, index, () => {
     const { status } = publication;
     if (hasCode(status, "Duplicated")) {
@@ -60,9 +71,9 @@ async function start(site: Site, run: Run, lanPort: number, suffixes: Map<string
       suffixes.set(usualName(agent.txt), ` (${hex(randomBytes(2))})`);
       run.guard(publish);
     } else if (status instanceof Error) run.fail(status);
-    else if (agent.isActive) run.report("running", `advertises "${name}" on ${infra.name}, port ${port.number}`);
-    else run.report("waiting", NOT_ATTACHED);
+    else report();
   });
+  run.on(infra.recheck, () => name !== "" && publication.status === "done" && report());
   run.defer(() => publication.stop());
   const publish = coalesce(async () => {
     const host = parseName(await avahi.call<string>("Server", "/", "GetHostNameFqdn"));

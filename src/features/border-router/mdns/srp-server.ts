@@ -8,7 +8,7 @@ import { NOT_ATTACHED, withFirmwareOption } from "../reasons.js";
 import type { Run, Service } from "../service.js";
 import type { Site } from "../site.js";
 import { AdvertisingProxy } from "./advertising-proxy.js";
-import { Avahi } from "./avahi.js";
+import { Avahi, describeAdvertising } from "./avahi.js";
 import { Registry } from "./registry.js";
 
 async function start({ ncp, infra, leader }: Site, run: Run): Promise<void> {
@@ -21,7 +21,7 @@ async function start({ ncp, infra, leader }: Site, run: Run): Promise<void> {
   await withFirmwareOption("OT_SRP_ADV_PROXY, OT_NCP_DNSSD and OT_PLATFORM_DNSSD", stopProxy());
   await withFirmwareOption("OT_SRP_SERVER", stopServer());
   const index = await infra.need(run);
-  const avahi = await Avahi.need(run, ncp.clock);
+  const avahi = await Avahi.need(run, ncp.clock, infra);
   await infra.needForwarding(run, "ipv6");
   await avahi.checkPublishing();
   await run.need(ncp.changed, () => (ncp.isRunning ? undefined : NOT_ATTACHED));
@@ -33,7 +33,7 @@ async function start({ ncp, infra, leader }: Site, run: Run): Promise<void> {
   let isServing = false;
   const report = (): void => {
     const [services, hosts] = [plural(registry.count("service"), "service"), plural(registry.count("host"), "host")];
-    if (isServing) run.report("running", `advertises ${services} of ${hosts} on ${infra.name}`);
+    if (isServing) run.report(...describeAdvertising(infra, `advertises ${services} of ${hosts} on ${infra.name}`));
     else if (!leader.isAttached) run.report("waiting", NOT_ATTACHED);
     else run.report("waiting", "the firmware starts it once routing runs, unless the network has enough SRP servers");
   };
@@ -57,6 +57,7 @@ async function start({ ncp, infra, leader }: Site, run: Run): Promise<void> {
   await withFirmwareOption("OT_BORDER_ROUTING", session.set(DiscoveryP.srpServerFollowsRouting, true));
   run.on(leader.changed, look);
   await look();
+  run.on(infra.recheck, report);
 }
 
 export function srpServerService(site: Site): Service {

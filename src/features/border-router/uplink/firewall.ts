@@ -1,7 +1,8 @@
 // Masquerades what the translator sends, and keeps everyone but the mesh away from it.
-import { coalesce } from "../../../base/async.js";
+import { coalesce, sleep } from "../../../base/async.js";
 import { WpanError } from "../../../base/errors.js";
-import { watchNetlink } from "../../../linux/netlink.js";
+import { marksOf } from "../../../linux/leftovers.js";
+import { watchTable } from "../../../linux/nftables.js";
 import { formatPrefix } from "../../../thread/ipv6.js";
 import type { Run } from "../service.js";
 import type { Site } from "../site.js";
@@ -9,9 +10,8 @@ import { formatNetwork } from "./pool.js";
 import { runProgram } from "./programs.js";
 import type { Translation } from "./translator.js";
 
-const NETLINK_NETFILTER = 12;
-/** The bit for NFNLGRP_NFTABLES. */
-const RULESET_GROUP = 0x40;
+/** Between two repairs, so that a program that keeps undoing them cannot keep us busy. */
+const REPAIR_PAUSE_MS = 1000;
 const FORWARD = "type filter hook forward priority filter";
 
 /** One `inet` table would make the kernel track, and so reassemble, all IPv6 traffic too. */
@@ -33,9 +33,10 @@ function tablesFor(mesh: string, { device, prefix, pool }: Translation): Map<str
       iifname "${device}" oifname != "${mesh}" drop
       iifname != "${device}" ip6 saddr ${formatPrefix(prefix)} drop
     }`;
+  const { table } = marksOf(mesh);
   return new Map([
-    [`table ip wpand-${mesh}`, ipv4],
-    [`table ip6 wpand-${mesh}`, ipv6],
+    [`table ip ${table}`, ipv4],
+    [`table ip6 ${table}`, ipv6],
   ]);
 }
 
@@ -45,23 +46,32 @@ export async function startFirewall(site: Site, run: Run, nft: string, translati
   // Adding first lets the deletion succeed whether or not the table is there. nft applies a script as one transaction.
   const removal = names.map((table) => `add ${table}\ndelete ${table}\n`).join("");
   const definition = [...tables].map(([table, chains]) => `${table} {${chains}\n}\n`).join("");
+  /** Gives undefined if a table is missing. nft cannot list two tables in one script. */
   const list = async (): Promise<string | undefined> => {
-    const { isSuccess, stdout } = await runProgram(nft, [names.map((table) => `list ${table}`).join("\n")]);
-    return isSuccess ? stdout : undefined;
+    const outcomes = await Promise.all(names.map((table) => runProgram(nft, [`list ${table}`])));
+    return outcomes.every(({ isSuccess }) => isSuccess) ? outcomes.map(({ stdout }) => stdout).join("") : undefined;
+  };
+  const install = async (): Promise<string> => {
+    const { isSuccess, summary } = await runProgram(nft, [removal + definition]);
+    if (!isSuccess) throw new WpanError("Failure", summary);
+    const listing = await list();
+    // With nothing to compare, the notice of each installation would start the next.
+    if (listing === undefined) throw new WpanError("Failure", "its nftables rules were gone as soon as they were set");
+    return listing;
   };
 
   let installed: string | undefined;
   const repair = coalesce(async () => {
     if (run.signal.aborted || (installed !== undefined && installed === (await list()))) return;
-    if (installed !== undefined) site.ncp.log.notice("the nftables rules for NAT64 were changed; putting them back");
-    const { isSuccess, summary } = await runProgram(nft, [removal + definition]);
-    if (!isSuccess) throw new WpanError("Failure", summary);
-    installed = await list();
+    const isFirst = installed === undefined;
+    if (!isFirst) site.ncp.log.notice("the nftables rules for NAT64 were changed; putting them back");
+    installed = await install();
+    if (!isFirst) await sleep(site.ncp.clock, REPAIR_PAUSE_MS, run.signal).catch(() => undefined);
   });
   run.defer(async () => {
     await repair();
     await runProgram(nft, [removal]);
   });
-  run.defer(watchNetlink(RULESET_GROUP, () => run.guard(repair), NETLINK_NETFILTER));
+  run.defer(watchTable(marksOf(site.tunnel.name).table, () => run.guard(repair)));
   await repair();
 }

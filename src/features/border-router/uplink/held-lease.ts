@@ -13,13 +13,13 @@ export class HeldLease {
 
   hold(lease: Lease | undefined): void {
     for (const cancel of this.#timers.splice(0)) cancel();
-    this.lease = lease;
-    this.isPreferred = (lease?.preferredSeconds ?? 0) > 0;
-    if (lease) {
-      this.#timers = [
-        this.clock.after(1000 * lease.preferredSeconds, () => this.#deprecate()),
-        this.clock.after(1000 * lease.validSeconds, () => this.hold(undefined)),
-      ];
+    const now = this.clock.now();
+    this.lease = lease && lease.validUntil > now ? lease : undefined;
+    this.isPreferred = (this.lease?.preferredUntil ?? now) > now;
+    if (this.lease) {
+      const { preferredUntil, validUntil } = this.lease;
+      this.#timers = [this.clock.after(validUntil - now, () => this.hold(undefined))];
+      if (this.isPreferred) this.#timers.push(this.clock.after(preferredUntil - now, () => this.#deprecate()));
     }
     this.changed.emit();
   }

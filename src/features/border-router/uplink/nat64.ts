@@ -1,8 +1,10 @@
+import { NetworkInterface } from "../../../linux/interface.js";
 import { ifPresent } from "../../../linux/link-facts.js";
-import { listIpv4Routes } from "../../../linux/uplink-routes.js";
+import { listIpv4Routes } from "../../../linux/routes.js";
+import { readSysctl } from "../../../linux/sysctl.js";
 import { RouteFlag } from "../../../thread/addressing.js";
 import { formatPrefix } from "../../../thread/ipv6.js";
-import type { Run, Service } from "../service.js";
+import type { Report, Run, Service } from "../service.js";
 import type { Site } from "../site.js";
 import { startFirewall } from "./firewall.js";
 import { describeOffer, offerDuring } from "./network-offer.js";
@@ -12,6 +14,21 @@ import { needProgram } from "./programs.js";
 import { deviceFor, startTranslator } from "./translator.js";
 
 const NAME = "nat64";
+
+/** Says what on the host keeps translated packets from the LAN, if anything does. */
+function checkPath({ infra, tunnel }: Site, device: string, [state, detail]: Report): Report {
+  const [mesh, lan] = [tunnel.name, infra.name];
+  if (state !== "running") return [state, detail];
+  const closed = [lan, device].find((link) => readSysctl("net", "ipv4", "conf", link, "forwarding") === "0");
+  if (closed) return ["off", `${closed} forwards no IPv4; run "sysctl net/ipv4/conf/${closed}/forwarding=1"`];
+  const hasAddress = ifPresent((netlink) => new NetworkInterface(netlink, lan).hasIpv4Address());
+  return infra.checkFirewall(hasAddress ? detail : `${detail}; ${lan} needs an IPv4 address to reach the LAN`, [
+    ["ipv6", { from: mesh, to: device }],
+    ["ipv6", { from: device, to: mesh, isReply: true }],
+    ["ipv4", { from: device, to: lan }],
+    ["ipv4", { from: lan, to: device, isReply: true }],
+  ]);
+}
 
 async function start(site: Site, preferences: UplinkPreferences, run: Run): Promise<void> {
   const { infra, leader, tunnel } = site;
@@ -34,8 +51,8 @@ async function start(site: Site, preferences: UplinkPreferences, run: Run): Prom
   const flags = RouteFlag.nat64 | RouteFlag.lowPreference;
   offerDuring(site, run, NAME)({ routes: [{ ...prefix, stable: true, flags }] });
   const detail = `translates ${formatPrefix(prefix)}, with the pool ${formatNetwork(pool)}`;
-  const report = (): void => run.report(...describeOffer(site, prefix, detail));
-  run.on(leader.changed, report);
+  const report = (): void => run.report(...checkPath(site, translation.device, describeOffer(site, prefix, detail)));
+  for (const topic of [leader.changed, infra.recheck]) run.on(topic, report);
   report();
 }
 

@@ -1,6 +1,6 @@
 // The IPv4 addresses that stand for Thread nodes between the translator and the masquerade. They never leave the host.
 import { WpanError } from "../../../base/errors.js";
-import { formatIpv4, type Ipv4Network } from "../../../linux/uplink-routes.js";
+import { formatIpv4, type Ipv4Network } from "../../../linux/routes.js";
 
 const POOL_LENGTH = 22;
 /** A pool hides the real hosts with its addresses, so these are the ranges for benchmarks and for carriers' NAT. */

@@ -2,21 +2,19 @@
 import { spawn } from "node:child_process";
 import { accessSync, constants, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, isAbsolute, join, resolve } from "node:path";
-import { sleep } from "../../../base/async.js";
 import { causeOf, WpanError } from "../../../base/errors.js";
 import { printable } from "../../../base/text.js";
 import type { Run } from "../service.js";
 import type { Site } from "../site.js";
 
-const DEBIAN_PACKAGES = { tayga: "tayga", nft: "nftables", dhcpcd: "dhcpcd-base" };
-const LOOK_AGAIN_MS = 3000;
+const DEBIAN_PACKAGES = { tayga: "tayga", nft: "nftables" };
 /** Of each output, only so many characters are kept, from the end. */
 const MAX_OUTPUT = 64 * 1024;
 const MAX_REASON = 300;
 
 /**
  * Kills the program and all that it has forked when our end of its standard input closes, as it does however we die.
- * PR_SET_PDEATHSIG would not do: a fork or a change of user clears it, and dhcpcd makes both.
+ * PR_SET_PDEATHSIG would not do: Node.js cannot set it for a child, and a fork or a change of user clears it.
  */
 const TETHER = `exec 3<&0
 { read -r _ <&3; kill -KILL 0; } >/dev/null 2>&1 &
@@ -40,14 +38,12 @@ function isExecutable(path: string): boolean {
 }
 
 /** Gives the program's path. The service is off until it is installed. */
-export async function needProgram({ ncp }: Site, run: Run, name: keyof typeof DEBIAN_PACKAGES): Promise<string> {
+export async function needProgram({ infra }: Site, run: Run, name: keyof typeof DEBIAN_PACKAGES): Promise<string> {
   const directories = [...(process.env.PATH ?? "").split(":").filter(isAbsolute), "/usr/sbin", "/sbin"];
-  for (;;) {
-    const path = directories.map((directory) => join(directory, name)).find(isExecutable);
-    if (path !== undefined) return path;
-    run.report("off", `${name} is missing; install the package ${DEBIAN_PACKAGES[name]}`);
-    await sleep(ncp.clock, LOOK_AGAIN_MS, run.signal);
-  }
+  const find = (): string | undefined => directories.map((directory) => join(directory, name)).find(isExecutable);
+  const missing = `${name} is missing; install the package ${DEBIAN_PACKAGES[name]}`;
+  await run.need(infra.recheck, () => (find() === undefined ? missing : undefined), "off");
+  return find() ?? name;
 }
 
 /** Runs a program until it ends, or until `signal` kills it. */

@@ -2,15 +2,14 @@
 import { createHash } from "node:crypto";
 import { waitFor } from "../../../base/async.js";
 import { WpanError } from "../../../base/errors.js";
-import { NetworkInterface } from "../../../linux/interface.js";
-import { ifPresent, readLink, watchLinks } from "../../../linux/link-facts.js";
-import {
-  addIpv4Route,
-  formatIpv4,
-  type Ipv4Network,
-  listIpv4Routes,
-  watchRoutes,
-} from "../../../linux/uplink-routes.js";
+import { interfaceOf, NetworkInterface } from "../../../linux/interface.js";
+import { ifPresent, isAboutLink, readLink } from "../../../linux/link-facts.js";
+import type { NetlinkMessage } from "../../../linux/netlink-format.js";
+import { watchNetlink } from "../../../linux/netlink-watch.js";
+import { AF_INET } from "../../../linux/libc.js";
+import { addIpv4Route, decodeIpv4Route, formatIpv4, type Ipv4Network, listIpv4Routes } from "../../../linux/routes.js";
+import { Group, Rtm } from "../../../linux/rtnetlink.js";
+import { enableIpv6 } from "../../../linux/sysctl.js";
 import { formatPrefix, type Prefix } from "../../../thread/ipv6.js";
 import type { Run } from "../service.js";
 import type { Site } from "../site.js";
@@ -19,6 +18,7 @@ import { ConfigFile, runProgram } from "./programs.js";
 
 const MAX_NAME_LENGTH = 15;
 const START_MS = 20_000;
+const EXIT_NEWS_MS = 2000;
 const METRIC = 1;
 
 export interface Translation {
@@ -37,7 +37,11 @@ async function untilMade({ ncp }: Site, run: Run, device: string): Promise<void>
   const error = (): Error => new WpanError("Timeout", `tayga has not made the interface ${device}`);
   const subscribe = (resolve: (value: null) => void): (() => void) => {
     const look = (): void => run.guard(() => readLink(device) && resolve(null));
-    const cancel = watchLinks(look);
+    const cancel = watchNetlink({
+      groups: Group.link,
+      concerns: (notice) => isAboutLink(notice, device),
+      onChange: look,
+    });
     look();
     return cancel;
   };
@@ -45,18 +49,32 @@ async function untilMade({ ncp }: Site, run: Run, device: string): Promise<void>
 }
 
 /** Puts back routes that are taken away. Fails the run if the host joins a network that the pool would hide. */
-function route(run: Run, { device, prefix, pool }: Translation): void {
-  const check = (): void =>
-    ifPresent((netlink) => {
+function route({ ncp: { clock } }: Site, run: Run, { device, prefix, pool }: Translation): void {
+  const gone = new WpanError("Failure", `the interface ${device} is gone`);
+  let index: number | undefined;
+  const check = (): void => {
+    index = ifPresent((netlink) => {
       const link = new NetworkInterface(netlink, device);
       const routes = listIpv4Routes(netlink).filter((other) => collides(pool, other));
       const rival = routes.find(({ interfaceIndex }) => interfaceIndex !== link.index);
       if (rival) throw new WpanError("Failure", `its pool collides with the new route to ${formatNetwork(rival)}`);
       if (!link.isUp) link.bringUp();
       if (routes.length === 0) addIpv4Route(netlink, pool, link.index);
+      enableIpv6(device);
       link.addRoute({ ...prefix, metric: METRIC });
+      return link.index;
     });
-  run.defer(watchRoutes(() => run.guard(check)));
+    // If TAYGA has ended, the news of that is on its way, and says more.
+    if (index === undefined) run.defer(clock.after(EXIT_NEWS_MS, () => run.fail(gone)));
+  };
+  // Others' routes matter only if they collide, so a host with many costs one quick test for each.
+  const concerns = (notice: NetlinkMessage): boolean => {
+    const { type, body } = notice;
+    if (interfaceOf(notice) === index) return type !== Rtm.newRoute;
+    return type === Rtm.newRoute && body[0] === AF_INET && collides(pool, decodeIpv4Route(body));
+  };
+  const groups = Group.link | Group.route | Group.ipv4Route;
+  run.defer(watchNetlink({ groups, concerns, onChange: () => run.guard(check) }));
   check();
 }
 
@@ -78,5 +96,5 @@ export async function startTranslator(site: Site, run: Run, tayga: string, trans
     (error: unknown) => run.fail(error),
   );
   await untilMade(site, run, device);
-  route(run, translation);
+  route(site, run, translation);
 }

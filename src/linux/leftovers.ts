@@ -1,0 +1,76 @@
+// What a daemon puts on the host outside its own interface carries a mark, by which it is found again after a kill.
+import { errnoOf } from "../base/errors.js";
+import { AF_INET, AF_INET6 } from "./libc.js";
+import { decodeAttributes } from "./netlink-format.js";
+import { ignoring, Netlink } from "./netlink.js";
+import { deleteTable } from "./nftables.js";
+import { decodeIpv6Route } from "./routes.js";
+import { Flag, NeighborAttribute, NTF_PROXY, ROUTE_HEADER_LENGTH, RouteType, Rtm, RuleAttribute } from "./rtnetlink.js";
+import { words } from "./words.js";
+
+/** Ahead of the main table's rule, 32766. */
+const RULE_PRIORITIES = { first: 20_000, count: 10_000 };
+/** Above those that routing daemons have registered. */
+const PROTOCOLS = { first: 200, count: 50 };
+
+export const Metric = {
+  /** For a prefix on the LAN: behind the route that the kernel or a network manager makes from the same advertisement. */
+  onLink: 4096,
+  /** Unreachable routes have this one or a higher, to stand behind any other route to the same prefix. */
+  firstUnreachable: 0x7f000000,
+} as const;
+
+export interface Marks {
+  readonly rulePriority: number;
+  /** Of routes and of proxy entries. */
+  readonly protocol: number;
+  /** The name of its nftables tables. */
+  readonly table: string;
+}
+
+/** They follow from the name of the daemon's interface, so that several daemons on one host keep apart. */
+export function marksOf(interfaceName: string): Marks {
+  const hash = Buffer.from(interfaceName).reduce((sum, byte) => (31 * sum + byte) % RULE_PRIORITIES.count, 0);
+  return {
+    rulePriority: RULE_PRIORITIES.first + hash,
+    protocol: PROTOCOLS.first + (hash % PROTOCOLS.count),
+    table: `wpand-${interfaceName}`,
+  };
+}
+
+/** Only for an interface that no other daemon serves. Gives the number of entries that it has removed. */
+export function removeLeftovers(interfaceName: string): number {
+  const { rulePriority, protocol, table } = marksOf(interfaceName);
+  const attributesOf = (body: Buffer): Map<number, Buffer> => decodeAttributes(body.subarray(ROUTE_HEADER_LENGTH));
+  const netlink = new Netlink();
+  // The kernel takes an entry, just as it has listed it, for a request to delete that entry.
+  const removeAll = (list: number, remove: number, header: Buffer, isMarked: (body: Buffer) => boolean): number => {
+    try {
+      const entries = netlink.request("listing leftovers", list, Flag.dump, header).filter(isMarked);
+      for (const entry of entries)
+        ignoring(["ENOENT", "ESRCH"], () => netlink.request("removing a leftover", remove, 0, entry));
+      return entries.length;
+    } catch (error) {
+      // A kernel that lacks such entries has none left.
+      if (errnoOf(error) === "EOPNOTSUPP" || errnoOf(error) === "ENOTSUP") return 0;
+      throw error;
+    }
+  };
+  const isOurRule = (body: Buffer): boolean =>
+    body[7] === RouteType.blackhole && attributesOf(body).get(RuleAttribute.priority)?.readUInt32LE() === rulePriority;
+  const isOurRoute = (body: Buffer): boolean => {
+    const metric = body[5] === protocol ? decodeIpv6Route(body).metric : 0;
+    return metric === Metric.onLink || metric >= Metric.firstUnreachable;
+  };
+  const isOurProxy = (body: Buffer): boolean => attributesOf(body).get(NeighborAttribute.protocol)?.[0] === protocol;
+  try {
+    return (
+      removeAll(Rtm.getRule, Rtm.deleteRule, words(AF_INET6, 0, 0), isOurRule) +
+      removeAll(Rtm.getRoute, Rtm.deleteRoute, words(AF_INET6, 0, 0), isOurRoute) +
+      removeAll(Rtm.getNeighbor, Rtm.deleteNeighbor, words(AF_INET6, 0, NTF_PROXY << 16), isOurProxy) +
+      [AF_INET, AF_INET6].filter((family) => deleteTable(family, table)).length
+    );
+  } finally {
+    netlink.close();
+  }
+}

@@ -1,0 +1,67 @@
+// Follows the kernel's notices about links, addresses, routes and firewall rules.
+import { closeSync } from "node:fs";
+import type { Socket } from "node:net";
+import { type Cancel, systemClock } from "../base/clock.js";
+import { closingOnFailure, watchDescriptor } from "./descriptor.js";
+import { AF_NETLINK, libc } from "./libc.js";
+import { decodeMessages, type NetlinkMessage } from "./netlink-format.js";
+import { openNetlinkSocket, RECEIVE_ROOM } from "./netlink.js";
+import { words } from "./words.js";
+
+/** After each call the watcher rests, so that others' changes can take no more than a tenth of our time. */
+const REST_FACTOR = 10;
+const SHORTEST_REST_MS = 20;
+
+export interface NetlinkWatch {
+  readonly groups: number;
+  readonly protocol?: number;
+  /** Picks the notices that matter. It runs for each, so it must be quick. */
+  readonly concerns: (message: NetlinkMessage) => boolean;
+  /** A cue to look at the kernel's state again. `hasMissed` says that the kernel has dropped notices. */
+  readonly onChange: (hasMissed: boolean) => void;
+}
+
+/** The first notice that matters calls back at once. Those of a burst share one later call. */
+export function watchNetlink({ groups, protocol, concerns, onChange }: NetlinkWatch): Cancel {
+  const received = Buffer.alloc(RECEIVE_ROOM);
+  let [isDue, hasMissed, isCanceled] = [false, false, false];
+  let cancelRest: Cancel | undefined;
+
+  const callIfDue = (): void => {
+    if (!isDue || cancelRest || isCanceled) return;
+    const [began, missed] = [systemClock.now(), hasMissed];
+    isDue = hasMissed = false;
+    onChange(missed);
+    cancelRest = systemClock.after(Math.max(SHORTEST_REST_MS, REST_FACTOR * (systemClock.now() - began)), () => {
+      cancelRest = undefined;
+      callIfDue();
+    });
+  };
+  const onNotices = (length: number): boolean => {
+    for (const message of decodeMessages(received.subarray(0, length))) if (concerns(message)) isDue = true;
+    callIfDue();
+    return true;
+  };
+  // An overflow arrives as the error ENOBUFS, after which Node.js closes the socket.
+  const onOverflow = (): void => {
+    if (isCanceled) return;
+    socket = listen();
+    isDue = hasMissed = true;
+    callIfDue();
+  };
+  const listen = (): Socket => {
+    const fd = openNetlinkSocket(protocol);
+    const address = words(AF_NETLINK, 0, groups);
+    closingOnFailure(fd, () => libc.bind(fd, address, address.length));
+    const reader = watchDescriptor(fd, received, onNotices).on("error", onOverflow);
+    closeSync(fd);
+    return reader;
+  };
+
+  let socket = listen();
+  return () => {
+    isCanceled = true;
+    cancelRest?.();
+    socket.destroy();
+  };
+}
