@@ -1,6 +1,6 @@
 import { errnoOf } from "../base/errors.js";
 import { looksLikeKey } from "../base/text.js";
-import { createProgram, runWords } from "./program.js";
+import { createProgram, indexOfCommand, runWords } from "./program.js";
 import { reportBadInput, runFile, runStandardInput } from "./script.js";
 import { Session } from "./session.js";
 
@@ -12,12 +12,6 @@ async function readCommands(session: Session, file?: string): Promise<void> {
   } catch (error) {
     reportBadInput(session, error);
   }
-}
-
-function indexOfCommand(args: string[]): number {
-  return args.findIndex(
-    (word, index) => !word.startsWith("-") && !/^(-[di]*[If]|--interface|--file)$/.test(args[index - 1] ?? ""),
-  );
 }
 
 /** For the process list, which every user can read: nothing after the command's name, where keys and PSKds stand. */

@@ -25,10 +25,15 @@ function parseExtendedPanId(text: string): Buffer {
   return bytes("--xpanid", EXTENDED_PAN_ID_LENGTH)(digits ?? text);
 }
 
+/** Until 2018 wpanctl read a PAN ID as hex, and one with a letter, such as ABCD, has no other reading. */
+function parsePanId(text: string): number {
+  return word("--panid")(/^(?!\d+$)[\da-f]{4}$/i.test(text) ? `0x${text}` : text);
+}
+
 export function withNetworkOptions(command: Command): Command {
   return command
     .option("-c, --channel <channel>", "the channel", number("--channel", 0, MAX_CHANNEL))
-    .option("-p, --panid <id>", "the PAN ID, such as 0x1234", word("--panid"))
+    .option("-p, --panid <id>", "the PAN ID, such as 0x1234", parsePanId)
     .option("-x, --xpanid <hex>", "the extended PAN ID", parseExtendedPanId)
     .option("-k, --key <hex>", "the network key", bytes("--key", KEY_LENGTH))
     .option(

@@ -5,7 +5,7 @@ import { VERSION } from "../base/version.js";
 import { outputFor } from "./command.js";
 import { backboneCommands } from "./commands/backbone.js";
 import { borderRouterCommands } from "./commands/border-router.js";
-import { commissionerCommands } from "./commands/commissioner.js";
+import { commissionerCommands, isOldCommissioner } from "./commands/commissioner.js";
 import { datasetCommands } from "./commands/dataset.js";
 import { deviceCommands } from "./commands/device.js";
 import { doctorCommands } from "./commands/doctor.js";
@@ -115,12 +115,25 @@ function usageError({ code, message }: CommanderError): WpanError {
   return invalid(message.replace(/^error: /, "").replace("\n", " "));
 }
 
+export function indexOfCommand(args: string[]): number {
+  return args.findIndex(
+    (word, index) => !word.startsWith("-") && !/^(-[di]*[If]|--interface|--file)$/.test(args[index - 1] ?? ""),
+  );
+}
+
+/** Spellings of wpantund's wpanctl that commander cannot declare. */
+function respell(words: string[]): string[] {
+  if (words[0] === "?") return words.with(0, "help");
+  const at = indexOfCommand(words);
+  return isOldCommissioner(words.slice(at)) ? words.with(at, "o-commissioner") : words;
+}
+
 /** Runs one command line, and leaves its exit status in the session. */
 export async function runWords(program: Command, session: Session, words: string[], place?: string): Promise<void> {
   session.origin = { words, place };
   try {
     naming("the command", () => checkWordCount(words));
-    await program.parseAsync(words[0] === "?" ? ["help", ...words.slice(1)] : words, { from: "user" });
+    await program.parseAsync(respell(words), { from: "user" });
   } catch (thrown) {
     const isUsage = thrown instanceof CommanderError;
     if (isUsage && thrown.exitCode === 0) return;

@@ -9,6 +9,7 @@ import { adoptGroupsOf, becomeUser, enterChroot, handOver, hasRingThread } from 
 import { ShellHelper } from "../../linux/shell-helper.js";
 import { type ConfigKey, configValue } from "../../properties/config.js";
 import type { Context } from "../../properties/row.js";
+import { isWpantund } from "./program.js";
 
 function whenSet<T>({ config }: Context, key: ConfigKey, use: (value: string) => T): T | undefined {
   const value = configValue(config, key);
@@ -40,7 +41,9 @@ export function writePidFile(context: Context, cleanups: Cancel[]): void {
       rmSync(path, { force: true });
       writeFileSync(path, `${process.pid}\n`, { flag: "wx" });
     } catch (error) {
-      throw new WpanError("Failure", `cannot write the PID file ${path}: ${causeOf(error)}; name a writable place`);
+      const message = `cannot write the PID file ${path}: ${causeOf(error)}; name a writable place`;
+      if (!isWpantund()) throw new WpanError("Failure", message);
+      return context.ncp.log.warn(message);
     }
     cleanups.push(() => rmSync(path, { force: true }));
   });

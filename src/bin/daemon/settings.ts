@@ -4,6 +4,7 @@ import { invalid, messageOf, naming } from "../../base/errors.js";
 import { readLines, splitWords } from "../../base/script.js";
 import { quoted, suggestion } from "../../base/text.js";
 import { DEFAULT_INTERFACE } from "../../contract/names.js";
+import { parseBaud } from "../../link/endpoint.js";
 import { type ConfigKey, isConfigKey } from "../../properties/config.js";
 import type { Row } from "../../properties/row.js";
 import { findRow } from "../../properties/table.js";
@@ -98,9 +99,13 @@ function attempt<T>(onMistake: OnMistake, read: () => T[]): T[] {
   }
 }
 
-/** Nothing for an unknown key that is passed over. */
+/** Nothing for a key that is passed over. wpantund also passes over a bad baud rate, unlike other `Config:` values. */
 function setting(key: string, value: string, place: string, onMistake: OnMistake): Setting[] {
-  return attempt(onMistake, () => [{ row: naming(place, () => findRow(key)), value, place, onMistake }]);
+  return attempt(onMistake, () => {
+    const row = naming(place, () => findRow(key));
+    if (row.name === SHORTHANDS.b && onMistake !== refuse) naming(`${place}: ${row.name}`, () => parseBaud(value));
+    return [{ row, value, place, onMistake }];
+  });
 }
 
 /** By hand, since `-o` takes two values and the second may start with a dash. */
