@@ -4,7 +4,8 @@ import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { messageOf } from "../src/base/errors.js";
-import { type Host, WPANCTL } from "./lab/host.js";
+import { shellWord } from "../src/base/text.js";
+import { type Host, WPANCTL, WPAND } from "./lab/host.js";
 import { Lab } from "./lab/lab.js";
 import { outputOf } from "./lab/process.js";
 
@@ -15,13 +16,19 @@ async function show(host: Host, ...args: string[]): Promise<void> {
   process.stdout.write(await host.ctlOutput(...args));
 }
 
+/** The programs, as an installed package would have them on the PATH. */
+function writePrograms(directory: string): void {
+  for (const [name, command] of Object.entries({ wpand: WPAND, wpanctl: WPANCTL }))
+    writeFileSync(join(directory, name), `#!/bin/sh\nexec ${command.map(shellWord).join(" ")} "$@"\n`, { mode: 0o755 });
+}
+
 async function openShell(lab: Lab, host: Host, other: Host, otherAddress: string): Promise<void> {
-  const command = WPANCTL.map((word) => `'${word.replaceAll("'", "'\\''")}'`).join(" ");
-  writeFileSync(join(lab.directory, "wpanctl"), `#!/bin/sh\nexec ${command} "$@"\n`, { mode: 0o755 });
+  writePrograms(lab.directory);
   const startUp = join(lab.directory, "bashrc");
   writeFileSync(startUp, `PS1='demo$ '; unset HISTFILE; eval "$(wpanctl completion bash)"\n`);
   console.log(`\nThis shell is on ${host.name}'s host. Try these, and leave with "exit":`);
-  console.log(`  wpanctl status\n  wpanctl -I ${other.name} get Network:NodeType\n  ping ${otherAddress}\n`);
+  const hints = ["wpanctl status", `wpanctl -I ${other.name} scan`, `ping ${otherAddress}`, "wpand --help"];
+  console.log(hints.map((hint) => `  ${hint}\n`).join(""));
   const [program, ...args] = host.namespace.inside("bash", "--rcfile", startUp);
   const env = { ...process.env, PATH: `${lab.directory}:${process.env.PATH ?? ""}` };
   await once(spawn(program, args, { stdio: "inherit", env }), "exit");
@@ -42,6 +49,7 @@ async function demonstrate(): Promise<void> {
     process.stdout.write(outputOf(await leader.run(...ping)));
     await show(leader, "status");
     await show(joiner, "status");
+    await show(leader, "topology");
     if (process.stdin.isTTY && process.stdout.isTTY) await openShell(lab, leader, joiner, address);
   } finally {
     await lab.close();

@@ -7,6 +7,9 @@ export interface Presence {
   node: string;
   dataset: string;
   isRouter: boolean;
+  isLeader: boolean;
+  mode: number;
+  childTimeout: number;
   hasNamedBeacons: boolean;
   rloc16: number;
   /** Its prefixes and routes, as Spinel's own lists. */

@@ -6,8 +6,9 @@ import type { AddressEntry } from "../spinel/formats.js";
 import { P } from "../spinel/properties.js";
 import { activePart, type Dataset, decodeDataset } from "../thread/dataset.js";
 import { formatAddress, inPrefix, isMulticast, multicastScope, REALM_LOCAL } from "../thread/ipv6.js";
-import { type ExternalRoute, NO_RLOC16, type OnMeshPrefix } from "../thread/network.js";
+import { type ExternalRoute, type OnMeshPrefix } from "../thread/network.js";
 import type { Medium, Presence, Transmission } from "./medium.js";
+import { chooseRloc16, listNeighbors } from "./neighbors.js";
 import type { Registers } from "./registers.js";
 import { announceAddresses, announceNetworkData, ownEntries } from "./tables.js";
 
@@ -126,9 +127,7 @@ export class Mesh {
   takeRole(role: number): void {
     this.#cancelSearch?.();
     const isAttached = role !== Role.disabled && role !== Role.detached;
-    this.registers
-      .set(P.stackUp, role !== Role.disabled)
-      .set(P.rloc16, isAttached ? this.eui64.readUInt16BE(6) & 0xf9ff : NO_RLOC16);
+    this.registers.set(P.stackUp, role !== Role.disabled).set(P.rloc16, chooseRloc16(role, this.eui64, this.peers()));
     if (isAttached) this.registers.set(P.requireJoinExisting, false);
     const previous = this.registers.get(P.role);
     this.registers.set(P.role, role);
@@ -146,6 +145,9 @@ export class Mesh {
       node: this.#node,
       dataset: this.dataset.toString("hex"),
       isRouter: this.registers.get(P.role) !== Role.child,
+      isLeader: this.registers.get(P.role) === Role.leader,
+      mode: this.registers.get(P.mode),
+      childTimeout: this.registers.get(P.childTimeout),
       hasNamedBeacons: this.registers.profile.hasNamedBeacons,
       rloc16: this.registers.get(P.rloc16),
       prefixes: P.onMeshPrefixes.codec.write(prefixes).toString("hex"),
@@ -159,6 +161,7 @@ export class Mesh {
   refresh(): void {
     announceAddresses(this.registers, this);
     announceNetworkData(this.registers, this);
+    listNeighbors(this.registers, this.isAttached ? this.peers() : []);
     this.changed.emit();
   }
 

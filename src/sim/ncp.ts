@@ -14,12 +14,12 @@ import { decodeDataset } from "../thread/dataset.js";
 import { execute } from "./commands.js";
 import type { Medium, Presence } from "./medium.js";
 import { datasetOf, LISTEN_MS, Mesh } from "./mesh.js";
+import { SIGNAL_DBM } from "./neighbors.js";
 import { Outbox } from "./outbox.js";
 import { DEFAULT_PROFILE, type Profile } from "./profiles.js";
 import { Registers } from "./registers.js";
 
 /** What the simulated radio reports for a node that it hears, and for a quiet channel. */
-const SIGNAL_DBM = -20;
 const NOISE_DBM = -98;
 const EMPTY = Buffer.alloc(0);
 /** In the first byte of a security policy's flags. */

@@ -72,7 +72,7 @@ export const PROFILES = {
     ...JULY_2025,
     // It announces ROLE_ROUTER, though it cannot route.
     capabilities: [Capability.CONFIG_MTD, ...capabilitiesBut(Capability.CONFIG_FTD, Capability.CHANNEL_MANAGER)],
-    lacks: [...DATASET_TLVS, P.routerEligible, P.pskc],
+    lacks: [...DATASET_TLVS, P.routerEligible, P.pskc, P.children, P.routers],
   },
 } satisfies Record<string, Profile>;
 

@@ -37,6 +37,10 @@ export class Registers {
     return this;
   }
 
+  unset(property: Property): void {
+    this.#values.delete(property.id);
+  }
+
   announce<T>(property: Property<T>, value: NoInfer<T>): void {
     if (this.raw(property.id)?.equals(property.codec.write(value))) return;
     this.set(property, value).announcements.emit(property);
@@ -87,6 +91,9 @@ export class Registers {
       P.assistingPorts,
       P.candidateChannels,
       P.favoredChannels,
+      P.neighbors,
+      P.children,
+      P.routers,
       P.mutedProperties,
     ];
     for (const empty of lists) this.set<unknown[]>(empty, []);

@@ -2,6 +2,8 @@ import { expect, it } from "vitest";
 import { type Host, WPANCTL } from "../../scripts/lab/host.js";
 import { outputOf } from "../../scripts/lab/process.js";
 import { hex, hexNumber } from "../../src/base/text.js";
+import { DEFAULT_PROFILE } from "../../src/sim/profiles.js";
+import { P } from "../../src/spinel/properties.js";
 import { PARAMS, WAIT } from "../support/lowpan.js";
 import { hasCapability, KEY, leaderOf, onEachNcp, onFirmware, openLab } from "../support/mesh.js";
 
@@ -56,7 +58,9 @@ it("says why a monitor cannot start, or go on", async () => {
 });
 
 it("draws no topology of a node that is not attached, and says which tables the firmware lacks", async () => {
-  const host = await (await openLab()).startHost();
+  const lab = await openLab();
+  const host = await lab.addHost({ profile: { ...DEFAULT_PROFILE, lacks: [P.routers] } });
+  await host.start();
   expect((await host.ctl("topology")).stderr).toContain("the node is not attached (it is offline)");
   await host.wpan.form(PARAMS);
   const tree = await host.ctlOutput("topology");
