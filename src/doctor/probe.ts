@@ -2,6 +2,7 @@
 import { systemClock } from "../base/clock.js";
 import { hasCode, messageOf, WpanError } from "../base/errors.js";
 import type { Logger } from "../base/log.js";
+import { manualPage } from "../base/manual.js";
 import { DEASSERT_OPTION, DEFAULT_BAUD, type SerialEndpoint } from "../link/endpoint.js";
 import { identify } from "../ncp/recovery.js";
 import { SpinelClient } from "../spinel/client.js";
@@ -72,7 +73,7 @@ function noAnswer({ path, deassert }: SerialEndpoint, settings: Setting[], bytes
     : problem(
         "radio",
         `${path} sent ${bytes} bytes, but no Spinel reply ${tried}`,
-        `it may run a bootloader, a command line or Zigbee firmware, so flash an NCP build such as ot-ncp-ftd; or ${otherRate}`,
+        `it may run a bootloader, a command line or Zigbee firmware, so flash an NCP build such as ot-ncp-ftd, as ${manualPage("firmware")} describes; or ${otherRate}`,
       );
 }
 

@@ -1,5 +1,6 @@
 // The one function that makes the NCP match the wanted state.
 import { isRefusal, messageOf, WpanError } from "../base/errors.js";
+import { manualPage } from "../base/manual.js";
 import { printable } from "../base/text.js";
 import { PROTOCOL_MAJOR, THREAD_INTERFACE } from "../spinel/constants.js";
 import { P } from "../spinel/properties.js";
@@ -21,7 +22,7 @@ export async function identify(session: Session): Promise<void> {
   const unfit = (what: string): WpanError =>
     new WpanError(
       "NcpFatal",
-      `${session.client.pipe.description} runs ${what}; flash an NCP build such as ot-ncp-ftd (found: ${version})`,
+      `${session.client.pipe.description} runs ${what}; flash an NCP build such as ot-ncp-ftd, as ${manualPage("firmware")} describes (found: ${version})`,
     );
   if (major !== PROTOCOL_MAJOR) throw unfit(`Spinel ${major}.${minor}, not ${PROTOCOL_MAJOR}`);
   await readCapabilities(session);

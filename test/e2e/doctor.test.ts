@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { closeSync, mkdtempSync, rmSync } from "node:fs";
 import { release, tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { busAddress, startBus } from "../../scripts/lab/bus.js";
@@ -130,6 +130,7 @@ describe("doctor, with a daemon", () => {
     await host.daemon.stop();
     const report = await doctorOf(host, host.radio.path);
     expect(report.problems).toMatch(/115200 baud.*RCP firmware.* => flash an NCP build/);
+    expect(report.problems).toContain(resolve("docs/firmware.md"));
     expect(report.command).toBeUndefined();
   });
 
