@@ -13,6 +13,7 @@ import { join } from "node:path";
 import type { Host } from "../../scripts/lab/host.js";
 import type { Lab } from "../../scripts/lab/lab.js";
 import { outputOf, type Program } from "../../scripts/lab/process.js";
+import type { Radio } from "../../scripts/lab/radio.js";
 import { contentOf, UNIT } from "../../src/bin/install/files.js";
 import { Unit } from "./unit.js";
 
@@ -86,11 +87,11 @@ export class System {
     );
   }
 
-  /** Gives the host's radio the owner and mode that udev gives a serial port. */
-  adoptRadio() {
+  /** Gives a radio the owner and mode that udev gives a serial port. */
+  adoptRadio({ path }: Radio = this.host.radio) {
     const group = /^dialout:x:(\d+)/m.exec(this.read("/etc/group"))![1];
-    chownSync(this.host.radio.path, 0, Number(group));
-    chmodSync(this.host.radio.path, 0o660);
+    chownSync(path, 0, Number(group));
+    chmodSync(path, 0o660);
   }
 
   /** Starts wpan0 as the unit file in `directory` says. */
