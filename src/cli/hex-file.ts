@@ -2,8 +2,8 @@
 import { invalid } from "../base/errors.js";
 import { parseHex } from "../base/parse.js";
 
-/** What ot-ctl prints around its answer. */
-const NO_DATA = /^(>|done$)/i;
+/** What ot-ctl prints around its answer, a code fence from a web page, and a comment as JSON files have them. */
+const NO_DATA = /^(>|done$|```|\/\/)/i;
 const IN_QUOTES = /^["'“‘](.*)["'”’]$/;
 
 /** The hex in what `dataset export` and `netdata show` print with `--json`. */

@@ -72,9 +72,11 @@ export function form(ncp: Ncp, options: NetworkOptions & Choosing): Promise<void
     const settings = nodeTypeSettings(ncp, formingType(options));
     const given = requestedFields(ncp, options);
     usableChannels(ncp, options.channels);
+    // A counter that was set beforehand would go back to 0 with the new key. An earlier network's is not carried over.
+    const keyIndex = options.keyIndex ?? (ncp.facts.commissioned ? undefined : await session.get(P.keyIndex));
     await replacingNetwork(ncp, session, async () => {
       const dataset = await completeDataset(ncp, session, given, options);
-      await startOrJoin(ncp, session, { given, dataset, settings, keyIndex: options.keyIndex });
+      await startOrJoin(ncp, session, { given, dataset, settings, keyIndex });
       await lead(ncp, session);
       await acceptNetwork(ncp, session, settings);
     });

@@ -200,6 +200,7 @@ function send(property: Writable<DatasetEntry[]>, base?: Readable<DatasetEntry[]
   return (context) =>
     context.ncp.run(async (session) => {
       const { dataset } = context.scratch;
+      if (dataset.size === 0) throw invalid("the draft is empty; set Dataset: properties first, or leave the network");
       const fields = checkFields(fromEntries(draft(context)));
       if (fields.channel !== undefined) usableChannels(context.ncp, [fields.channel]);
       // Raw TLVs are how a commissioner, or a test of the leader, says things that we cannot judge.

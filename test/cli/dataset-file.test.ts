@@ -12,6 +12,7 @@ test.each([
   ["colons", [DATASET_HEX.match(/../g)!.join(":")]],
   ["chip-tool's prefix, and a comment behind", [`hex:${DATASET_HEX} # at home`]],
   ["JSON", JSON.stringify({ tlvs: DATASET_HEX }, undefined, 2).split("\n")],
+  ["a code fence", ["```json", "// home", `{"tlvs": "${DATASET_HEX}"}`, "```"]],
   ["quotes", [`"${DATASET_HEX}"`]],
 ])("reads %s", (_, lines) => {
   expect(parseTlvs(lines)).toEqual(DATASET);

@@ -42,6 +42,11 @@ test.each([[[]], [["--json"]]])("no error repeats a secret or a long word, with 
   expect(errors.join()).not.toMatch(/aa:?bb:?cc/);
 });
 
+test("a PSKd in the place of the seconds is not repeated", async () => {
+  const { status, stderr } = await wpanctl("commissioner", "joiner-add", "*", "J01NME", "60");
+  expect([status, stderr]).toEqual([2, expect.not.stringContaining("J01NME")]);
+});
+
 test("each failing line of a script is named", async () => {
   const path = script(
     "dns txt 0161",

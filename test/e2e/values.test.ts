@@ -82,6 +82,13 @@ onEachNcp("values", (options) => {
     }
   });
 
+  test("a key index that is set beforehand holds for the new network", async () => {
+    const host = await (await openLab(options)).startHost();
+    await host.wpan.set("Network:KeyIndex", 7);
+    await host.wpan.form({});
+    expect(await host.wpan.get("Network:KeyIndex")).toBe(7);
+  });
+
   test("a setting that the firmware would change fails, and keeps its earlier value", async () => {
     const host = await (await openLab(options)).startHost();
     await host.wpan.set("Thread:ChildTimeout", 100);
@@ -107,6 +114,7 @@ onFirmware("writes that take effect later", (options) => {
 
   test("a draft that the leader would reject is not sent", async () => {
     const host = await leaderOf(await openLab(options));
+    expect(await host.ctl("dataset", "set-active")).toMatchObject(failedWith(/draft is empty/));
     await host.ctlOutput("dataset", "get-active");
     await host.wpan.set("Dataset:NetworkName", "renamed");
     expect(await host.ctl("dataset", "mgmt-set-active")).toMatchObject(failedWith(/Dataset:ActiveTimestamp to 2 or/));

@@ -16,8 +16,13 @@ interface Joiner {
 const joiner = parsed("EUI-64", (text): Joiner => (text === "*" ? {} : { eui64: parseHex(text, 8) }));
 const discernerValue = parsed("discerner", (text) => parseBigInt(text, 0n, 2n ** 64n - 1n));
 const discernerBits = number("bits", 1, 64);
-const seconds = unsigned("seconds");
 const NO_EUI64 = Buffer.alloc(8);
+
+function seconds(text: string): number {
+  // The usual complaint would repeat a PSKd that was given in this place.
+  if (/^(?!0x).*[a-z]/i.test(text)) throw invalid("seconds: a whole number is needed; the PSKd is another argument");
+  return unsigned("seconds")(text);
+}
 
 function nameOf({ eui64 }: Joiner): string {
   return eui64 ? hex(eui64).replace(/..(?!$)/g, "$&:") : "(*)";
