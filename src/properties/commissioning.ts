@@ -46,7 +46,7 @@ export const commissioningRows: Row[] = [
       "Joiner:Discerner:Value",
       P.joinerDiscerner,
       { signature: "t", show: ({ value }) => value ?? 0n },
-      "What names this joiner in place of its EUI-64.",
+      "The joiner's ID, in place of its EUI-64.",
     ),
     lasts: "network",
     check: (input) => long.parse(input),

@@ -22,7 +22,7 @@ export const CONFIG_KEYS = {
   "Config:Daemon:PrivDropToUser": ["", "The user to become once everything is open."],
   "Config:Daemon:Chroot": ["", "The root directory to enter once everything is open."],
   "Config:Daemon:NetworkRetainCommand": ["", "Gets `S`, `R` or `E` to save, recall or erase the network."],
-  "Config:Daemon:StateDirectory": ["/var/lib/wpand", "Where the wanted state is stored."],
+  "Config:Daemon:StateDirectory": ["/var/lib/wpand", "Where the network and the settings are stored."],
 } as const satisfies Record<string, readonly [fallback: string, doc: string]>;
 
 export type ConfigKey = keyof typeof CONFIG_KEYS;

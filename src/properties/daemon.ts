@@ -141,7 +141,7 @@ export const daemonRows: Row[] = [
   tunnelOption(
     "Daemon:SetDefaultRouteForAutoAddedPrefix",
     "impliedPrefixIsDefaultRoute",
-    "Offer those prefixes with a default route.",
+    "Offer the prefixes of the interface's addresses with a default route.",
   ),
   tunnelOption(
     "IPv6:SetSLAACForAutoAddedPrefix",
@@ -171,6 +171,6 @@ export const daemonRows: Row[] = [
   tunnelOption(
     "Thread:Config:FilterALOCAddresses",
     "hideAnycastLocators",
-    "False lets anycast locators on all the same.",
+    "False puts anycast locators on the interface, whatever `FilterRLOCAddresses` says.",
   ),
 ];

@@ -92,14 +92,14 @@ export const threadRows: Row[] = [
     P.routerUpgradeThreshold,
     byte,
     "network",
-    "Become a router while there are fewer than this.",
+    "Become a router while the network has fewer routers than this.",
   ),
   setting(
     "Thread:RouterDowngradeThreshold",
     P.routerDowngradeThreshold,
     byte,
     "network",
-    "Stop being one when there are more.",
+    "Stop being a router when the network has more than this.",
   ),
   {
     ...setting("Thread:PreferredRouterID", P.preferredRouterId, byte, "network", "The router ID to ask for."),
@@ -138,7 +138,7 @@ export const threadRows: Row[] = [
     P.supervisionTimeout,
     word,
     "radio",
-    "Seconds without one before the child attaches anew.",
+    "Seconds of silence from the parent before a child attaches again.",
   ),
 
   {
@@ -158,7 +158,7 @@ export const threadRows: Row[] = [
     P.backboneState,
     backboneState,
     "network",
-    "`disabled`, `secondary` or `primary`. Setting either of the last two takes on the role; the network decides which it is.",
+    "`disabled`, `secondary` or `primary`. The network decides between the last two.",
   ),
   reading(
     "Thread:BackboneRouter:Config",
