@@ -101,6 +101,13 @@ onEachNcp("scripts for wpantund", (options) => {
     const output = await script(host, "scan -c 14-16", `set Network:Key --data ${KEY}`, "join 1");
     expect(output).toMatch(/^ 1 \| "test-net" +\| 0x1234 \| 15 \| 1122334455667788 \|/m);
     await expectPings(host, leader);
+
+    // In another wpanctl, the number holds only if it can mean nothing else.
+    await host.wpan.leave();
+    expect(await host.ctlOutput("join", "1", "-k", KEY)).toContain('Joining WPAN "test-net"');
+    await host.wpan.leave();
+    await (await lab.startHost()).ctlOutput("form", "other", "-c", "20");
+    expect(await host.ctl("join", "1", "-k", KEY)).toMatchObject(failedWith(/no network number 1 was scanned/));
   });
 
   test("a scan that finds nothing says so on a terminal, and gives a script only the header", async () => {

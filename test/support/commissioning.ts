@@ -24,7 +24,9 @@ export function addCommissioning(chip: SimulatedNcp) {
   chip.resets.on(powerOn);
   powerOn();
   chip.onSet(P.commissionerState, (state) => void setState(state));
-  chip.onSet(P.joinerStart, () => {
+  chip.onSet(P.joinerStart, ({ pskdAndDetails: [, , , , version] }) => {
+    // As firmware of 2026 whose own version is too long for the TLV.
+    if (!version || version.length > 16) return Status.invalidArgument;
     clock.after(500, () => {
       if (!registers.get(P.interfaceUp)) return;
       mesh.useDataset(DATASET);

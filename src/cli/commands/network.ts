@@ -1,7 +1,7 @@
 import { Option } from "commander";
 import { invalid } from "../../base/errors.js";
 import { hex, hexNumber } from "../../base/text.js";
-import type { NetworkOptions } from "../../client/index.js";
+import type { Beacon, NetworkOptions } from "../../client/index.js";
 import { maskOf, parseChannels } from "../../thread/channels.js";
 import { action, define, type Family, parsed, type Run } from "../command.js";
 import { type NetworkFlags, networkOf, withNetworkOptions } from "../network-flags.js";
@@ -32,12 +32,25 @@ async function form(run: Run<NetworkFlags>, name?: string): Promise<unknown> {
   return run.wpan.status(run);
 }
 
+/** Numbers last only as long as the wpanctl that has scanned. With one network in range, any scan would mean that one. */
+async function scannedNetwork({ wpan, session, signal }: Run<object>, index: number): Promise<Beacon | undefined> {
+  if (session.scanned.length > 0) return session.scanned[index - 1];
+  const heard: Beacon[] = [];
+  for await (const beacon of wpan.scan({ signal })) if (beacon.networkName) heard.push(beacon);
+  const networks = new Set(
+    heard.map(({ channel, panId, extendedPanId }) => `${channel} ${panId} ${hex(extendedPanId)}`),
+  );
+  return networks.size === 1 ? heard[index - 1] : undefined;
+}
+
 async function join(run: Run<NetworkFlags>, name?: string): Promise<unknown> {
-  const { options, session, out } = run;
+  const { options, out } = run;
   const index = !options.name && name !== undefined && /^\d+$/.test(name) ? Number(name) : undefined;
-  const scanned = index === undefined ? undefined : session.scanned[index - 1];
+  const scanned = index === undefined ? undefined : await scannedNetwork(run, index);
   if (index !== undefined && !scanned) {
-    throw invalid(`no network number ${index} was scanned in this wpanctl; use -n if that is its name`);
+    throw invalid(
+      `no network number ${index} was scanned in this wpanctl; give its name, after -n if that is a number`,
+    );
   }
   const network = { ...networkOf(options, name, "end-device"), ...scanned };
   out.say(announce("Joining", network) + (scanned ? ` [scanned network index ${index ?? 0}]` : ""));

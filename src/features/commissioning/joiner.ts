@@ -1,6 +1,6 @@
 // Getting a network's credentials from a commissioner, with a PSKd.
 import { awaitedLater, waitFor } from "../../base/async.js";
-import { type ErrorCode, messageOf, WpanError } from "../../base/errors.js";
+import { type ErrorCode, hasCode, messageOf, WpanError } from "../../base/errors.js";
 import { attachByFields } from "../../ncp/attach.js";
 import { raiseInterface } from "../../ncp/lifecycle.js";
 import type { Ncp } from "../../ncp/ncp.js";
@@ -14,6 +14,8 @@ import { checkDiscerner, checkPskd, type Discerner } from "../../thread/commissi
 /** Both end before the minute after which wpantund's clients give up. */
 const JOINER_TIMEOUT_MS = 50_000;
 const ATTACH_TIMEOUT_MS = 50_000;
+/** Of the Vendor SW Version TLV. */
+const MAX_VERSION_LENGTH = 16;
 
 const FAILURES = new Map<number, [ErrorCode, string]>([
   [
@@ -37,6 +39,18 @@ export interface JoinerOptions {
   discerner?: Discerner;
   /** Return once the joiner has started. */
   inBackground: boolean;
+}
+
+/** With no software version given the firmware takes its own, and since 2026 refuses to start if that is too long. */
+async function requestJoin(session: Session, pskd: string, details: string[]): Promise<void> {
+  const request = (given: string[]): Promise<unknown> =>
+    session.set(P.joinerStart, { start: true, pskdAndDetails: [pskd, ...given] });
+  await request(details).catch((error: unknown) => {
+    const [url = "", name = "", model = "", version = "", ...data] = details;
+    if (version !== "" || !hasCode(error, "NcpInvalidArgument")) throw error;
+    const own = (session.client.latest(P.firmwareVersion) ?? "").replace(/^[^/]*\//, "");
+    return request([url, name, model, own.slice(0, MAX_VERSION_LENGTH), ...data]);
+  });
 }
 
 export class Joiner {
@@ -103,7 +117,7 @@ export class Joiner {
     this.#isRunning = true;
     try {
       await raiseInterface(session);
-      await session.set(P.joinerStart, { start: true, pskdAndDetails: [pskd, ...details] });
+      await requestJoin(session, pskd, details);
       if (inBackground) answer();
       const status = await verdict;
       if (status !== Status.joinSuccess)
