@@ -3,25 +3,37 @@ import { isRefusal } from "../base/errors.js";
 import { Capability, type CapabilityName } from "../spinel/constants.js";
 import { Command } from "../spinel/frame.js";
 import { P } from "../spinel/properties.js";
-import type { Request } from "../spinel/requests.js";
+import type { Property } from "../spinel/property.js";
 import type { Session } from "../spinel/session.js";
 import { mayPass } from "../spinel/status.js";
+import type { Ncp } from "./ncp.js";
 
-/** For each such capability, a request that changes nothing and that only firmware with the function accepts. */
-const PROBES: [CapabilityName, Request][] = [
-  ["CONFIG_FTD", { command: Command.get, property: P.routerEligible.id, value: Buffer.alloc(0) }],
-  // Any firmware lets the lock on local Network Data be read, but only a border router lets it be set.
-  ["THREAD_BORDER_ROUTER", { command: Command.set, property: P.networkDataUnlocked.id, value: Buffer.of(0) }],
+/** For each such capability, a property that only firmware with the function lets the host read. */
+const PROBES: [CapabilityName, Property][] = [
+  ["CONFIG_FTD", P.routerEligible],
+  ["THREAD_BORDER_ROUTER", P.localNetworkData],
 ];
 
-async function accepts(session: Session, request: Request): Promise<boolean> {
+/** A raw request, since `session.get` would go by the capabilities. */
+async function canRead(session: Session, { id }: Property): Promise<boolean> {
   try {
-    await session.request(request);
+    await session.request({ command: Command.get, property: id, value: Buffer.alloc(0) });
     return true;
   } catch (error) {
     if (!isRefusal(error) || mayPass(error)) throw error;
     return false;
   }
+}
+
+export const HIDES_DHCP = "firmware from before April 2024 passes no DHCPv6 message on to its host";
+
+/**
+ * Whether the firmware drops packets for its routing locators, which is where DHCPv6 goes. No capability tells, so this
+ * goes by what came at about the same time.
+ */
+export function hidesDhcp({ hasDatasetTlvs, client }: Ncp): "no" | "maybe" | "yes" {
+  if (hasDatasetTlvs) return "no";
+  return client.has("NET_THREAD_1_2") ? "maybe" : "yes";
 }
 
 /** Firmware that names its configuration is recent enough for its list to be complete, and is asked nothing more. */
@@ -32,6 +44,6 @@ export async function readCapabilities(session: Session): Promise<void> {
     announced.includes(configuration),
   );
   const found: CapabilityName[] = [];
-  for (const [capability, probe] of isComplete ? [] : PROBES) if (await accepts(session, probe)) found.push(capability);
+  for (const [capability, probe] of isComplete ? [] : PROBES) if (await canRead(session, probe)) found.push(capability);
   client.unannouncedCapabilities = found;
 }

@@ -2,10 +2,11 @@
 import { coalesce } from "../base/async.js";
 import { type ErrorCode, hasCode } from "../base/errors.js";
 import { fromEntries, toEntries } from "../spinel/dataset-entries.js";
+import { DatasetP } from "../spinel/dataset-properties.js";
 import { Command } from "../spinel/frame.js";
 import { P } from "../spinel/properties.js";
 import type { Session } from "../spinel/session.js";
-import { type Dataset, decodeDataset, encodeDataset } from "../thread/dataset.js";
+import { type Dataset, decodeDataset, encodeDataset, unknownTlvs } from "../thread/dataset.js";
 import type { Ncp } from "./ncp.js";
 import { storeAndApply } from "./settings.js";
 import type { Wanted } from "./wanted.js";
@@ -19,13 +20,19 @@ function canAttach({ networkKey, channel, panId }: Dataset): boolean {
 const SINGLE_FIELDS = ["channel", "panId", "extendedPanId", "networkName", "meshLocalPrefix", "networkKey"] as const;
 
 export async function readDataset(ncp: Ncp, session: Session): Promise<Buffer> {
-  const saved =
-    (await session.getIfSupported(P.activeDatasetTlvs)) ??
-    encodeDataset(fromEntries(await session.get(P.activeDataset)));
+  const whole = await session.getIfSupported(P.activeDatasetTlvs);
+  ncp.hasDatasetTlvs = whole !== undefined;
+  const saved = whole ?? encodeDataset(fromEntries(await session.get(P.activeDataset)));
   if (saved.length > 0) ncp.unsavedDataset = undefined;
   const tlvs = ncp.unsavedDataset ?? saved;
   ncp.update({ commissioned: canAttach(decodeDataset(tlvs)) });
   return tlvs;
+}
+
+/** Empty when there is none. */
+export async function readPendingDataset(session: Session): Promise<Buffer> {
+  const tlvs = await session.getIfSupported(DatasetP.pendingDatasetTlvs);
+  return tlvs ?? encodeDataset(fromEntries(await session.get(P.pendingDataset)));
 }
 
 /** Whether the firmware took the write, as opposed to refusing it with one of these codes. */
@@ -47,17 +54,27 @@ async function isTaken(write: Promise<unknown>, ...refusals: ErrorCode[]): Promi
 export async function writeDataset(ncp: Ncp, session: Session, tlvs: Buffer): Promise<void> {
   const dataset = decodeDataset(tlvs);
   const listRefusals: ErrorCode[] = dataset.activeTimestamp === undefined ? ["NcpInvalidArgument"] : [];
+  const isWhole = await isTaken(session.set(P.activeDatasetTlvs, tlvs), "NotSupported");
   const isSaved =
-    (await isTaken(session.set(P.activeDatasetTlvs, tlvs), "NotSupported")) ||
-    (await isTaken(session.set(P.activeDataset, toEntries(dataset)), "NotSupported", ...listRefusals));
+    isWhole || (await isTaken(session.set(P.activeDataset, toEntries(dataset)), "NotSupported", ...listRefusals));
   if (!isSaved) {
     for (const name of SINGLE_FIELDS)
       if (dataset[name] !== undefined) await session.set<unknown>(P[name], dataset[name]);
     // A build for end devices has no PSKc.
     if (dataset.pskc) await isTaken(session.set(P.pskc, dataset.pskc), "NotSupported");
   }
+  const dropped = isWhole ? [] : unknownTlvs(tlvs).map(({ type }) => type);
+  if (dropped.length > 0)
+    ncp.log.warn(`this firmware takes only the usual fields of a dataset, so it lacks TLV ${dropped.join(", ")}`);
   ncp.unsavedDataset = isSaved ? undefined : tlvs;
   ncp.update({ commissioned: canAttach(dataset) });
+}
+
+/** A joiner of 2018 puts what its commissioner sends into single fields, and makes no dataset. */
+export async function adoptSingleFields(ncp: Ncp, session: Session): Promise<void> {
+  if ((await readDataset(ncp, session)).length > 0) return;
+  const fields = await Promise.all(SINGLE_FIELDS.map(async (name) => [name, await session.get<unknown>(P[name])]));
+  ncp.unsavedDataset = encodeDataset(Object.fromEntries(fields) as Dataset);
 }
 
 /** Only while Thread is stopped. */

@@ -2,6 +2,7 @@
 // It then retries that table's notification for ever, and every later notification waits behind it. So we switch that
 // notification off, and work the table out from Network Data, which says the same in at most 254 bytes.
 import { coalesce } from "../base/async.js";
+import { hasCode } from "../base/errors.js";
 import type { ValueOf } from "../spinel/codec.js";
 import type { Published } from "../spinel/formats.js";
 import { P } from "../spinel/properties.js";
@@ -75,7 +76,21 @@ function mayBeTooLarge(networkData: Buffer, kind: Kind): boolean {
   }
 }
 
+async function deriveServices(session: Session): Promise<ValueOf<typeof P.leaderServices.codec>> {
+  const { services } = decodeNetworkData(await session.get(P.leaderNetworkData));
+  return services.flatMap(({ id, enterprise, serviceData, servers }) =>
+    servers.map((server) => ({ serviceId: id, enterprise, serviceData, ...server })),
+  );
+}
+
 export function guardLargeTables(ncp: Ncp): void {
+  // Firmware of 2018, and any that cannot offer services, has no table of them. It is never announced.
+  ncp.client.readInstead(P.leaderServices, (session, read) =>
+    read().catch((error: unknown) => {
+      if (!hasCode(error, "NotSupported") && !isTooLarge(error)) throw error;
+      return deriveServices(session);
+    }),
+  );
   guard(ncp, P.onMeshPrefixes, "gateways", (session) => readEntries(session, "gateways"));
   guard(ncp, P.routes, "routes", deriveRoutes);
 }

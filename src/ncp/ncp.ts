@@ -33,6 +33,8 @@ export class Ncp {
   readonly options = { enabled: true, autoAssociate: true };
   /** Fields for form and join from the configuration. */
   readonly configuredFields: Dataset = {};
+  /** Builds for end devices, and all from before August 2024, have datasets only in Spinel's own form. */
+  hasDatasetTlvs = true;
   /** A dataset that old firmware would take only field by field, and so does not report: see `writeDataset`. */
   unsavedDataset: Buffer | undefined;
   /** Runs before an operation or a read, for what has put the NCP to sleep. */

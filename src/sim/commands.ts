@@ -114,6 +114,11 @@ const HANDLERS = new Map<string, Handler>([
     mesh.useDataset(encodeDataset(dataset));
     return undefined;
   }),
+  onSet(P.sendPendingSet, ({ mesh }, entries) => {
+    if (!mesh.isAttached) return Status.invalidState;
+    mesh.spreadPending(encodeDataset(fromEntries(entries), entries.find(({ id }) => id === P.rawTlvs.id)?.value));
+    return undefined;
+  }),
   onSet(DatasetP.sendPendingDataset, ({ registers, mesh }, tlvs) => {
     if (!mesh.isAttached) return Status.invalidState;
     mesh.spreadPending(tlvs);

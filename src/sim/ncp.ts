@@ -6,6 +6,7 @@ import { encodeHdlc } from "../hdlc/encoder.js";
 import { decode, packed } from "../spinel/codec.js";
 import { ScanState, THREAD_INTERFACE } from "../spinel/constants.js";
 import { toEntries } from "../spinel/dataset-entries.js";
+import { DatasetP } from "../spinel/dataset-properties.js";
 import { Command, decodeFrame, encodeFrame, type Frame, NO_TID } from "../spinel/frame.js";
 import { P, UNSAFE_TO_READ } from "../spinel/properties.js";
 import type { Property, Writable } from "../spinel/property.js";
@@ -156,9 +157,10 @@ export class SimulatedNcp {
   }
 
   #value(id: number = 0): Buffer | undefined {
-    return id === P.activeDataset.id
-      ? P.activeDataset.codec.write(toEntries(decodeDataset(this.mesh.dataset)))
-      : this.registers.raw(id);
+    const asList = (tlvs: Buffer): Buffer => P.activeDataset.codec.write(toEntries(decodeDataset(tlvs)));
+    if (id === P.activeDataset.id) return asList(this.mesh.dataset);
+    if (id === P.pendingDataset.id) return asList(this.registers.get(DatasetP.pendingDatasetTlvs));
+    return this.registers.raw(id);
   }
 
   #startScan(kind: number): void {

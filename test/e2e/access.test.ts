@@ -174,7 +174,7 @@ describe.runIf(hasOtherUsers)("access", () => {
       expect(holdsSecret(await call(bus, READERS[0]!, ["Network:Key"]))).toBe(true);
       const params = memberOf("org.wpantund.Lowpan1", "GetProvisioningParams", "b");
       expect(holdsSecret(await call(bus, params, [true]))).toBe(true);
-      expect(await call(bus, control("PropSet", "s", "s"), ["NCP:TXPower", "-3"])).toEqual({ values: [] });
+      expect(await call(bus, control("PropSet", "s", "s"), ["Thread:ChildTimeout", "300"])).toEqual({ values: [] });
     }
   });
 

@@ -13,6 +13,8 @@ import {
 import {
   addressesOf,
   BUILDS_TO_TEST,
+  hasCapability,
+  isOld,
   leaderOf,
   NETWORK,
   onBuilds,
@@ -66,7 +68,7 @@ onEachNcp("addressing", (options) => {
     await expectRefusal(addressing.requestSlaacAddress(A), "NotFound", /no node offers fd00:a::\/64 for SLAAC/);
   });
 
-  test("a DHCPv6 gateway gives another node an address, and fires its signals", async () => {
+  test.skipIf(isOld(options))("a DHCPv6 gateway gives another node an address, and fires its signals", async () => {
     const [gateway, node] = await pairOf(await openLab(options));
     const [atGateway, atNode] = await Promise.all([signalsOf(gateway), signalsOf(node)]);
     await gateway.wpan.addressing.configureGateway(B, DHCP);
@@ -90,40 +92,43 @@ onEachNcp("addressing", (options) => {
     await expect.poll(() => globalsOf(gateway)).toEqual([]);
   });
 
-  test("what was configured comes back after an NCP reset and a kill, and leave clears it", async () => {
-    const host = await leaderOf(await openLab(options));
-    const { addressing } = host.wpan;
-    await addressing.configureGateway("fd00:a::1/128", SLAAC);
-    await addressing.configureGateway(B, DHCP);
-    await addressing.configureExternalRoute("fd00:c::/48", RouteFlag.highPreference);
-    await addressing.requestMulticastListener("ff05::1234");
-    const leased = await addressIn(host, B);
-    const expectAll = async () => {
-      const offers = {
-        SlaacPrefixes: [A],
-        DhcpPrefixes: [B],
-        ExternalRoutes: ["fd00:c::/48"],
+  test.skipIf(isOld(options))(
+    "what was configured comes back after an NCP reset and a kill, and leave clears it",
+    async () => {
+      const host = await leaderOf(await openLab(options));
+      const { addressing } = host.wpan;
+      await addressing.configureGateway("fd00:a::1/128", SLAAC);
+      await addressing.configureGateway(B, DHCP);
+      await addressing.configureExternalRoute("fd00:c::/48", RouteFlag.highPreference);
+      await addressing.requestMulticastListener("ff05::1234");
+      const leased = await addressIn(host, B);
+      const expectAll = async () => {
+        const offers = {
+          SlaacPrefixes: [A],
+          DhcpPrefixes: [B],
+          ExternalRoutes: ["fd00:c::/48"],
+        };
+        await expect.poll(() => addressing.properties()).toMatchObject(offers);
+        await expect.poll(() => globalsOf(host)).toEqual(expect.arrayContaining(["fd00:a::1", leased]));
+        await expect.poll(() => addressesOf(host)).toEqual(expect.arrayContaining(["fd00:a::1", leased]));
+        expect(await host.ctlOutput("get", "IPv6:MulticastAddresses")).toContain("ff05::1234");
       };
-      await expect.poll(() => addressing.properties()).toMatchObject(offers);
-      await expect.poll(() => globalsOf(host)).toEqual(expect.arrayContaining(["fd00:a::1", leased]));
-      await expect.poll(() => addressesOf(host)).toEqual(expect.arrayContaining(["fd00:a::1", leased]));
-      expect(await host.ctlOutput("get", "IPv6:MulticastAddresses")).toContain("ff05::1234");
-    };
-    await expectAll();
-    await resetNcp(host);
-    await expectAll();
+      await expectAll();
+      await resetNcp(host);
+      await expectAll();
 
-    await host.daemon.stop("SIGKILL");
-    host.radio.reset();
-    await host.start();
-    await expectAll();
+      await host.daemon.stop("SIGKILL");
+      host.radio.reset();
+      await host.start();
+      await expectAll();
 
-    await host.ctlOutput("leave");
-    await expect.poll(() => globalsOf(host)).toEqual([]);
-    expect(await addressing.properties()).toMatchObject({ AddressRequests: [], SlaacPrefixes: [] });
-    await expectRefusal(addressing.getNetworkData(), "InvalidState", /network is down/);
-    await expectRefusal(addressing.getRoutingLocator(), "InvalidState", /network is down/);
-  });
+      await host.ctlOutput("leave");
+      await expect.poll(() => globalsOf(host)).toEqual([]);
+      expect(await addressing.properties()).toMatchObject({ AddressRequests: [], SlaacPrefixes: [] });
+      await expectRefusal(addressing.getNetworkData(), "InvalidState", /network is down/);
+      await expectRefusal(addressing.getRoutingLocator(), "InvalidState", /network is down/);
+    },
+  );
 
   test("the node's own addresses are in their places", async () => {
     const host = await (await openLab(options)).startHost();
@@ -152,7 +157,7 @@ onEachNcp("addressing", (options) => {
   test("the host's own SLAAC address can be resigned, and asked for again", async () => {
     const host = await leaderOf(await openLab(options));
     const { addressing } = host.wpan;
-    if (options.firmware) await host.wpan.set("OpenThread:SLAAC:Enabled", false);
+    if (await hasCapability(host, "SLAAC")) await host.wpan.set("OpenThread:SLAAC:Enabled", false);
     await addressing.configureGateway(A, SLAAC);
     const address = await addressIn(host, A);
     await addressing.resignGlobalAddress(address);
@@ -196,8 +201,9 @@ test("a request for which the NCP has no room is refused, and is not kept", asyn
 });
 
 onFirmware("an address that the firmware made", (options) => {
-  test("is not the host's to resign", async () => {
+  test("is not the host's to resign", async ({ skip }) => {
     const host = await leaderOf(await openLab(options));
+    skip(!(await hasCapability(host, "SLAAC")));
     await host.wpan.addressing.configureGateway(A, SLAAC);
     const address = await addressIn(host, A);
     await expectRefusal(host.wpan.addressing.resignGlobalAddress(address), "NotSupported", /the firmware made/);
@@ -220,7 +226,8 @@ onBuilds("requests that no server answers", ["OT_BR_NCP"], (options) => {
 
 // Each side is the firmware's own where the build has it, so two builds together set the host's against OpenThread's.
 onFirmware("a gateway", (options) => {
-  test.for(BUILDS_TO_TEST)("gives a lease to a sleepy node on %s", async (client) => {
+  test.for(BUILDS_TO_TEST)("gives a lease to a sleepy node on %s", async (client, { skip }) => {
+    skip(isOld(options) || isOld(optionsOf(client)));
     const lab = await openLab(options);
     const gateway = await leaderOf(lab);
     const node = await lab.addHost(optionsOf(client));

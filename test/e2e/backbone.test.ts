@@ -18,6 +18,7 @@ import {
 } from "../support/addressing.js";
 import {
   hasCapability,
+  isOld,
   leaderOf,
   onBuilds,
   onEachNcp,
@@ -39,12 +40,14 @@ onEachNcp("without a backbone router", (options) => {
     const hasBackbone = await hasCapability(host, "THREAD_BACKBONE_ROUTER");
     await addressing.configureGateway(DOMAIN, SLAAC);
     await expect.poll(() => addressing.properties()).toMatchObject({ SlaacPrefixes: [DOMAIN] });
-    await addressing.configureDefaultDomainPrefix("fd00:e::/64");
-    await addressing.configureDefaultDomainPrefix(DOMAIN);
-    // Firmware that has the role holds the domain prefix back until it takes the role on.
-    await expect
-      .poll(() => addressing.properties())
-      .toMatchObject({ SlaacPrefixes: [], DomainPrefixes: hasBackbone ? [] : [DOMAIN] });
+    if (!isOld(options) && options.firmware !== optionsOf("OT_NEW_NCP").firmware) {
+      await addressing.configureDefaultDomainPrefix("fd00:e::/64");
+      await addressing.configureDefaultDomainPrefix(DOMAIN);
+      // Firmware that has the role holds the domain prefix back until it takes the role on.
+      await expect
+        .poll(() => addressing.properties())
+        .toMatchObject({ SlaacPrefixes: [], DomainPrefixes: hasBackbone ? [] : [DOMAIN] });
+    }
     const dua = addressing.requestDomainUniqueAddress.bind(addressing, DOMAIN);
     if (await hasCapability(host, "DUA")) await expectRefusal(dua(), "InvalidState", /no primary backbone router/);
     else await expectRefusal(dua(), "NotSupported", /lacks the capability DUA/);

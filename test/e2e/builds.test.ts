@@ -6,8 +6,10 @@ import { PROFILES } from "../../src/sim/profiles.js";
 import { ScanState } from "../../src/spinel/constants.js";
 import { Command } from "../../src/spinel/frame.js";
 import { P } from "../../src/spinel/properties.js";
+import { decodeDataset } from "../../src/thread/dataset.js";
 import { PrefixFlag } from "../../src/thread/network.js";
-import { resetNcp } from "../support/addressing.js";
+import { DHCP, expectRefusal, resetNcp } from "../support/addressing.js";
+import { activeOf, DATASET, datasetWith, NEW_KEY, nodeOf, pendingOf } from "../support/datasets.js";
 import {
   type BuildName,
   expectPings,
@@ -111,7 +113,25 @@ onProfiles("old firmware", [2018, 2020], "OT_OLD_NCP", (options) => {
     expect(await gateway.ctl("add-prefix", "--domain-prefix", "fd77::")).toMatchObject(
       failedWith(/drops the domain prefix flag/),
     );
+    await expectRefusal(gateway.wpan.addressing.configureGateway("fd77::/64", DHCP), "NotSupported", /no DHCPv6 message/);
     expect(await gateway.ctlOutput("netdata", "show", "--local")).not.toContain("fd77");
+    expect(await node.wpan.get("Thread:Leader:Services")).toEqual([]);
+  });
+
+  test("takes a dataset of today's and moves the network with its PSKc", async () => {
+    const host = await nodeOf(await openLab(options));
+    const { dataset, channelManager } = host.wpan;
+    expect(host.daemon.stderr).toContain("takes only the usual fields of a dataset, so it lacks TLV 74");
+    // Old firmware knows only the first byte of the security policy's flags.
+    expect(await activeOf(host)).toEqual({ ...decodeDataset(DATASET), securityPolicy: expect.any(Buffer) as unknown });
+    expect(await dataset.attachAllNodesTo(datasetWith({ networkKey: NEW_KEY }))).toBeGreaterThan(0);
+    await channelManager.requestChange(20);
+    await channelManager.requestChange(21);
+    expect(await pendingOf(host)).toMatchObject({
+      channel: 21,
+      networkKey: NEW_KEY,
+      pskc: decodeDataset(DATASET).pskc,
+    });
   });
 
   test("fails only the read of a table that is too large for it to send", async () => {

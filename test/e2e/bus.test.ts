@@ -1,7 +1,7 @@
 // wpantund's D-Bus API, as a client that knows nothing of our library sees it.
 import { expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
-import { KEY, leaderOf, onEachNcp, openLab } from "../support/mesh.js";
+import { KEY, lacks, leaderOf, onEachNcp, openLab } from "../support/mesh.js";
 import { AS_NOBODY, hasOtherUsers } from "../support/users.js";
 
 const NAME = "com.nestlabs.WPANTunnelDriver";
@@ -25,8 +25,9 @@ async function listen(host: Host) {
 }
 
 onEachNcp("the bus", (options) => {
-  test("v1 answers with a status, then the bare value", async () => {
+  test("v1 answers with a status, then the bare value", async ({ skip }) => {
     const host = await leaderOf(await openLab(options));
+    skip(await lacks(host, "NCP:TXPower"));
     expect(await v1(host, "PropGet", "string:network:panid")).toBe("int32 0 uint16 4660");
     expect(await v1(host, "PropGet", "string:AssociationState")).toBe('int32 0 string "associated"');
     expect(await v1(host, "PropSet", "string:NCP:TXPower", "int16:-5")).toBe("int32 0");

@@ -32,10 +32,10 @@ onEachNcp("a config file", (options) => {
   test.each(["utf8", "utf16le"] as const)("from Windows, in %s, reads as a clean one", async (encoding) => {
     const lab = await openLab(options);
     const file = join(lab.directory, "wpantund.conf");
-    writeFileSync(file, '\ufeff# Radio\r\nncp:txpower -3\r\nNetwork:Name "a b" # for form\r\n', encoding);
+    writeFileSync(file, '\ufeff# Radio\r\nthread:childtimeout 300\r\nNetwork:Name "a b" # for form\r\n', encoding);
     const host = await lab.startHost("-c", file);
     await host.wpan.form();
-    expect([await host.wpan.get("NCP:TXPower"), await host.wpan.get("Network:Name")]).toEqual([-3, "a b"]);
+    expect([await host.wpan.get("Thread:ChildTimeout"), await host.wpan.get("Network:Name")]).toEqual([300, "a b"]);
   });
 });
 

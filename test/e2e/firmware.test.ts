@@ -22,9 +22,10 @@ onFirmware("real firmware", (options) => {
     await expectPings(joiner, leader);
   });
 
-  test("discovery and a two-step join work during a capture", async () => {
+  test("discovery and a two-step join work during a capture", async ({ skip }) => {
     const lab = await openLab(options);
     const [, host] = await Promise.all([leaderOf(lab), lab.startHost()]);
+    skip(!(await hasCapability(host, "PCAP")));
     await host.spawn([...WPANCTL, "-I", host.name, "pcap", "/dev/null"]).printed(/Capture started/);
     await expect.poll(() => host.ctlOutput("scan", "-d", "-c", "15")).toContain("test-net");
     const extendedPanId = Buffer.from("1122334455667788", "hex");
@@ -35,9 +36,10 @@ onFirmware("real firmware", (options) => {
     expect(await host.text("NCP:State")).toBe("associated");
   });
 
-  test("pcap records the radio's frames", async () => {
+  test("pcap records the radio's frames", async ({ skip }) => {
     const lab = await openLab(options);
     const [leader, child] = await pairOf(lab);
+    skip(!(await hasCapability(leader, "PCAP")));
     const file = join(lab.directory, "capture.pcap");
     const capture = leader.spawn([...WPANCTL, "-I", leader.name, "pcap", file]);
     await capture.printed(/Capture started/);

@@ -118,14 +118,14 @@ onEachNcp("the line", (options) => {
     host.radio.sendToHost(Buffer.from("7e8106010403db0b7e", "hex"));
     host.radio.sendToHost(Buffer.alloc(64 * 1024, "A"));
     await expect.poll(() => host.wpan.get("Daemon:Counters")).toMatchObject({ badFcs: 2, tooLong: 1 });
-    expect(await host.wpan.get("NCP:CCAThreshold")).toBe(-74);
+    expect(await host.wpan.get("Thread:ChildTimeout")).toBeGreaterThan(0);
     expect(host.daemon.stderr.match(/corrupt frame|uninitialized/g)).toEqual(["corrupt frame"]);
     expect(seen.resets).toBe(0);
   });
 
   test("a reset whose announcement is garbled is noticed", async () => {
     const host = await leaderOf(await openLab(options));
-    await host.ctlOutput("set", "NCP:TXPower", "-7");
+    await host.ctlOutput("set", "Thread:ChildTimeout", "700");
     const heard: Buffer[] = [];
     host.radio.fromChip.on((bytes) => heard.push(bytes));
     host.radio.isMute = true;
@@ -134,7 +134,7 @@ onEachNcp("the line", (options) => {
     host.radio.isMute = false;
     host.radio.sendToHost(Buffer.from("7e80060072ffff7e", "hex"));
     await host.daemon.printed(/the NCP reset[^]*state: associated\n/);
-    expect(await host.wpan.get("NCP:TXPower")).toBe(-7);
+    expect(await host.wpan.get("Thread:ChildTimeout")).toBe(700);
   });
 });
 

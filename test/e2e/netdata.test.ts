@@ -9,7 +9,7 @@ import { P } from "../../src/spinel/properties.js";
 import { Status } from "../../src/spinel/status.js";
 import { DHCP, expectRefusal, jsonOf, signalsOf, simulatorOf, SLAAC } from "../support/addressing.js";
 import { hex } from "../support/bytes.js";
-import { leaderOf, onEachNcp, openLab, pairOf } from "../support/mesh.js";
+import { lacks, leaderOf, onEachNcp, openLab, pairOf } from "../support/mesh.js";
 
 const OFFERS = {
   prefixes: [{ address: "fd00:1::", length: 64, stable: true, flags: SLAAC }],
@@ -18,9 +18,10 @@ const OFFERS = {
 };
 
 onEachNcp("Network Data", (options) => {
-  test("raw TLVs replace all that a node offered, and reach the others", async () => {
+  test("raw TLVs replace all that a node offered, and reach the others", async ({ skip }) => {
     const lab = await openLab(options);
     const [gateway, node] = await pairOf(lab);
+    skip(await lacks(gateway, "Thread:Services"));
     const signals = await signalsOf(node);
     const watcher = node.spawn([...WPANCTL, "-I", node.name, "address", "watch"]);
     await watcher.printed(/mesh-local/);
@@ -49,8 +50,9 @@ onEachNcp("Network Data", (options) => {
     expect(await gateway.ctlOutput("netdata", "show", "--local")).toBe("(empty)\n");
   });
 
-  test("bad input gets the named error, and changes nothing", async () => {
+  test("bad input gets the named error, and changes nothing", async ({ skip }) => {
     const host = await leaderOf(await openLab(options));
+    skip(await lacks(host, "Thread:Services"));
     const { addressing } = host.wpan;
     await addressing.setLocalNetworkData(encodeOffers(OFFERS));
     const snapshot = async () => [

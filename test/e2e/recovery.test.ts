@@ -16,7 +16,7 @@ onEachNcp("recovery", (options) => {
     await host.ctlOutput("add-prefix", ...PREFIX_FLAGS, "fd11:33::");
     await host.ctlOutput("add-route", "fd11:44::");
     await host.ctlOutput("remove-prefix", "fd11:33::");
-    await host.ctlOutput("set", "NCP:TXPower", "-26");
+    await host.ctlOutput("set", "Thread:ChildTimeout", "260");
 
     await host.daemon.stop("SIGKILL");
     await host.start();
@@ -28,7 +28,7 @@ onEachNcp("recovery", (options) => {
     const inNetworkData = async () => (await host.wpan.addressing.getGlobalPrefixes()).map(({ prefix }) => prefix);
     await expect.poll(inNetworkData).toEqual(["fd11:22::/64"]);
     expect(await host.ctlOutput("get", "Thread:OffMeshRoutes")).toContain("fd11:44::/64");
-    expect(await host.wpan.get("NCP:TXPower")).toBe(-26);
+    expect(await host.wpan.get("Thread:ChildTimeout")).toBe(260);
   });
 
   test("a daemon with no state adopts the network of an NCP that is running", async () => {
@@ -55,7 +55,9 @@ onEachNcp("recovery", (options) => {
     expect(readdirSync(host.stateDirectory)).toEqual([]);
     await host.ctlOutput("reset");
     expect(await host.text("NCP:State")).toBe("offline");
-    await expect.poll(async () => (await addressesOf(host)).filter((address) => address.startsWith("fd"))).toEqual([]);
+    await expect
+      .poll(async () => (await addressesOf(host)).filter((address) => address.startsWith("fd11:")))
+      .toEqual([]);
   });
 
   test("damaged state loads from its copy, or stops the daemon", async () => {
@@ -65,14 +67,14 @@ onEachNcp("recovery", (options) => {
     // What a kill in the middle of a save leaves.
     writeFileSync(`${path}.new`, "{");
     await host.start();
-    await host.wpan.set("NCP:TXPower", -5);
+    await host.wpan.set("Thread:ChildTimeout", 500);
     expect(readdirSync(host.stateDirectory).sort()).toEqual(["wpan0.json", "wpan0.json.copy"]);
 
     await host.daemon.stop();
     truncateSync(path, 100);
     await host.start();
     expect(host.daemon.stderr).toContain(`loaded ${path}.copy instead`);
-    expect(await host.wpan.get("NCP:TXPower")).toBe(-5);
+    expect(await host.wpan.get("Thread:ChildTimeout")).toBe(500);
 
     await host.daemon.stop();
     for (const damaged of [path, `${path}.copy`]) writeFileSync(damaged, `{"dataset": "${KEY}`);

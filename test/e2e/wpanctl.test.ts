@@ -5,7 +5,7 @@ import { WPANCTL } from "../../scripts/lab/host.js";
 import { Program } from "../../scripts/lab/process.js";
 import { ROWS } from "../../src/properties/table.js";
 import { SimulatedNcp } from "../../src/sim/ncp.js";
-import { KEY, leaderOf, onEachNcp, openLab } from "../support/mesh.js";
+import { KEY, lacks, leaderOf, onEachNcp, openLab } from "../support/mesh.js";
 
 onEachNcp("wpanctl", (options) => {
   test("prints values in wpantund's forms, and nothing on standard error", async () => {
@@ -21,8 +21,9 @@ onEachNcp("wpanctl", (options) => {
     expect(await host.ctlOutput("list")).toMatch(/^wpan0 \(:[\d.]+\)\n$/);
   });
 
-  test("takes values as people and scripts write them", async () => {
+  test("takes values as people and scripts write them", async ({ skip }) => {
     const host = await (await openLab(options)).startHost();
+    skip(await lacks(host, "NCP:TXPower"));
     const pairs = KEY.match(/../g)!;
     for (const form of [
       ["--data", KEY],
@@ -105,8 +106,9 @@ onEachNcp("wpanctl", (options) => {
     }
   });
 
-  test("offers and withdraws a service", async () => {
+  test("offers and withdraws a service", async ({ skip }) => {
     const host = await leaderOf(await openLab(options));
+    skip(await lacks(host, "Thread:Services"));
     await host.ctlOutput("add-service", "-d", "123", "ab", "cd");
     expect(await host.wpan.get("Thread:Services:AsValMap")).toMatchObject([
       { EnterpriseNumber: 123, ServerData: Buffer.of(0xcd) },

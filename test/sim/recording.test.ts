@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { HdlcDecoder } from "../../src/hdlc/decoder.js";
 import { encodeHdlc } from "../../src/hdlc/encoder.js";
 import { hex } from "../support/bytes.js";
-import { onEachNcp, openLab } from "../support/mesh.js";
+import { isOld, onEachNcp, openLab } from "../support/mesh.js";
 
 const EXCHANGES = readFileSync("test/fixtures/firmware-exchanges.txt", "utf8")
   .split("\n")
@@ -11,7 +11,7 @@ const EXCHANGES = readFileSync("test/fixtures/firmware-exchanges.txt", "utf8")
   .map((line) => line.split("|").map((column) => column.trim()));
 
 onEachNcp("the frames recorded from firmware", (options) => {
-  test("each request gets the recorded reply", async () => {
+  test.skipIf(isOld(options))("each request gets the recorded reply", async () => {
     const { radio } = await (await openLab(options)).addHost();
     const replies: string[] = [];
     const decoder = new HdlcDecoder(

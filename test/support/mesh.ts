@@ -3,6 +3,7 @@ import { describe, expect, onTestFinished } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import { Lab, type LabOptions } from "../../scripts/lab/lab.js";
 import { eventually, outputOf } from "../../scripts/lab/process.js";
+import { hasCode } from "../../src/base/errors.js";
 import type { CapabilityName } from "../../src/spinel/constants.js";
 
 export const KEY = "00112233445566778899aabbccddeeff";
@@ -47,6 +48,11 @@ export function onEachNcp(title: string, tests: (options: LabOptions) => void) {
     describe(`${title}, on ${name}`, () => tests(options));
 }
 
+/** Firmware from before 2021, which has no datasets as TLVs. `test/e2e/builds` has what it does instead. */
+export function isOld({ firmware }: LabOptions) {
+  return firmware !== undefined && firmware === process.env.OT_OLD_NCP;
+}
+
 /** A lab that ends with the current test. */
 export async function openLab(options: LabOptions = {}) {
   const lab = await Lab.open(options);
@@ -69,6 +75,14 @@ export async function pairOf(lab: Lab) {
 
 export async function hasCapability(host: Host, capability: CapabilityName) {
   return new RegExp(`\\b${capability}\\b`).test(await host.ctlOutput("get", "NCP:Capabilities"));
+}
+
+/** Whether the firmware has no such property, as the simulation platform of 2018 has no transmit power. */
+export function lacks({ wpan }: Host, property: string) {
+  return wpan.get(property).then(
+    () => false,
+    (error: unknown) => hasCode(error, "NotSupported"),
+  );
 }
 
 /** Matches a program that has ended with an error. */

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { coalesce, waitFor } from "../../base/async.js";
 import { invalid, WpanError } from "../../base/errors.js";
 import { Topic } from "../../base/topic.js";
+import { HIDES_DHCP, hidesDhcp } from "../../ncp/capabilities.js";
 import { setAndKeep } from "../../ncp/settings.js";
 import { P } from "../../spinel/properties.js";
 import type { Session } from "../../spinel/session.js";
@@ -166,7 +167,8 @@ export class Addressing {
     try {
       await this.#refresh();
       const what = offer === "dhcp" ? "no DHCPv6 server gave an address" : "no address was made";
-      const address = await this.#untilFound(session, find, `${what} in ${formatPrefix(request)}`);
+      const cause = offer === "dhcp" && hidesDhcp(ncp) !== "no" ? `; ${HIDES_DHCP}` : "";
+      const address = await this.#untilFound(session, find, `${what} in ${formatPrefix(request)}`, cause);
       this.#replacedBy.delete(request);
       return address;
     } catch (error) {
@@ -179,8 +181,13 @@ export class Addressing {
     }
   }
 
-  #untilFound({ signal }: Session, find: () => string | undefined, failure: string): Promise<string> {
-    const error = (): WpanError => new WpanError("Timeout", `${failure} within ${ADDRESS_WAIT_MS / 1000} s`);
+  #untilFound(
+    { signal }: Session,
+    find: () => string | undefined,
+    failure: string,
+    cause: string = "",
+  ): Promise<string> {
+    const error = (): WpanError => new WpanError("Timeout", `${failure} within ${ADDRESS_WAIT_MS / 1000} s${cause}`);
     const look = (resolve: (address: string) => void, reject: (error: unknown) => void): void => {
       try {
         const address = find();

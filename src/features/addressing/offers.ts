@@ -1,5 +1,6 @@
 // What this node offers to the mesh: gateways, routes, the domain prefix, or all its Network Data at once.
-import { invalid } from "../../base/errors.js";
+import { invalid, WpanError } from "../../base/errors.js";
+import { HIDES_DHCP, hidesDhcp } from "../../ncp/capabilities.js";
 import { hexNumber } from "../../base/text.js";
 import type { Wanted } from "../../ncp/wanted.js";
 import { P } from "../../spinel/properties.js";
@@ -125,7 +126,12 @@ export class OwnOffers {
     this.#checkOutsideMesh(offer);
     if (isDomain(offer)) checkDomainLength(offer);
     if (flags & PrefixFlag.dhcp && length > 64) throw invalid(`a DHCPv6 prefix has at most 64 bits, not ${length}`);
-    return flags & PrefixFlag.dhcp ? { ...offer, isServed: true } : offer;
+    if (!(flags & PrefixFlag.dhcp)) return offer;
+    const { ncp } = this.core;
+    if (hidesDhcp(ncp) === "yes")
+      throw new WpanError("NotSupported", `${HIDES_DHCP}; if it has a server of its own, use "wpanctl add-prefix --dhcp"`);
+    if (hidesDhcp(ncp) === "maybe") ncp.log.warn(`${formatPrefix(offer)} may go unserved: ${HIDES_DHCP}`);
+    return { ...offer, isServed: true };
   }
 
   #checkRoute(route: ExternalRoute): void {

@@ -101,7 +101,7 @@ export class AutoSelect {
     const before = await session.get(P.newChannel);
     await session.set(P.autoSelectEnabled, runsThere);
     // Switching it off makes the firmware select once more, which nobody has asked for.
-    if (!runsThere && (await session.get(P.newChannel)) !== before) await withdrawChannelRequest(session);
+    if (!runsThere && (await session.get(P.newChannel)) !== before) await withdrawChannelRequest(this.ncp, session);
   }
 
   #keepTimer(): void {

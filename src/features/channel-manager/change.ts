@@ -1,8 +1,6 @@
 // Moving the network to a channel, so that the last request is the one that counts.
-import { WpanError } from "../../base/errors.js";
-import { readDataset } from "../../ncp/dataset.js";
+import { readDataset, readPendingDataset } from "../../ncp/dataset.js";
 import type { Ncp } from "../../ncp/ncp.js";
-import { DatasetP } from "../../spinel/dataset-properties.js";
 import { P } from "../../spinel/properties.js";
 import type { Session } from "../../spinel/session.js";
 import { activePart, decodeDataset, encodeDataset, mergeDatasets } from "../../thread/dataset.js";
@@ -15,25 +13,19 @@ export function delaySeconds({ client }: Ncp): number {
   return client.latest(P.channelChangeDelay) ?? DEFAULT_DELAY_SECONDS;
 }
 
-async function changeOnOldFirmware(session: Session, channel: number): Promise<void> {
-  if ((await session.get(P.pendingDataset)).length > 0) {
-    throw new WpanError("Busy", "this firmware cannot replace a change that is under way; ask again once that is done");
-  }
-  await session.set(P.newChannel, channel);
-}
-
 /**
  * The firmware loses a request that comes while a pending dataset is out, and ignores one for the present channel.
  * So it gets only those that it will carry out, and for the others we send a newer pending dataset ourselves.
+ * Old firmware gets none: it cannot withdraw one, and that of 2018 drops the PSKc from the network's dataset.
  */
 export async function changeChannel(ncp: Ncp, session: Session, channel: number): Promise<void> {
-  await withdrawChannelRequest(session);
-  const earlier = await session.getIfSupported(DatasetP.pendingDatasetTlvs);
-  if (!earlier) return changeOnOldFirmware(session, channel);
+  await withdrawChannelRequest(ncp, session);
+  const earlier = await readPendingDataset(session);
   const active = await readDataset(ncp, session);
   if (earlier.length === 0) {
     if (decodeDataset(active).channel === channel) return;
-    if (ncp.client.has("CHANNEL_MANAGER")) return void (await session.set(P.newChannel, channel));
+    if (ncp.client.has("CHANNEL_MANAGER") && ncp.hasDatasetTlvs)
+      return void (await session.set(P.newChannel, channel));
   }
   // Whatever else the earlier dataset changes, such as the key, still changes.
   const base = mergeDatasets(active, activePart(earlier));

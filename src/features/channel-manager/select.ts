@@ -1,7 +1,7 @@
 // Letting the firmware pick a channel from what its monitor has measured.
 import { isRefusal, WpanError } from "../../base/errors.js";
+import { readPendingDataset } from "../../ncp/dataset.js";
 import type { Ncp } from "../../ncp/ncp.js";
-import { DatasetP } from "../../spinel/dataset-properties.js";
 import { P } from "../../spinel/properties.js";
 import type { Session } from "../../spinel/session.js";
 import { Status } from "../../spinel/status.js";
@@ -31,10 +31,10 @@ export async function selectChannel(ncp: Ncp, session: Session): Promise<number>
     await session.set(P.selectChannel, true).catch(async (error: unknown) => {
       throw await explain(session, error);
     });
-    const pending = await session.getIfSupported(DatasetP.pendingDatasetTlvs);
+    const pending = await readPendingDataset(session);
     const chosen = await session.get(P.newChannel);
     if (chosen === 0 || (chosen === before && !notice.isSeen)) return 0;
-    if (pending?.length && decodeDataset(pending).channel !== chosen) await changeChannel(ncp, session, chosen);
+    if (pending.length > 0 && decodeDataset(pending).channel !== chosen) await changeChannel(ncp, session, chosen);
     return chosen;
   } finally {
     stopWatching();

@@ -2,6 +2,7 @@
 import { awaitedLater, waitFor } from "../../base/async.js";
 import { type ErrorCode, hasCode, messageOf, WpanError } from "../../base/errors.js";
 import { attachByFields } from "../../ncp/attach.js";
+import { adoptSingleFields } from "../../ncp/dataset.js";
 import { raiseInterface } from "../../ncp/lifecycle.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { acceptNetwork, replacingNetwork, requireUnassociated, untilAttached } from "../../ncp/provisioning.js";
@@ -122,6 +123,7 @@ export class Joiner {
       const status = await verdict;
       if (status !== Status.joinSuccess)
         throw new WpanError(...(FAILURES.get(status) ?? ["JoinerFailed", "commissioning failed"]));
+      await adoptSingleFields(ncp, session);
       await acceptNetwork(ncp, session, []);
     } finally {
       this.#isRunning = false;

@@ -1,11 +1,10 @@
-import { hasCode, invalid, WpanError } from "../../base/errors.js";
-import { readDataset, rememberDataset, replaceDataset } from "../../ncp/dataset.js";
+import { hasCode, invalid } from "../../base/errors.js";
+import { readDataset, readPendingDataset, rememberDataset, replaceDataset } from "../../ncp/dataset.js";
 import { attach } from "../../ncp/lifecycle.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { checkFields, usableChannels } from "../../ncp/presets.js";
 import { untilAttached } from "../../ncp/provisioning.js";
 import { isAttached } from "../../ncp/state.js";
-import { DatasetP } from "../../spinel/dataset-properties.js";
 import type { Session } from "../../spinel/session.js";
 import { activePart, decodeDataset, encodeDataset, isSameDataset, missingFields } from "../../thread/dataset.js";
 import type { Core } from "../core.js";
@@ -37,8 +36,8 @@ export class Datasets {
     return readDataset(this.#ncp, await this.#ncp.ready());
   }
 
-  pending(): Promise<Buffer> {
-    return this.#ncp.read(DatasetP.pendingDatasetTlvs);
+  async pending(): Promise<Buffer> {
+    return readPendingDataset(await this.#ncp.ready());
   }
 
   /** Takes a partial dataset too, and does not start Thread. */
@@ -59,12 +58,6 @@ export class Datasets {
       if (isSameDataset(tlvs, active)) return !isAttached(ncp.facts.role);
       checkMovable(tlvs);
       checkSupersedes(tlvs, active);
-      if (!(await session.getIfSupported(DatasetP.pendingDatasetTlvs))) {
-        throw new WpanError(
-          "NotSupported",
-          "this firmware cannot send a pending dataset as TLVs; flash a recent ot-ncp-ftd",
-        );
-      }
       return false;
     });
     if (isDone) return 0;
@@ -75,8 +68,8 @@ export class Datasets {
 
   async #migrate(session: Session, tlvs: Buffer): Promise<number> {
     const ncp = this.#ncp;
-    await withdrawChannelRequest(session);
-    const earlier = (await session.getIfSupported(DatasetP.pendingDatasetTlvs)) ?? Buffer.alloc(0);
+    await withdrawChannelRequest(ncp, session);
+    const earlier = await readPendingDataset(session);
     const active = await readDataset(ncp, session);
     if (!isSameDataset(tlvs, active)) return schedule(ncp, session, tlvs, MIGRATION_DELAY_MS, earlier);
     if (earlier.length === 0) return 0;

@@ -1,7 +1,7 @@
 // Changing the whole network, through a pending dataset that the leader spreads.
 import { awaitedLater, sleep, waitFor } from "../../base/async.js";
 import { hasCode, invalid, WpanError } from "../../base/errors.js";
-import { readDataset } from "../../ncp/dataset.js";
+import { readDataset, readPendingDataset } from "../../ncp/dataset.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { DatasetP } from "../../spinel/dataset-properties.js";
 import { P } from "../../spinel/properties.js";
@@ -15,6 +15,7 @@ const VERDICT_WAIT_MS = 45_000;
 const POLL_MS = 100;
 const MAX_POLLS = 50;
 const NO_CHANNEL = 0;
+const HOW_TO_CHECK = 'see with "wpanctl dataset export --pending" whether it took the change';
 
 export function checkMovable(tlvs: Buffer): void {
   if (tlvs.length > MAX_MOVABLE_LENGTH) {
@@ -35,26 +36,24 @@ export function timestampAfter(...datasets: Buffer[]): bigint {
  * It has no command to forget one, but it takes a request for a channel that does not exist, and then drops that.
  * Firmware too old for pending TLVs may not check the channel, so it is left alone.
  */
-export async function withdrawChannelRequest(session: Session): Promise<void> {
-  if ((await session.getIfSupported(P.newChannel)) && (await session.getIfSupported(DatasetP.pendingDatasetTlvs))) {
-    await session.set(P.newChannel, NO_CHANNEL);
-  }
+export async function withdrawChannelRequest(ncp: Ncp, session: Session): Promise<void> {
+  if (ncp.hasDatasetTlvs && (await session.getIfSupported(P.newChannel))) await session.set(P.newChannel, NO_CHANNEL);
 }
 
-/** The lowest bit of a timestamp claims an authoritative time source, and stays clear. */
+/** In whole seconds, since Spinel's own form of a dataset has no finer ones. */
 function nextPendingTimestamp(earlier: Buffer): bigint {
-  const now = ((BigInt(Date.now()) * ONE_SECOND) / 1000n) & ~1n;
+  const now = (BigInt(Date.now()) / 1000n) * ONE_SECOND;
   const last = decodeDataset(earlier).pendingTimestamp ?? 0n;
   return now > last ? now : last + ONE_SECOND;
 }
 
 /** The firmware sends one request at a time, and may be busy with one of its own. */
-async function submit(ncp: Ncp, session: Session, tlvs: Buffer): Promise<void> {
+async function submit(ncp: Ncp, session: Session, send: () => Promise<unknown>): Promise<void> {
   for (let polls = 0; polls < MAX_POLLS; polls++) {
     try {
-      return void (await session.set(DatasetP.sendPendingDataset, tlvs));
+      return void (await send());
     } catch (error) {
-      if (!hasCode(error, "Already")) throw error;
+      if (!hasCode(error, "Already", "Busy")) throw error;
     }
     await sleep(ncp.clock, POLL_MS, session.signal);
   }
@@ -62,11 +61,7 @@ async function submit(ncp: Ncp, session: Session, tlvs: Buffer): Promise<void> {
 }
 
 async function askLeader(ncp: Ncp, session: Session, tlvs: Buffer): Promise<void> {
-  const error = (): WpanError =>
-    new WpanError(
-      "Timeout",
-      'the leader did not answer; see with "wpanctl dataset export --pending" whether it took the change',
-    );
+  const error = (): WpanError => new WpanError("Timeout", `the leader did not answer; ${HOW_TO_CHECK}`);
   const done = new AbortController();
   const verdict = awaitedLater(
     waitFor<number>(
@@ -76,7 +71,7 @@ async function askLeader(ncp: Ncp, session: Session, tlvs: Buffer): Promise<void
     ),
   );
   try {
-    await submit(ncp, session, tlvs);
+    await submit(ncp, session, () => session.set(DatasetP.sendPendingDataset, tlvs));
     const status = await verdict;
     if (status === Status.timeout) throw error();
     if (status === Status.rejected) {
@@ -102,13 +97,19 @@ export async function schedule(
 ): Promise<number> {
   checkMovable(tlvs);
   const pendingTimestamp = nextPendingTimestamp(earlier);
-  await askLeader(ncp, session, encodeDataset({ pendingTimestamp, delay }, tlvs));
+  const pending = encodeDataset({ pendingTimestamp, delay }, tlvs);
+  const hasVerdict = ncp.hasDatasetTlvs;
+  // The raw TLVs are sent as they are, whereas firmware of 2018 would leave out the PSKc and the security policy.
+  const asList = [{ id: P.rawTlvs.id, value: pending }];
+  if (hasVerdict) await askLeader(ncp, session, pending);
+  else await submit(ncp, session, () => session.set(P.sendPendingSet, asList));
   // The next request builds on this node's copy, which comes from the leader unannounced.
   for (let polls = 0; polls < MAX_POLLS; polls++) {
-    const held = decodeDataset(await session.get(DatasetP.pendingDatasetTlvs));
+    const held = decodeDataset(await readPendingDataset(session));
     if ((held.pendingTimestamp ?? 0n) >= pendingTimestamp) return held.delay ?? delay;
     if (isSameDataset(await readDataset(ncp, session), tlvs)) return 0;
     await sleep(ncp.clock, POLL_MS, session.signal);
   }
-  return delay;
+  if (hasVerdict) return delay;
+  throw new WpanError("Timeout", `the leader has rejected the dataset, or has not answered yet; ${HOW_TO_CHECK}`);
 }
