@@ -149,7 +149,7 @@ onEachNcp("scripts for wpantund", (options) => {
     expect(await child.ctlOutput("get", "Thread:OnMeshPrefixes")).not.toContain("fd00:7:");
     expect(await addressesOf(leader)).toContain("fd00:7::1");
 
-    await leader.ctlOutput("add-prefix", "-s", "-o", "fd00:7::");
+    await leader.ctlOutput("config-gateway", "fd00:7::");
     await untilReachable(child, "fd00:7::1");
   });
 });
