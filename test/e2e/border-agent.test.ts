@@ -8,6 +8,7 @@ import { ask, AvahiDaemon, wireAvahis } from "../support/avahi.js";
 import { expectHelloAnswered } from "../support/dtls.js";
 import { borderRouterOf, onEachBorderNcp, plugLan, untilService } from "../support/lan.js";
 import { NETWORK, openLab } from "../support/mesh.js";
+import { listenOn } from "../support/udp.js";
 import { hasOtherUsers } from "../support/users.js";
 
 const MESHCOP = "_meshcop._udp";
@@ -166,4 +167,15 @@ test("firmware without a border agent or an advertising proxy is named as the re
   const { router } = await borderRouterOf(await openLab());
   await untilService(router, "border-agent", "off", /built without OT_BORDER_AGENT/);
   await untilService(router, "srp-server", "off", /built without OT_SRP_ADV_PROXY/);
+});
+
+test("its port can be set, and a program that has the port is named", async () => {
+  const { router, lan } = await wireAvahis(await openLab({ hasBorderRouting: true }));
+  const rival = await listenOn(router, 49191);
+  await router.start("-B", "eth0", "-o", "Config:BorderRouter:AgentPort", "49191");
+  await router.ctlOutput("form", ...NETWORK);
+  await untilService(router, "border-agent", "off", /^another program has UDP port 49191; /);
+  await rival.stop();
+  expect((await advertised(router)).port).toBe(49191);
+  await expectReachable(router, lan);
 });
