@@ -5,7 +5,8 @@ import { expect, onTestFinished, test } from "vitest";
 import { type CommandLine, Program } from "../../scripts/lab/process.js";
 import { listPorts, rivalsFor } from "../../src/doctor/ports.js";
 import { deviceNumbers } from "../../src/doctor/processes.js";
-import { explained, shellWord } from "../../src/doctor/report.js";
+import { shellWord } from "../../src/base/text.js";
+import { explained } from "../../src/doctor/report.js";
 import { openPty } from "../../src/linux/pty.js";
 import { scratchDirectory } from "../support/directory.js";
 

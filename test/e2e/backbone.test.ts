@@ -142,7 +142,7 @@ test("the host's part of a backbone router, with the test in the firmware's plac
     meshDuas: ["fd00:d::7"],
     listeners: [],
   });
-  expect(await proxiesOf(host)).toMatch(/^fd00:d::7 dev bb0 +proxy\s*$/);
+  expect(await proxiesOf(host)).toMatch(/^fd00:d::7 dev bb0 +proxy +proto 216\s*$/);
   await host.run("ip", "link", "delete", "bb0");
   await cable(host, neighbor);
   await expect.poll(() => proxiesOf(host)).toContain("fd00:d::7");

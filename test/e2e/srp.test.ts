@@ -220,3 +220,12 @@ test("a context that is zero, or from before a reset, is never answered", async 
   await advertises("1 service of 1 host");
   expect(answered).toEqual([1, 2, 3, 4]);
 });
+
+test("a table that stock firmware would find nearly full is named by the status and by doctor", async () => {
+  const { router, device } = await proxyOf({ hasBorderRouting: true });
+  const txt = Buffer.concat(Array.from({ length: 4 }, () => Buffer.alloc(250, 249)));
+  const services = Array.from({ length: 40 }, (_, at) => ({ ...LAMP, instance: `lamp${at}`, txt }));
+  expect(await device.register({ ...BULB, services })).toBe("ok");
+  await untilService(router, "srp-server", "running", /^advertises 40 services .*, which fill about 85% of the table/);
+  expect((await router.ctl("doctor")).stdout).toMatch(/warning .*85% of the table.*\n.*HEAP_EXTERNAL_ENABLE/);
+});

@@ -9,6 +9,8 @@ import type { MdnsRecord } from "./records.js";
 /** Both are within Avahi's defaults, objects-per-client-max and entries-per-entry-group-max. */
 export const MAX_NAMES = 1000;
 const MAX_RECORDS_PER_NAME = 32;
+/** Besides the data of its records, as measured on OpenThread's simulation build. */
+const FIRMWARE_BYTES_PER_NAME = 200;
 
 const PARTS = ["key", "host", "service"] as const;
 export type Part = (typeof PARTS)[number];
@@ -41,6 +43,13 @@ export class Registry {
   count(part: Part): number {
     return [...this.#entries.values()].filter(({ parts, publication }) => parts[part] && publication.status === "done")
       .length;
+  }
+
+  /** Estimates how much of the firmware's heap these registrations take. Spinel cannot read it. */
+  get firmwareBytes(): number {
+    const entries = [...this.#entries.values()];
+    const records = entries.flatMap(({ parts }) => [...(parts.host ?? []), ...(parts.service ?? [])]);
+    return records.reduce((sum, { data }) => sum + data.length, FIRMWARE_BYTES_PER_NAME * entries.length);
   }
 
   /** Undefined withdraws the part. Past a limit it throws, and changes nothing. */

@@ -11,6 +11,19 @@ import { AdvertisingProxy } from "./advertising-proxy.js";
 import { Avahi, describeAdvertising } from "./avahi.js";
 import { Registry } from "./registry.js";
 
+/** OPENTHREAD_CONFIG_HEAP_INTERNAL_SIZE at its default, which is also its limit, less what checking a signature takes. */
+const STOCK_HEAP_BYTES = 61_000;
+/** Past the upper share the firmware has shown that its heap is larger. */
+const WARNING_SHARES = { from: 0.8, to: 1.2 };
+
+/** The firmware refuses a device that it has no room for without a word to the host. */
+function describeRoom({ firmwareBytes }: Registry): string {
+  const share = firmwareBytes / STOCK_HEAP_BYTES;
+  if (share < WARNING_SHARES.from || share > WARNING_SHARES.to) return "";
+  const remedy = "for more devices, build it with OPENTHREAD_CONFIG_HEAP_EXTERNAL_ENABLE";
+  return `, which fill about ${Math.min(100, 5 * Math.round(20 * share))}% of the table in stock firmware; ${remedy}`;
+}
+
 async function start({ ncp, infra, leader }: Site, run: Run): Promise<void> {
   const session = await run.needNcp();
   // A server that stops sends a withdrawal for each record, and the firmware crashes if they overflow its buffer. So
@@ -33,7 +46,8 @@ async function start({ ncp, infra, leader }: Site, run: Run): Promise<void> {
   let isServing = false;
   const report = (): void => {
     const [services, hosts] = [plural(registry.count("service"), "service"), plural(registry.count("host"), "host")];
-    if (isServing) run.report(...describeAdvertising(infra, `advertises ${services} of ${hosts} on ${infra.name}`));
+    const detail = `advertises ${services} of ${hosts} on ${infra.name}${describeRoom(registry)}`;
+    if (isServing) run.report(...describeAdvertising(infra, detail));
     else if (!leader.isAttached) run.report("waiting", NOT_ATTACHED);
     else run.report("waiting", "the firmware starts it once routing runs, unless the network has enough SRP servers");
   };
