@@ -18,7 +18,6 @@ const VENDOR: Layout = {
   units: "/usr/lib/systemd/system",
   busPolicies: "/usr/share/dbus-1/system.d",
   sysusers: "/usr/lib/sysusers.d",
-  tmpfiles: "/usr/lib/tmpfiles.d",
   man: "/usr/share/man",
 };
 

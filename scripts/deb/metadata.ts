@@ -32,7 +32,7 @@ Maintainer: ${maintainer}
 Installed-Size: ${kib}
 Depends: ${depends.join(", ")}
 Recommends: avahi-daemon
-Suggests: tayga, nftables, dhcpcd-base
+Suggests: tayga, nftables
 Conflicts: wpantund
 Replaces: wpantund
 Provides: wpantund
@@ -43,8 +43,8 @@ Description: Thread network interface daemon for OpenThread radios
  interface, and routes between the mesh and the LAN. It is controlled over
  D-Bus or with wpanctl, and replaces wpantund.
  .
- A border router uses avahi-daemon to be found, tayga and nftables for NAT64,
- and dhcpcd-base for prefix delegation.
+ A border router uses avahi-daemon to be found, and tayga and nftables for
+ NAT64.
 `;
 }
 

@@ -1,5 +1,6 @@
 // wpand(8) and wpand.conf(5).
 import { readFileSync } from "node:fs";
+import { CLEAN_UP_USAGE } from "../../src/bin/daemon/clean-up.js";
 import { DEFAULT_CONFIG_FILES, instanceConfigFile, USAGE } from "../../src/bin/daemon/settings.js";
 import { INSTALL_USAGE } from "../../src/bin/install/usage.js";
 import { CONFIG_KEYS } from "../../src/properties/config.js";
@@ -24,17 +25,18 @@ const CONFIG_FILES = [
 ];
 
 export function daemonPage(): Page {
-  const [daemon, installer] = [fromUsage(USAGE), fromUsage(INSTALL_USAGE)];
+  const [daemon, installer, cleanUp] = [fromUsage(USAGE), fromUsage(INSTALL_USAGE), fromUsage(CLEAN_UP_USAGE)];
   return {
     summary: "serve a Thread radio as a network interface",
     sections: {
-      SYNOPSIS: [verbatim(`${daemon.synopsis}\n${installer.synopsis}`)],
+      SYNOPSIS: [verbatim([daemon, installer, cleanUp].map(({ synopsis }) => synopsis).join("\n"))],
       DESCRIPTION: daemon.body,
       SERVICE: [
         paragraph(`\`systemctl enable --now wpand@wpan0\` serves wpan0 as the user wpand, now and at each boot.
           \`systemctl status wpand@wpan0\` shows the state and its reason. Root and the group wpand may control it.`),
         ...installer.body,
       ],
+      "CLEAN-UP": [paragraph("The service runs `wpand clean-up` whenever the daemon has ended."), ...cleanUp.body],
       "EXIT STATUS": [
         item("0", "It was stopped with SIGTERM."),
         item("1", "It could not start or go on. The service tries again."),

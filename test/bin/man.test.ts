@@ -19,6 +19,13 @@ test("wpand(8) has an item for each option of the usage text", () => {
   expect(items).toContain(".TP\n\\fB\\-d, \\-\\-debug\\fR\nlog everything\n");
 });
 
+test("wpand(8) describes each subcommand", () => {
+  const { SYNOPSIS, "CLEAN-UP": cleanUp } = daemonPage().sections;
+  for (const name of ["install-service", "uninstall-service", "clean-up"])
+    expect(SYNOPSIS!.join("")).toContain(roff(`wpand ${name} `));
+  expect(cleanUp!.join("")).toContain(roff("-I, --interface NAME"));
+});
+
 test("wpand.conf(5) has every key, with its default", () => {
   const keys = configPage().sections.KEYS!.join("");
   for (const key of Object.keys(CONFIG_KEYS)) expect(keys).toContain(`\\fB${key}\\fR`);

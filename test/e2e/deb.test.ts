@@ -5,11 +5,13 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { outputOf, Program } from "../../scripts/lab/process.js";
 import { VERSION_FILE } from "../../scripts/version.js";
+import { splitWords } from "../../src/base/script.js";
 import { scratchDirectory } from "../support/directory.js";
 import { deadLinks } from "../support/links.js";
 import { openLab } from "../support/mesh.js";
 import { copySources } from "../support/sources.js";
 import { System } from "../support/system.js";
+import { Unit } from "../support/unit.js";
 import { hasOtherUsers } from "../support/users.js";
 
 const UNITS = "/usr/lib/systemd/system";
@@ -52,7 +54,6 @@ test.runIf(hasOtherUsers)("it installs, forms a network, upgrades and purges", {
 
   await dpkg("--install", packageOf(FIRST));
   expect(await askedOfSystemd()).toContain("daemon-reload");
-  expect(await system.run("stat", "--format=%U", "/run/.pid")).toBe("wpand\n");
   await system.startBus();
   system.write("/etc/wpand/wpan0.conf", "Config:NCP:SocketPath sim:\n");
   const daemon = system.startService(UNITS);
@@ -72,6 +73,7 @@ test.runIf(hasOtherUsers)("it installs, forms a network, upgrades and purges", {
   await upgraded.printed(/state: associated/);
   expect(await system.run("wpanctl", "get", "Network:Key")).toBe(key);
   await upgraded.stop();
+  await system.run(...splitWords(new Unit(system.read(`${UNITS}/wpand@.service`)).value("ExecStopPost").slice(1)));
 
   // Only a serial port loads the second native module.
   system.adoptRadio();

@@ -91,6 +91,14 @@ describe("the tarball of npm pack", () => {
     expect(await system.run(wpand, "uninstall-service")).toBe("the service is not installed\n");
   });
 
+  test.each(["install-service", "uninstall-service"])("%s removes an earlier release's file", async (command) => {
+    const root = scratchDirectory();
+    fs.mkdirSync(join(root, "etc/tmpfiles.d"), { recursive: true });
+    fs.writeFileSync(join(root, "etc/tmpfiles.d/wpand.conf"), "f /run/.pid 0600 wpand wpand\n");
+    expect((await attempt(wpand, command, `--root=${root}`)).status).toBe(0);
+    expect(fs.readdirSync(join(root, "etc/tmpfiles.d"))).toEqual([]);
+  });
+
   test("--root names the package as that system sees it, and warns of what the service cannot reach", async () => {
     const root = scratchDirectory();
     const installFrom = (home: string) => {

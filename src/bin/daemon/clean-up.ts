@@ -6,7 +6,7 @@ import { checkInterfaceName, DEFAULT_INTERFACE } from "../../contract/names.js";
 import { removeLeftovers } from "../../linux/leftovers.js";
 import { readLink } from "../../linux/link-facts.js";
 
-const USAGE = `Usage: wpand clean-up [-I NAME]
+export const CLEAN_UP_USAGE = `Usage: wpand clean-up [-I NAME]
 
 Removes the routes, routing rules, proxy entries and nftables tables that a killed daemon has left on the host.
 
@@ -24,7 +24,7 @@ function readOptions(args: string[]): { interface?: string; help?: boolean } {
 
 export function runCleanUp(args: string[]): void {
   const options = readOptions(args);
-  if (options.help) return console.log(USAGE);
+  if (options.help) return console.log(CLEAN_UP_USAGE);
   const name = checkInterfaceName(options.interface ?? DEFAULT_INTERFACE);
   if (readLink(name)?.hasCarrier) throw new WpanError("Busy", `${name} is in use; stop its daemon first`);
   try {

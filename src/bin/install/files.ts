@@ -5,7 +5,7 @@ import { invalid } from "../../base/errors.js";
 import { quoted } from "../../base/text.js";
 
 export const UNIT = "wpand@.service";
-/** Its name in sysusers.d and in tmpfiles.d. */
+/** Its name in sysusers.d. */
 export const DROP_IN = "wpand.conf";
 export const MAN_PAGES = ["man1/wpanctl.1", "man5/wpand.conf.5", "man8/wpand.8"] as const;
 export const DAEMON = "dist/bin/wpand.cjs";
@@ -13,7 +13,7 @@ export const DAEMON = "dist/bin/wpand.cjs";
 export const PACKAGED_HOME = "/usr/lib/wpand";
 
 /** The directory for each kind of file. */
-export type Layout = Readonly<Record<"units" | "busPolicies" | "sysusers" | "tmpfiles" | "man", string>>;
+export type Layout = Readonly<Record<"units" | "busPolicies" | "sysusers" | "man", string>>;
 
 export interface ServiceFile {
   /** Relative to the package. */
@@ -27,12 +27,11 @@ export interface Paths {
   home: string;
 }
 
-export function serviceFiles({ units, busPolicies, sysusers, tmpfiles, man }: Layout): ServiceFile[] {
+export function serviceFiles({ units, busPolicies, sysusers, man }: Layout): ServiceFile[] {
   return [
     { source: `etc/${UNIT}`, target: join(units, UNIT) },
     { source: "etc/wpand-dbus.conf", target: join(busPolicies, "wpand-dbus.conf") },
     { source: "etc/wpand.sysusers", target: join(sysusers, DROP_IN) },
-    { source: "etc/wpand.tmpfiles", target: join(tmpfiles, DROP_IN) },
     ...MAN_PAGES.map((page) => ({ source: `dist/man/${page}`, target: join(man, page) })),
   ];
 }

@@ -13,12 +13,21 @@ const LOCAL: Layout = {
   units: "/etc/systemd/system",
   busPolicies: "/etc/dbus-1/system.d",
   sysusers: "/etc/sysusers.d",
-  tmpfiles: "/etc/tmpfiles.d",
   man: "/usr/local/share/man",
 };
 
+/** An earlier release installed it, for dhcpcd. */
+const OBSOLETE_FILE = "/etc/tmpfiles.d/wpand.conf";
+
 function say(text: string): void {
   console.log(printable(text));
+}
+
+function removeAll(paths: string[]): void {
+  for (const path of paths) {
+    remove(path);
+    say(`removed ${path}`);
+  }
 }
 
 function install(root: string, directory: string): void {
@@ -33,9 +42,9 @@ function install(root: string, directory: string): void {
   run("systemd-sysusers", "--version");
   writeAll(contents);
   for (const path of contents.keys()) say(`wrote ${path}`);
+  removeAll([join(root, OBSOLETE_FILE)].filter(existsSync));
   run("systemd-sysusers", ...(root === "/" ? [] : [`--root=${root}`]), DROP_IN);
   if (isBooted(root)) {
-    run("systemd-tmpfiles", "--create", DROP_IN);
     run("systemctl", "daemon-reload");
     // The bus may have read the policy before its user existed.
     run("systemctl", "try-reload-or-restart", "dbus.service");
@@ -51,18 +60,15 @@ function install(root: string, directory: string): void {
 }
 
 function uninstall(root: string): void {
-  const files = serviceFiles(LOCAL)
-    .map(({ target }) => join(root, target))
+  const files = [...serviceFiles(LOCAL).map(({ target }) => target), OBSOLETE_FILE]
+    .map((path) => join(root, path))
     .filter(existsSync);
   if (files.length === 0) {
     say("the service is not installed");
     return;
   }
   if (isBooted(root)) run("systemctl", "stop", "wpand@*.service");
-  for (const path of [...enablingLinks(join(root, LOCAL.units)), ...files]) {
-    remove(path);
-    say(`removed ${path}`);
-  }
+  removeAll([...enablingLinks(join(root, LOCAL.units)), ...files]);
   if (isBooted(root)) run("systemctl", "daemon-reload");
 }
 
