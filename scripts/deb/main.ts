@@ -27,6 +27,8 @@ function addPrograms(tree: Tree, modules: string[]): void {
   const { bin } = JSON.parse(readFileSync("package.json", "utf8")) as { bin: Record<string, string> };
   for (const [name, file] of Object.entries(bin))
     tree.link(`/usr/bin/${name}`, relative("/usr/bin", join(PACKAGED_HOME, file)));
+  // Init scripts and units that were written for wpantund name this path.
+  tree.link("/usr/sbin/wpantund", "../bin/wpantund");
 }
 
 function addService(tree: Tree): void {

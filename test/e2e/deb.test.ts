@@ -54,6 +54,7 @@ test.runIf(hasOtherUsers)("it installs, forms a network, upgrades and purges", {
 
   await dpkg("--install", packageOf(FIRST));
   expect(await askedOfSystemd()).toContain("daemon-reload");
+  expect(await system.run("/usr/sbin/wpantund", "--version")).toContain("1.02.00rc1");
   await system.startBus();
   system.write("/etc/wpand/wpan0.conf", "Config:NCP:SocketPath sim:\n");
   const daemon = system.startService(UNITS);
