@@ -10,9 +10,9 @@ import { type ExternalRoute, PrefixFlag } from "../thread/network.js";
 const OPTIONAL_FLAGS = {
   gateways: [
     { flag: PrefixFlag.domain, name: "domain prefix", reason: "only firmware with domain unique addresses has it" },
-    { flag: PrefixFlag.ndDns, name: "ND DNS", reason: "it came with Thread 1.2" },
+    { flag: PrefixFlag.ndDns, name: "ND DNS", reason: "an NCP has it since February 2021" },
   ],
-  routes: [{ flag: RouteFlag.nat64, name: "NAT64", reason: "it came with Thread 1.3" }],
+  routes: [{ flag: RouteFlag.nat64, name: "NAT64", reason: "an NCP has it since April 2021" }],
 };
 
 export type OfferKind = keyof typeof OPTIONAL_FLAGS;

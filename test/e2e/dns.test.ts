@@ -8,7 +8,7 @@ import { toWpanError } from "../../src/base/errors.js";
 import type { DnsChanges } from "../../src/client/index.js";
 import { addressBytes } from "../../src/thread/ipv6.js";
 import { wire } from "../support/dns-server.js";
-import { hasCapability, leaderOf, NETWORK, onEachNcp, openLab, untilReachable } from "../support/mesh.js";
+import { hasCapability, isOld, leaderOf, NETWORK, onEachNcp, openLab, untilReachable } from "../support/mesh.js";
 
 const SERVICE = "_lamp._udp.lab.test";
 const MESH_HOST = "lamp.default.service.arpa";
@@ -182,6 +182,7 @@ onEachNcp("DNS, with dnsmasq on another node", (options) => {
   // This one comes last, since the client leaves the network.
   it("looks a name up in the domain of a prefix, until Thread stops", async ({ skip }) => {
     if (!(await hasCapability(leader, "THREAD_BORDER_ROUTER"))) skip("the firmware cannot offer a prefix");
+    skip(isOld(options), "the firmware has no ND DNS flag");
     const { dns } = client.wpan;
     const statusIn = (prefix?: string) => async () => (await dns.lookup("lamp.lab.test", { prefix })).status;
     await leader.wpan.set("Thread:Config:FilterRLOCAddresses", false);
