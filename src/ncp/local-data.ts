@@ -27,7 +27,7 @@ export type PassingOffers = Partial<Pick<Offers, "prefixes" | "routes">>;
 
 type Edit = (wanted: Wanted) => Partial<Wanted>;
 
-function checkPrefix(prefix: OnMeshPrefix): void {
+export function checkPrefix(prefix: OnMeshPrefix): void {
   const { address, length, flags } = prefix;
   if (length === 0 || isMulticast(address) || isLinkLocal(address))
     throw invalid(`${formatPrefix(prefix)} cannot be an on-mesh prefix`);

@@ -123,10 +123,9 @@ onFirmware("pending datasets", (options) => {
   test("three nodes move to a new key, and have it after a reset", { timeout: 240_000 }, async () => {
     const hosts = await trioOf(await open());
     const [leader, asker, third] = hosts;
-    const next = paddedTo(
-      120,
-      datasetWith({ networkKey: NEW_KEY, channel: 21, networkName: "moved", activeTimestamp: 2n << 16n }),
-    );
+    const moved = datasetWith({ networkKey: NEW_KEY, channel: 21, networkName: "moved", activeTimestamp: 2n << 16n });
+    // An old leader rejects a TLV of over 16 bytes.
+    const next = isOld(options) ? moved : paddedTo(120, moved);
     expect(await asker.wpan.dataset.attachAllNodesTo(next)).toBeGreaterThan(0);
     await untilAllOn(hosts, 21);
     // Old firmware reports only the fields that it knows.

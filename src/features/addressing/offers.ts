@@ -1,6 +1,7 @@
 // What this node offers to the mesh: gateways, routes, the domain prefix, or all its Network Data at once.
 import { invalid, WpanError } from "../../base/errors.js";
 import { HIDES_DHCP, hidesDhcp } from "../../ncp/capabilities.js";
+import { checkPrefix } from "../../ncp/local-data.js";
 import { hexNumber } from "../../base/text.js";
 import type { Wanted } from "../../ncp/wanted.js";
 import { P } from "../../spinel/properties.js";
@@ -127,9 +128,13 @@ export class OwnOffers {
     if (isDomain(offer)) checkDomainLength(offer);
     if (flags & PrefixFlag.dhcp && length > 64) throw invalid(`a DHCPv6 prefix has at most 64 bits, not ${length}`);
     if (!(flags & PrefixFlag.dhcp)) return offer;
+    checkPrefix(offer);
     const { ncp } = this.core;
     if (hidesDhcp(ncp) === "yes")
-      throw new WpanError("NotSupported", `${HIDES_DHCP}; if it has a server of its own, use "wpanctl add-prefix --dhcp"`);
+      throw new WpanError(
+        "NotSupported",
+        `${HIDES_DHCP}; if it has a server of its own, use "wpanctl add-prefix --dhcp"`,
+      );
     if (hidesDhcp(ncp) === "maybe") ncp.log.warn(`${formatPrefix(offer)} may go unserved: ${HIDES_DHCP}`);
     return { ...offer, isServed: true };
   }
