@@ -14,7 +14,10 @@ export function changeChannel(registers: Registers, mesh: Mesh, channel: number)
     return;
   const activeTimestamp = (decodeDataset(mesh.dataset).activeTimestamp ?? 0n) + 2n;
   const delay = 1000 * registers.get(P.channelChangeDelay);
-  mesh.spreadPending(encodeDataset({ channel, activeTimestamp, pendingTimestamp: 2n, delay }, mesh.dataset));
+  const base = registers.profile.losesPskc
+    ? encodeDataset({ ...decodeDataset(mesh.dataset), pskc: undefined, securityPolicy: undefined })
+    : mesh.dataset;
+  mesh.spreadPending(encodeDataset({ channel, activeTimestamp, pendingTimestamp: 2n, delay }, base));
 }
 
 /** The monitor takes no samples of its own: a test writes them into the registers. */

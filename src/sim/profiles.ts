@@ -14,6 +14,8 @@ export interface Profile {
   maxFrameLength: number;
   /** It refuses a dataset without an active timestamp. */
   needsTimestamp: boolean;
+  /** Its channel manager leaves the PSKc and the security policy out of the network's next dataset. */
+  losesPskc: boolean;
   /** Its beacons carry the network's name, if the security policy allows that. */
   hasNamedBeacons: boolean;
   /** Flags that it accepts and leaves out of Network Data. */
@@ -39,6 +41,7 @@ const JULY_2025: Profile = {
   lacks: [],
   maxFrameLength: 2048,
   needsTimestamp: false,
+  losesPskc: false,
   hasNamedBeacons: false,
   droppedPrefixFlags: 0,
   droppedRouteFlags: 0,
@@ -64,6 +67,7 @@ export const PROFILES = {
     capabilities: capabilitiesBut(Capability.CONFIG_FTD, Capability.THREAD_BORDER_ROUTER, Capability.THREAD_SERVICE),
     lacks: [...DATASET_TLVS, P.services, P.servicesUnlocked, P.leaderServices, P.preferredChannels, P.captureEnabled],
     needsTimestamp: true,
+    losesPskc: true,
   },
   2020: FEBRUARY_2020,
   2025: JULY_2025,

@@ -247,9 +247,16 @@ export const P = table({
   ipCounters: readOnly(0x693, tables.txAndRx, counters),
 
   captureEnabled: readWrite(0x28, bool),
+  /** Old firmware leaves the struct about the radio empty. */
   capturedFrame: event(
     0x71,
-    fields({ frame: data, rssi: i8, noise: i8, flags: u16, radio: optional(struct(fields({ channel: u8 }))) }),
+    fields({
+      frame: data,
+      rssi: i8,
+      noise: i8,
+      flags: u16,
+      radio: optional(struct(fields({ channel: optional(u8) }))),
+    }),
   ),
   rcpVersion: readOnly(0x190c, utf8, { needs: "POSIX" }),
   diagnostics: writeOnly(0x3bc0, utf8),

@@ -3,12 +3,15 @@ import { describe, expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import type { LabOptions } from "../../scripts/lab/lab.js";
 import { PROFILES } from "../../src/sim/profiles.js";
-import { ScanState } from "../../src/spinel/constants.js";
+import { decode } from "../../src/spinel/codec.js";
+import { Capability, ScanState } from "../../src/spinel/constants.js";
 import { Command } from "../../src/spinel/frame.js";
 import { P } from "../../src/spinel/properties.js";
+import { Status } from "../../src/spinel/status.js";
 import { decodeDataset } from "../../src/thread/dataset.js";
 import { PrefixFlag } from "../../src/thread/network.js";
-import { DHCP, expectRefusal, resetNcp } from "../support/addressing.js";
+import { DHCP, expectRefusal, resetNcp, simulatorOf } from "../support/addressing.js";
+import { hex } from "../support/bytes.js";
 import { activeOf, DATASET, datasetWith, NEW_KEY, nodeOf, pendingOf } from "../support/datasets.js";
 import {
   type BuildName,
@@ -113,7 +116,11 @@ onProfiles("old firmware", [2018, 2020], "OT_OLD_NCP", (options) => {
     expect(await gateway.ctl("add-prefix", "--domain-prefix", "fd77::")).toMatchObject(
       failedWith(/drops the domain prefix flag/),
     );
-    await expectRefusal(gateway.wpan.addressing.configureGateway("fd77::/64", DHCP), "NotSupported", /no DHCPv6 message/);
+    await expectRefusal(
+      gateway.wpan.addressing.configureGateway("fd77::/64", DHCP),
+      "NotSupported",
+      /no DHCPv6 message/,
+    );
     expect(await gateway.ctlOutput("netdata", "show", "--local")).not.toContain("fd77");
     expect(await node.wpan.get("Thread:Leader:Services")).toEqual([]);
   });
@@ -124,14 +131,11 @@ onProfiles("old firmware", [2018, 2020], "OT_OLD_NCP", (options) => {
     expect(host.daemon.stderr).toContain("takes only the usual fields of a dataset, so it lacks TLV 74");
     // Old firmware knows only the first byte of the security policy's flags.
     expect(await activeOf(host)).toEqual({ ...decodeDataset(DATASET), securityPolicy: expect.any(Buffer) as unknown });
-    expect(await dataset.attachAllNodesTo(datasetWith({ networkKey: NEW_KEY }))).toBeGreaterThan(0);
     await channelManager.requestChange(20);
+    await expect.poll(() => pendingOf(host)).toMatchObject({ channel: 20, pskc: decodeDataset(DATASET).pskc });
+    expect(await dataset.attachAllNodesTo(datasetWith({ networkKey: NEW_KEY }))).toBeGreaterThan(0);
     await channelManager.requestChange(21);
-    expect(await pendingOf(host)).toMatchObject({
-      channel: 21,
-      networkKey: NEW_KEY,
-      pskc: decodeDataset(DATASET).pskc,
-    });
+    expect(await pendingOf(host)).toMatchObject({ channel: 21, networkKey: NEW_KEY });
   });
 
   test("fails only the read of a table that is too large for it to send", async () => {
@@ -159,6 +163,29 @@ onProfiles("old firmware", [2018, 2020], "OT_OLD_NCP", (options) => {
     expect(seen.resets).toBe(0);
     expect(gateway.daemon.stderr).toMatch(/onMeshPrefixes is too large for the firmware to send/);
   });
+});
+
+test("a joiner that is given single fields, as in 2018, attaches with them", async () => {
+  const capabilities = [...PROFILES[2018].capabilities, Capability.THREAD_JOINER];
+  const lab = await openLab({ profile: { ...PROFILES[2018], capabilities } });
+  const [leader, joiner] = await Promise.all([leaderOf(lab), lab.startHost()]);
+  const chip = simulatorOf(joiner);
+  chip.onSet(P.joinerStart, () => {
+    for (const field of [P.channel, P.panId, P.networkKey])
+      chip.registers.set<unknown>(field, simulatorOf(leader).registers.get<unknown>(field));
+    setImmediate(() => chip.notify(Command.is, P.lastStatus, Status.joinSuccess));
+    return undefined;
+  });
+  await joiner.ctlOutput("joiner", "--join", "J01NME");
+  expect(await joiner.text("NCP:State")).toBe("offline:commissioned");
+  await joiner.wpan.reset();
+  await joiner.reaches("associated");
+  await expectPings(joiner, leader);
+});
+
+test("a captured frame may say nothing of the radio, as in 2020", () => {
+  const captured = decode(P.capturedFrame.codec, hex("0500 02002aabcd ec 80 0000 0000 0000"));
+  expect(captured).toMatchObject({ frame: hex("02002aabcd"), rssi: -20, radio: { channel: undefined } });
 });
 
 onProfiles("firmware without domain unique addresses", [2026], "OT_NEW_NCP", (options) => {
