@@ -23,7 +23,7 @@ function group<T>(
   countsOf: (value: T) => Counts,
   doc: string,
 ): Row[] {
-  const { set } = action(name, writeOnly(property.id, nothing, property), anything, doc);
+  const { set } = action(name, writeOnly(property.id, nothing, { needs: property.needs }), anything, doc);
   return readingBoth(
     name,
     property,
