@@ -13,8 +13,10 @@ import { holdsFields, presetFields, requireUsable } from "./presets.js";
 import { acceptNetwork, provision, replacingNetwork, untilAttached } from "./provisioning.js";
 import { discoverScan } from "./scan.js";
 
-/** With the scan of one channel, this stays under the 10 s that wpantund's wpanctl waits for an attach. */
-const PARENT_WAIT_MS = 6000;
+/** The scan and the wait for a parent stay under the 10 s that wpantund's wpanctl waits for an attach. */
+const SEARCH_MS = 8000;
+/** Enough for a first round of parent requests, however long the scan has taken. */
+const MIN_PARENT_WAIT_MS = 2500;
 const MAX_NETWORKS_TRIED = 3;
 /** Older than that of any formed network, whose dataset therefore wins when the two meet. */
 export const YIELDING_TIMESTAMP = 0n;
@@ -60,15 +62,16 @@ async function canLead(ncp: Ncp, session: Session): Promise<boolean> {
 }
 
 /** Joins the first of `sites` that takes the key. Failing that it starts on `own`, where a router comes to lead. */
-async function joinOrStart(ncp: Ncp, session: Session, sites: Site[], own: Dataset): Promise<void> {
+async function joinOrStart(ncp: Ncp, session: Session, sites: Site[], own: Dataset, deadline: number): Promise<void> {
   const keyIndex = await session.get(P.keyIndex);
   // Without a timestamp the node cannot lead, and takes the whole dataset from its parent.
   const borrowed = { ...own, activeTimestamp: undefined };
-  for (const site of sites) {
+  for (const [index, site] of sites.entries()) {
+    const share = (deadline - ncp.clock.now()) / (sites.length - index);
     await provision(ncp, session, { ...borrowed, ...site }, [], keyIndex);
     await startThread(session);
     try {
-      await untilAttached(ncp, session, PARENT_WAIT_MS);
+      await untilAttached(ncp, session, Math.max(share, MIN_PARENT_WAIT_MS));
       return;
     } catch (error) {
       if (session.signal.aborted || !hasCode(error, "Timeout")) throw error;
@@ -93,12 +96,13 @@ export function attachByFields(ncp: Ncp): Promise<void> {
     if (ncp.isRunning || !isByFields) return resume(ncp, session, tlvs);
 
     const given = { ...presets, ...decodeDataset(tlvs) };
+    const deadline = ncp.clock.now() + SEARCH_MS;
     const sites = await networksInRange(ncp, session, given);
     if (commissioned && sites.length === 0) return resume(ncp, session, tlvs, { presets: Buffer.alloc(0) });
     const fields = { activeTimestamp: YIELDING_TIMESTAMP, ...(await fieldsInFirmware(session)), ...given };
     const own = await completeDataset(ncp, session, fields, {});
     await replacingNetwork(ncp, session, async () => {
-      await joinOrStart(ncp, session, sites, own);
+      await joinOrStart(ncp, session, sites, own, deadline);
       await acceptNetwork(ncp, session, []);
     });
   });

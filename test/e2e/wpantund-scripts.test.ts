@@ -15,6 +15,7 @@ import {
   leaderOf,
   NETWORK,
   onEachNcp,
+  onFirmware,
   openLab,
   untilReachable,
 } from "../support/mesh.js";
@@ -45,7 +46,7 @@ onEachNcp("scripts for wpantund", (options) => {
   test("single fields take the rest from the network in range, and leave that network as it is", async () => {
     const lab = await openLab(options);
     const [leader, host] = await Promise.all([leaderOf(lab), lab.startHost()]);
-    const datasetOf = async ({ wpan }: Host) => decodeDataset(await wpan.dataset.getActiveTlvs());
+    const datasetOf = async ({ wpan }: Host) => decodeDataset((await wpan.dataset.getActiveTlvs())!);
     const dataset = await datasetOf(leader);
     expect(await host.ctl("attach")).toMatchObject(failedWith(/no stored network/));
     await script(host, ...FIELDS, "attach");
@@ -134,7 +135,17 @@ onEachNcp("scripts for wpantund", (options) => {
     leader.radio.reset();
     await leader.daemon.printed(/the commissioner is back, with 1 joiner/);
     expect(await leader.text("Commissioner:State")).toBe("active");
+    // Guides add this step, which must not close the firmware's port for joiners.
+    await script(leader, "permit-join 300", "permit-join 0");
     await expect.poll(async () => (await joiner.ctl("joiner", "--join", "J01NME")).status).toBe(0);
+  });
+
+  test("single fields with a wrong key start a network of their own", async () => {
+    const lab = await openLab(options);
+    const [leader, host] = await Promise.all([leaderOf(lab), lab.startHost()]);
+    await script(host, ...FIELDS, `set Network:Key ${"ab".repeat(16)}`, "attach");
+    await expect.poll(() => host.text("Network:NodeType")).toBe("leader");
+    expect(await leader.wpan.get("Network:Key")).toEqual(Buffer.from(KEY, "hex"));
   });
 
   test("an address without a length answers, and publishes no prefix", async () => {
@@ -151,5 +162,14 @@ onEachNcp("scripts for wpantund", (options) => {
 
     await leader.ctlOutput("config-gateway", "fd00:7::");
     await untilReachable(child, "fd00:7::1");
+  });
+});
+
+onFirmware("scripts for wpantund", (options) => {
+  test("setting a group of counters clears it", async ({ skip }) => {
+    const host = await leaderOf(await openLab(options));
+    skip(!(await hasCapability(host, "COUNTERS")) || (await host.ctl("get", "NCP:Counter:Thread:Mle")).status !== 0);
+    expect(await host.ctlOutput("get", "NCP:Counter:Thread:Mle")).toMatch(/LeaderRole += 1/);
+    expect(await script(host, "set NCP:Counter:Thread:Mle 0", "get NCP:Counter:Thread:Mle")).toMatch(/LeaderRole += 0/);
   });
 });

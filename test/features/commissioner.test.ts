@@ -1,4 +1,5 @@
 import { expect, onTestFinished, test } from "vitest";
+import { WpanError } from "../../src/base/errors.js";
 import { CommissionerState } from "../../src/features/commissioning/commissioner-term.js";
 import { form } from "../../src/ncp/form.js";
 import { leave, reset } from "../../src/ncp/lifecycle.js";
@@ -50,4 +51,15 @@ test.for<[string, (rig: Rig) => Promise<void>]>([
   const rig = await commissioning();
   await rig.finish(end(rig));
   expect(await afterReset(rig)).toEqual({ state: CommissionerState.disabled, joiners: [] });
+});
+
+test("permit-join and a recovery leave the firmware's own port for joiners open", async () => {
+  const rig = await commissioning();
+  const { ncp, insecureTraffic } = rig;
+  await rig.finish(ncp.run((session) => session.set(P.assistingPorts, [1000])));
+  await rig.finish(insecureTraffic.permitJoin(5, 1234, 17));
+  expect(await rig.finish(ncp.read(P.assistingPorts))).toEqual([1000, 1234]);
+  await rig.world.clock.advance(6000);
+  ncp.supervisor.recover(new WpanError("Canceled", "as at the daemon's start"));
+  expect(await rig.finish(ncp.read(P.assistingPorts))).toEqual([1000]);
 });

@@ -8,6 +8,8 @@ import { DESTINATION, HEADER_LENGTH, NEXT_HEADER, Protocol, SOURCE } from "../..
 import type { PacketHooks } from "../../tunnel/hooks.js";
 
 export const ANY_PROTOCOL = 0xff;
+/** The firmware opens this port itself while a commissioner lets joiners in, and lists it with ours. */
+const JOINER_PORT = 1000;
 const MAX_FLOWS = 64;
 const MAX_SECONDS = 24 * 60 * 60;
 
@@ -34,6 +36,7 @@ export class InsecureTraffic {
   steeringAddress: Buffer = Buffer.alloc(8, 0xff);
 
   #permit: { port: number; protocol: number; cancel: Cancel } | undefined;
+  #lastOpened: number | undefined;
   /** Conversations that began without security, and are answered the same way. */
   readonly #flows = new Set<string>();
   readonly #update: () => Promise<void>;
@@ -52,7 +55,8 @@ export class InsecureTraffic {
         ncp.facts.joining !== "needs-key" && (this.#flows.size === 0 || !this.#flows.has(flowOf(packet, false))),
     );
     this.#update = keepInStep(ncp, "update the joining port", async (session) => {
-      if (this.#permit ?? (await session.getIfSupported(P.assistingPorts))?.length) await this.#apply(session);
+      const ports = this.#permit ? [] : await session.getIfSupported(P.assistingPorts);
+      if (this.#permit ?? ports?.some((port) => !this.#isOfFirmware(port))) await this.#apply(session);
     });
   }
 
@@ -84,8 +88,15 @@ export class InsecureTraffic {
     this.#flows.clear();
   }
 
+  #isOfFirmware(port: number): boolean {
+    return port === JOINER_PORT && port !== this.#lastOpened;
+  }
+
   async #apply(session: Session): Promise<void> {
-    await session.set(P.assistingPorts, this.#permit ? [this.#permit.port] : []);
+    const ports = new Set((await session.get(P.assistingPorts)).filter((port) => this.#isOfFirmware(port)));
+    if (this.#permit && !ports.has(this.#permit.port)) ports.add((this.#lastOpened = this.#permit.port));
+    await session.set(P.assistingPorts, [...ports]);
+    if (!this.#permit) this.#lastOpened = undefined;
     if (this.steersWhenJoinable && this.ncp.client.has("OOB_STEERING_DATA")) {
       await session.set(P.steeringAddress, this.#permit ? this.steeringAddress : Buffer.alloc(8));
     }
