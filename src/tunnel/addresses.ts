@@ -130,7 +130,9 @@ export class Addresses {
     const { client } = this.ncp;
     const eui64 = client.latest(P.macAddress);
     if (!eui64 || !this.options.makeSlaacAddresses || (client.has("SLAAC") && client.latest(P.slaacEnabled))) return [];
-    const others = [...this.#ofAdministrator, ...this.table.ofFirmware(), ...this.requested];
+    // Old firmware sends to a prefix only if one of its addresses spans it, which a /128 does not.
+    const spanning = this.#ofAdministrator.filter(({ length }) => length < 128);
+    const others = [...spanning, ...this.table.ofFirmware(), ...this.requested];
     const prefixes = (client.latest(P.onMeshPrefixes) ?? [])
       .filter(({ flags, length }) => (flags & SLAAC_ON_MESH) === SLAAC_ON_MESH && length === 64)
       .filter((prefix) => !others.some(({ address }) => inPrefix(address, prefix)))
