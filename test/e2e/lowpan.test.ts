@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import type { NetworkOptions } from "../../src/client/index.js";
 import { callbacksOf, collect, IDENTITY, PARAMS, WAIT } from "../support/lowpan.js";
-import { expectPings, KEY, leaderOf, NETWORK, onEachNcp, onFirmware, openLab } from "../support/mesh.js";
+import { expectPings, hasCapability, KEY, leaderOf, NETWORK, onEachNcp, onFirmware, openLab } from "../support/mesh.js";
 
 onEachNcp("Lowpan1", (options) => {
   it("goes through form, reset, disabling and leave, and reports each step", async () => {
@@ -198,9 +198,11 @@ onFirmware("Lowpan1's exceptions", (options) => {
     expect(await host.wpan.lowpan.status()).toMatchObject({ state: "offline", provisioned: false });
   });
 
-  it("gives up the fields that provision made up, once it meets the real network", async () => {
-    const lab = await openLab(options);
+  it("gives up the fields that provision made up, once it meets the real network", async ({ skip }) => {
+    // Firmware of 2026 waits five minutes before it applies the newer dataset.
+    const lab = await openLab({ ...options, speed: 10 });
     const [real, early] = await Promise.all([lab.startHost(), lab.startHost()]);
+    skip(await hasCapability(real, "NET_THREAD_1_0"), "firmware of 2018 never settles on one mesh-local prefix");
     await real.wpan.form({ ...PARAMS, meshLocalPrefix: "fd12:3456::" });
     await real.wpan.lowpan.setEnabled(false);
     await early.wpan.lowpan.provision(PARAMS, WAIT);
