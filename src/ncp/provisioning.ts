@@ -88,6 +88,12 @@ export function untilAttached(ncp: Ncp, session: Session, ms: number): Promise<v
 export async function acceptNetwork(ncp: Ncp, session: Session, settings: Setting[]): Promise<void> {
   await session.get(P.macAddress);
   const dataset = await readDataset(ncp, session);
+  if (ncp.unsavedDataset && isAttached(ncp.facts.role)) {
+    ncp.log.warn(
+      "the firmware has attached without the network's dataset, as builds of 2018 do on a Thread 1.2 network; " +
+        'if other nodes do not answer, leave, give it the dataset with "wpanctl dataset import", and attach',
+    );
+  }
   ncp.store.update({
     ...seenOnRadio(ncp, dataset),
     overwrite: false,

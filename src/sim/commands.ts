@@ -11,6 +11,7 @@ import { encodeDataset } from "../thread/dataset.js";
 import { formatPrefix } from "../thread/ipv6.js";
 import { changeChannel, selectChannel } from "./channel-manager.js";
 import type { Mesh } from "./mesh.js";
+import { SHORT_POLICY_LENGTH } from "./profiles.js";
 import type { Registers } from "./registers.js";
 
 /** The firmware's default room for the host's entries. */
@@ -111,6 +112,8 @@ const HANDLERS = new Map<string, Handler>([
   onSet(P.activeDataset, ({ registers, mesh }, entries) => {
     const dataset = fromEntries(entries);
     if (registers.profile.needsTimestamp && dataset.activeTimestamp === undefined) return Status.invalidArgument;
+    if (registers.profile.needsShortPolicy)
+      dataset.securityPolicy = dataset.securityPolicy?.subarray(0, SHORT_POLICY_LENGTH);
     mesh.useDataset(encodeDataset(dataset));
     return undefined;
   }),

@@ -9,6 +9,7 @@ import { formatAddress, inPrefix, isMulticast, multicastScope, REALM_LOCAL } fro
 import { type ExternalRoute, type OnMeshPrefix } from "../thread/network.js";
 import type { Medium, Presence, Transmission } from "./medium.js";
 import { chooseRloc16, listNeighbors } from "./neighbors.js";
+import { SHORT_POLICY_LENGTH } from "./profiles.js";
 import type { Registers } from "./registers.js";
 import { announceAddresses, announceNetworkData, ownEntries } from "./tables.js";
 
@@ -117,7 +118,7 @@ export class Mesh {
     this.probe();
     this.#cancelSearch = this.clock.after(LISTEN_MS, () => {
       const parent = this.peers().find(({ isRouter }) => isRouter);
-      if (parent) this.useDataset(Buffer.from(parent.dataset, "hex"));
+      if (parent && this.#canRead(datasetOf(parent))) this.useDataset(Buffer.from(parent.dataset, "hex"));
       if (parent) this.takeRole(this.#isRouterEligible ? Role.router : Role.child);
       else if (this.canLead) this.takeRole(Role.leader);
       else this.start();
@@ -182,6 +183,10 @@ export class Mesh {
   close(): void {
     this.reset();
     this.#stopListening();
+  }
+
+  #canRead({ securityPolicy }: Dataset): boolean {
+    return !this.registers.profile.needsShortPolicy || (securityPolicy?.length ?? 0) <= SHORT_POLICY_LENGTH;
   }
 
   #holdPending(tlvs: Buffer): void {

@@ -6,6 +6,8 @@ import type { Property } from "../spinel/property.js";
 import { RouteFlag } from "../thread/addressing.js";
 import { PrefixFlag } from "../thread/network.js";
 
+export const SHORT_POLICY_LENGTH = 3;
+
 export interface Profile {
   capabilities: readonly number[];
   /** Properties that it answers with "not supported". */
@@ -16,6 +18,8 @@ export interface Profile {
   needsTimestamp: boolean;
   /** Its channel manager leaves the PSKc and the security policy out of the network's next dataset. */
   losesPskc: boolean;
+  /** It cuts a security policy to Thread 1.1's length, and ignores a parent's dataset that has a longer one. */
+  needsShortPolicy: boolean;
   /** Its beacons carry the network's name, if the security policy allows that. */
   hasNamedBeacons: boolean;
   /** Flags that it accepts and leaves out of Network Data. */
@@ -42,6 +46,7 @@ const JULY_2025: Profile = {
   maxFrameLength: 2048,
   needsTimestamp: false,
   losesPskc: false,
+  needsShortPolicy: false,
   hasNamedBeacons: false,
   droppedPrefixFlags: 0,
   droppedRouteFlags: 0,
@@ -68,6 +73,7 @@ export const PROFILES = {
     lacks: [...DATASET_TLVS, P.services, P.servicesUnlocked, P.leaderServices, P.preferredChannels, P.captureEnabled],
     needsTimestamp: true,
     losesPskc: true,
+    needsShortPolicy: true,
   },
   2020: FEBRUARY_2020,
   2025: JULY_2025,

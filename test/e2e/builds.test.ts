@@ -165,6 +165,17 @@ onProfiles("old firmware", [2018, 2020], "OT_OLD_NCP", (options) => {
   });
 });
 
+// On firmware these two cannot meet: the simulated radio of 2018 uses other ports than today's.
+test("firmware of 2018 cannot read the dataset of today's network, and works once that is imported", async () => {
+  const [leader, node] = await besideRouter({ profile: PROFILES[2018] });
+  await node.ctlOutput("join", ...NETWORK);
+  await node.daemon.printed(/attached without the network's dataset/);
+  await node.ctlOutput("leave");
+  await node.ctlOutput("dataset", "import", await leader.ctlOutput("dataset", "export"));
+  await node.ctlOutput("attach");
+  await expectPings(node, leader);
+});
+
 test("a joiner that is given single fields, as in 2018, attaches with them", async () => {
   const capabilities = [...PROFILES[2018].capabilities, Capability.THREAD_JOINER];
   const lab = await openLab({ profile: { ...PROFILES[2018], capabilities } });
