@@ -88,7 +88,12 @@ export function keepChecked<T>(
   value: NoInfer<T>,
   lasts: Setting["lasts"],
 ): Promise<void> {
-  return keep(ncp, session, settingOf(property, value, lasts), () => setChecked(session, property, value));
+  const setting = settingOf(property, value, lasts);
+  // The firmware's own answer does not show whether it holds this one, and it takes none while Thread runs.
+  const isKept = (old: Setting): boolean => old.property === setting.property && old.value.equals(setting.value);
+  if (property.id === P.preferredRouterId.id && ncp.isRunning && ncp.store.wanted.settings.some(isKept))
+    return Promise.resolve();
+  return keep(ncp, session, setting, () => setChecked(session, property, value));
 }
 
 export function setAndKeep<T>(

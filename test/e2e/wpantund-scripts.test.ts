@@ -64,6 +64,8 @@ onEachNcp("scripts for wpantund", (options) => {
       `set Network:PSKc ${KEY}`,
       "set IPv6:MeshLocalPrefix fd00:db8::",
       "set NCP:ChannelMask 0x7fff800",
+      // The simulator has no router IDs to choose from.
+      ...(options.firmware ? ["set Thread:PreferredRouterID 7"] : []),
       "attach",
       "config-gateway -d fd11:22::",
       "add-route fd00:64::",
