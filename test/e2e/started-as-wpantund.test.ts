@@ -23,7 +23,7 @@ const OLD_CONFIG = [
   "Daemon:AutoDeepSleep=true",
   "Daemon:AutoFirmwareUpdate",
   'Network:Name "left open',
-  "TXPower -15 dBm",
+  "Thread:ChildTimeout 120 seconds",
 ];
 
 onEachNcp("started as wpantund", (options) => {
@@ -52,7 +52,7 @@ onEachNcp("started as wpantund", (options) => {
       await daemon.printed(new RegExp(`warn .*wpantund.conf, line ${index + 1}: `));
     await daemon.printed(/warn .*cannot write the PID file/);
     await host.ctlOutput("form");
-    expect(await host.ctlOutput("get", "-v", "Network:Name", "NCP:TXPower")).toBe('"left open"\n-15\n');
+    expect(await host.ctlOutput("get", "-v", "Network:Name", "Thread:ChildTimeout")).toBe('"left open"\n120\n');
   });
 });
 

@@ -57,6 +57,7 @@ onEachNcp("scripts for wpantund", (options) => {
 
   test("a boot script succeeds at the next boot too, and changes nothing", async () => {
     const host = await (await openLab(options)).startHost();
+    const hasPreferredId = (await host.ctl("get", "Thread:PreferredRouterID")).status === 0;
     const boot = [
       ...FIELDS,
       "set Network:Name boot",
@@ -64,8 +65,7 @@ onEachNcp("scripts for wpantund", (options) => {
       `set Network:PSKc ${KEY}`,
       "set IPv6:MeshLocalPrefix fd00:db8::",
       "set NCP:ChannelMask 0x7fff800",
-      // The simulator has no router IDs to choose from.
-      ...(options.firmware ? ["set Thread:PreferredRouterID 7"] : []),
+      ...(hasPreferredId ? ["set Thread:PreferredRouterID 7"] : []),
       "attach",
       "config-gateway -d fd11:22::",
       "add-route fd00:64::",
