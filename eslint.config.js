@@ -15,14 +15,14 @@ const layers = {
   wire: [],
   contract: ["wire", "thread"],
   properties: ["features", "tunnel", "ncp", "spinel", "contract", "thread"],
-  dbus: ["properties", "features", "tunnel", "ncp", "spinel", "contract", "wire", "thread"],
+  dbus: ["properties", "features", "tunnel", "ncp", "spinel", "contract", "wire", "linux", "thread"],
   client: ["contract", "wire", "thread"],
   // cli/ loads it with import(), which this rule lets pass.
   doctor: ["client", "contract", "wire", "ncp", "spinel", "link", "linux"],
   cli: ["client", "thread"],
   sim: ["hdlc", "spinel", "thread"],
 };
-const nativeModules = { koffi: "linux", "@serialport/*": "link" };
+const nativeModules = { koffi: "linux", serialport: "link" };
 
 function importRule(folder, allowed) {
   const forbidden = [...Object.keys(layers), "bin"].filter((other) => ![folder, "base", ...allowed].includes(other));

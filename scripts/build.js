@@ -18,7 +18,7 @@ const common = {
   platform: "node",
   target: "node20",
   outExtension: { ".js": ".cjs" },
-  external: ["koffi", "@serialport/*"],
+  external: ["koffi", "serialport"],
   define: { BUILD_VERSION: JSON.stringify(buildVersion(".")) },
   logLevel: "warning",
 };

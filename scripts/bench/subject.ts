@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Bus } from "../../src/contract/bus.js";
 import { LEGACY_NAME, LEGACY_PATH, pathOf, V1_INTERFACE } from "../../src/contract/names.js";
 import { encodeDataset, ONE_SECOND } from "../../src/thread/dataset.js";
-import { Message } from "../../src/wire/message.js";
+import { Message } from "dbus-next";
 import { Machine } from "../lab/machine.js";
 import { Namespace } from "../lab/namespace.js";
 import { outputOf, type Program } from "../lab/process.js";

@@ -6,7 +6,7 @@ import type { Bus } from "../contract/bus.js";
 import type { Api, Dictionary, InputOf, OutputOf, Values } from "../contract/describe.js";
 import { CONTROL } from "../contract/interfaces.js";
 import { busNameOf, pathOf } from "../contract/names.js";
-import { type Message, MessageType } from "../wire/message.js";
+import { type Message, MessageType } from "dbus-next";
 import { callTo, send, subscribe, type Target } from "./target.js";
 
 export type { Target };

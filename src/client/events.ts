@@ -6,7 +6,7 @@ import { Topic } from "../base/topic.js";
 import { BUS_NAME } from "../contract/bus.js";
 import { busNameOf, CONTROL_INTERFACE, pathOf } from "../contract/names.js";
 import { PROPERTIES } from "../contract/standard.js";
-import { type Message, MessageType } from "../wire/message.js";
+import { type Message, MessageType } from "dbus-next";
 import { MAX_UNREAD } from "./channel.js";
 import { plain, type Value } from "./plain.js";
 import { introspect, type Offering, subscribe, type Target } from "./target.js";

@@ -1,12 +1,11 @@
 // The connection to the system bus, for the daemon and its clients.
 import { readFileSync } from "node:fs";
-import type { Socket } from "node:net";
+import { Message, MessageFlag, MessageType } from "dbus-next";
 import { type Limit, waitFor } from "../base/async.js";
 import { systemClock } from "../base/clock.js";
 import { messageOf, WpanError } from "../base/errors.js";
 import { Topic } from "../base/topic.js";
-import { Connection, type Listener } from "../wire/connection.js";
-import { Message, MessageFlag, MessageType } from "../wire/message.js";
+import { Connection, type ConnectionOptions, type Listener, type Received } from "../wire/connection.js";
 import { ERROR_PREFIX } from "./names.js";
 import { isErrorCode } from "./status.js";
 
@@ -38,31 +37,34 @@ function standardReply(call: Message): Message {
 }
 
 export class Bus {
-  readonly messages = new Topic<Message>();
+  readonly messages = new Topic<Received>();
   readonly closed = new Topic<WpanError>();
   uniqueName = "";
   readonly #connection: Connection;
   readonly #awaited = new Map<number, (reply: Message) => void>();
-  #handler: (call: Message) => boolean = () => false;
+  readonly #connected = new Topic();
+  #handler: (call: Received) => boolean = () => false;
   #failure: WpanError | undefined;
 
-  private constructor(connected: Socket | undefined) {
-    const listener: Listener = { message: (message) => this.#receive(message), lost: (reason) => this.#fail(reason) };
-    this.#connection = new Connection(busAddress(), listener, connected);
+  private constructor(options: ConnectionOptions | undefined) {
+    const listener: Listener = {
+      connected: (uniqueName) => {
+        this.uniqueName = uniqueName;
+        this.#connected.emit();
+      },
+      message: (message) => this.#receive(message),
+      lost: (reason) => this.#fail(reason),
+    };
+    this.#connection = new Connection(busAddress(), listener, options);
   }
 
-  /** `connected` is a socket to the bus that another process has made, and so has that process's rights. */
-  static async connect(connected?: Socket): Promise<Bus> {
-    const bus = new Bus(connected);
+  static async connect(options?: ConnectionOptions): Promise<Bus> {
+    const bus = new Bus(options);
     const giveUp = systemClock.after(CONNECT_TIMEOUT_MS, () => bus.#fail("it does not answer"));
-    try {
-      bus.uniqueName = await bus.ask<string>("Hello");
-    } catch (error) {
-      bus.#fail(messageOf(error));
-      throw bus.#failure ?? error;
-    } finally {
-      giveUp();
-    }
+    await new Promise<void>((resolve, reject) => {
+      bus.#connected.on(resolve);
+      bus.closed.on(reject);
+    }).finally(giveUp);
     return bus;
   }
 
@@ -72,7 +74,7 @@ export class Bus {
   }
 
   /** The handler returns whether the call was its own. */
-  serve(handler: (call: Message) => boolean): void {
+  serve(handler: (call: Received) => boolean): void {
     this.#handler = handler;
   }
 
@@ -92,8 +94,7 @@ export class Bus {
     if (this.#failure) throw this.#failure;
     return waitFor<Message>(
       (resolve, reject) => {
-        this.send(message);
-        const { serial } = message;
+        const serial = this.#connection.send(message);
         this.#awaited.set(serial, resolve);
         const stopWatching = this.closed.on(reject);
         return () => {
@@ -119,14 +120,14 @@ export class Bus {
     this.#end(new WpanError("Canceled", "the connection to the bus was closed"));
   }
 
-  #receive(message: Message): void {
+  #receive(message: Received): void {
     const isCall = message.type === MessageType.METHOD_CALL;
     const wantsReply = isCall && !(message.flags & MessageFlag.NO_REPLY_EXPECTED);
     try {
       if (message.type === MessageType.METHOD_RETURN || message.type === MessageType.ERROR)
-        this.#awaited.get(message.replySerial)?.(message);
+        this.#awaited.get(message.replySerial ?? 0)?.(message);
       if (isCall && !this.#handler(message) && wantsReply) this.send(standardReply(message));
-      if (!message.isOversized) this.messages.emit(message);
+      if (!message.isBodyLost) this.messages.emit(message);
     } catch (error) {
       // Anyone may send us anything, and none of it may end the process.
       if (wantsReply)

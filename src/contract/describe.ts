@@ -1,6 +1,5 @@
 // How a D-Bus interface is described. The daemon's checks and introspection and the client's types all follow from it.
-import type { Variant } from "../wire/message.js";
-import { parseSignature } from "../wire/signature.js";
+import type { Variant } from "dbus-next";
 
 export type Dictionary = Record<string, Variant>;
 
@@ -67,7 +66,16 @@ export type PropertyValues<A extends Api> = {
 export type InputOf<M extends Method> = Values<M["in"]> & Partial<Values<M["optional"]>>;
 export type OutputOf<M extends Method> = M["out"] extends Signature ? Types[M["out"]] : undefined;
 
-/** Splits a signature into its complete types. */
+/** Splits a valid signature into its complete types. */
 export function splitSignature(signature: string): string[] {
-  return parseSignature(signature).map((type) => type.signature);
+  const types: string[] = [];
+  let [type, depth] = ["", 0];
+  for (const code of signature) {
+    type += code;
+    depth += Number("({".includes(code)) - Number(")}".includes(code));
+    if (depth > 0 || code === "a") continue;
+    types.push(type);
+    type = "";
+  }
+  return types;
 }

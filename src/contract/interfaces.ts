@@ -74,7 +74,7 @@ export const V1_METHODS = {
   Mfg: { in: { command: "s" }, out: "s" },
   Peek: { in: { address: "u", count: "q" }, out: "ay" },
   Poke: { in: { address: "u", bytes: "ay" } },
-  PcapToFd: { in: { fd: "h" }, noStatus: true },
+  PcapToFd: { in: { fd: "h" } },
   PcapTerminate: {},
 } as const satisfies Methods;
 

@@ -1,10 +1,13 @@
-import type { Message } from "../wire/message.js";
+import type { Received } from "../wire/connection.js";
 import { invalid } from "../base/errors.js";
 import { type Method, splitSignature } from "../contract/describe.js";
 import { Variant } from "../contract/values.js";
 
 /** Roughly the bytes of all arguments together. Nothing larger fits in a Spinel frame, even in hex. */
 export const MAX_ARGUMENT_BYTES = 16 * 1024;
+
+/** A call that is larger on the wire is refused unread. The rest is room for padding. */
+export const MAX_CALL_BYTES = 20 * 1024;
 
 function sizeOf(value: unknown): number {
   if (typeof value === "string" || Buffer.isBuffer(value)) return value.length + 4;
@@ -13,9 +16,9 @@ function sizeOf(value: unknown): number {
 }
 
 /** Names a call's arguments. Like wpantund, it takes any type for a `v`, and ignores arguments past the last. */
-export function readArguments(call: Message, method: Method): Record<string, unknown> {
+export function readArguments(call: Received, method: Method): Record<string, unknown> {
   const { member, signature, body } = call;
-  if (call.isOversized || sizeOf(body) > MAX_ARGUMENT_BYTES)
+  if (call.isBodyLost || sizeOf(body) > MAX_ARGUMENT_BYTES)
     throw invalid(`the arguments exceed the limit of ${MAX_ARGUMENT_BYTES} bytes`);
   const given = splitSignature(signature);
   const expected = Object.entries({ ...method.in, ...method.optional }).slice(

@@ -1,4 +1,4 @@
-import { MessageType } from "../wire/message.js";
+import { MessageType } from "dbus-next";
 import { type Bus, BUS_NAME } from "../contract/bus.js";
 import { BASE_NAME, LEGACY_NAME } from "../contract/names.js";
 

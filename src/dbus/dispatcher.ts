@@ -1,10 +1,11 @@
-import { Message, MessageFlag, MessageType } from "../wire/message.js";
+import { Message, MessageFlag, MessageType } from "dbus-next";
 import { toWpanError, WpanError } from "../base/errors.js";
 import { ACCESS_DENIED, type Bus, BUS_NAME } from "../contract/bus.js";
 import type { Method } from "../contract/describe.js";
 import { CONTROL_INTERFACE, ERROR_PREFIX, INTROSPECTABLE } from "../contract/names.js";
 import { statusOf } from "../contract/status.js";
 import type { Variant } from "../contract/values.js";
+import type { Received } from "../wire/connection.js";
 import { type Access, accessDenied } from "./access.js";
 import { readArguments } from "./arguments.js";
 import { introspect } from "./introspection.js";
@@ -78,7 +79,7 @@ export class Dispatcher {
     bus.closed.on(() => [...this.#flights.keys()].forEach((sender) => this.#abort(sender)));
   }
 
-  #accept(call: Message): boolean {
+  #accept(call: Received): boolean {
     const { path, member } = call;
     const wanted = call.interface || undefined;
     const interfaces = member === "Introspect" ? [this.#introspectable(path)] : this.objects.get(path);
@@ -94,10 +95,11 @@ export class Dispatcher {
     return busInterface(INTROSPECTABLE, "errors", methods, {}, { Introspect: () => introspect(this.objects, path) });
   }
 
-  async #answer(call: Message, target: BusInterface, method: Method): Promise<void> {
+  async #answer(call: Received, target: BusInterface, method: Method): Promise<void> {
     const { sender, member } = call;
     const flights = this.#flights.get(sender) ?? new Set<Flight>();
     const flight: Flight = { serial: call.serial };
+    const releaseDescriptor = Object.values(method.in ?? {}).includes("h") ? call.descriptor?.hold() : undefined;
     let isPrivileged = false;
     let freeRoom: (() => void) | undefined;
     try {
@@ -122,6 +124,7 @@ export class Dispatcher {
     } finally {
       if (flight.isWatched) this.bus.ask("RemoveMatch", "s", leavingRule(sender)).catch(() => undefined);
       freeRoom?.();
+      releaseDescriptor?.();
       flights.delete(flight);
       if (flights.size === 0) this.#flights.delete(sender);
     }

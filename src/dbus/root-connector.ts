@@ -3,6 +3,7 @@
 // daemon's first rights stays behind, and can do one thing: have a new socket connected and handed to the daemon.
 import { type ChildProcess, spawn } from "node:child_process";
 import { Socket } from "node:net";
+import { DelimiterParser } from "@serialport/parser-delimiter";
 import { busAddress } from "../contract/bus.js";
 import { placeOf } from "../wire/connection.js";
 
@@ -32,7 +33,9 @@ export class RootConnector {
     };
     this.#shell.on("error", end).on("exit", end);
     this.#shell.on("message", (_, handle) => this.#deliver(handle instanceof Socket ? handle : undefined));
-    this.#shell.stdout?.on("data", () => this.#deliver());
+    this.#shell.stdout
+      ?.pipe(new DelimiterParser({ delimiter: "\n", includeDelimiter: true }))
+      .on("data", () => this.#deliver());
     this.#shell.stdin?.on("error", () => undefined);
   }
 

@@ -1,4 +1,5 @@
 import type { Socket } from "node:net";
+import { Message, NameFlag, RequestNameReply } from "dbus-next";
 import type { Cancel } from "../base/clock.js";
 import { hasCode, messageOf, WpanError } from "../base/errors.js";
 import { rateLimited } from "../base/log.js";
@@ -16,12 +17,13 @@ import {
   pathOf,
   V1_INTERFACE,
 } from "../contract/names.js";
+import { readDescriptors } from "../linux/descriptor-socket.js";
 import { configValue } from "../properties/config.js";
 import type { Context } from "../properties/row.js";
-import { Message, NameFlag, RequestNameReply } from "../wire/message.js";
 import { Access, privilegedGroup } from "./access.js";
 import type { ServedApi } from "./api.js";
 import { serveApis } from "./apis/index.js";
+import { MAX_CALL_BYTES } from "./arguments.js";
 import { Directory } from "./directory.js";
 import { bare, Dispatcher, MAX_BACKLOG_BYTES } from "./dispatcher.js";
 import { legacyHandlers } from "./legacy.js";
@@ -72,8 +74,8 @@ export class BusService {
       this.#connector = (await import("./root-connector.js")).RootConnector.start();
   }
 
-  async #serve(connected?: Socket): Promise<void> {
-    const bus = await Bus.connect(connected);
+  async #serve(socket?: Socket): Promise<void> {
+    const bus = await Bus.connect({ socket, maxUnaskedBody: MAX_CALL_BYTES, readDescriptors });
     try {
       const access = new Access(bus, this.#group);
       const directory = new Directory(bus, (sender) => access.isPrivileged(sender));

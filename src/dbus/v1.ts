@@ -21,6 +21,7 @@ import { P } from "../spinel/properties.js";
 import { isMulticast } from "../thread/ipv6.js";
 import { type Beacon, type NetworkOptions, preferenceBits, PrefixFlag } from "../thread/network.js";
 import { accessDenied } from "./access.js";
+import { NO_DESCRIPTOR } from "../wire/bounded-stream.js";
 import { addressFrom, channelsIn, joinerId, prefixFrom } from "./inputs.js";
 import type { Caller, Handlers } from "./object.js";
 
@@ -179,11 +180,9 @@ export function v1Handlers(context: Context, broadcast: Broadcast): Handlers<typ
     Peek: (input) => peek(ncp, input.address, input.count),
     Poke: (input) => poke(ncp, input.address, input.bytes),
 
-    PcapToFd() {
-      throw new WpanError(
-        "NotSupported",
-        'wpand cannot take a descriptor; run "wpanctl pcap", or call Capture on org.wpantund.Control1',
-      );
+    PcapToFd({ fd }) {
+      if (fd === NO_DESCRIPTOR) throw invalid("no descriptor has arrived with the call; try again");
+      return capture.streams.add(fd);
     },
     PcapTerminate: () => capture.endAll(),
     Capture: (_, caller) =>

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { hasCode } from "../base/errors.js";
 import type { Bus } from "../contract/bus.js";
 import { BASE_NAME, INSTALL_POLICY, LEGACY_NAME } from "../contract/names.js";
-import { NameFlag } from "../wire/message.js";
+import { NameFlag } from "dbus-next";
 import { contentOf, namesIn } from "./files.js";
 import { type Finding, problem } from "./report.js";
 

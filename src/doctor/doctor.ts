@@ -5,6 +5,7 @@ import { VERSION } from "../base/version.js";
 import { Connection } from "../client/connection.js";
 import { Bus } from "../contract/bus.js";
 import { checkInterfaceName, INSTALL_POLICY } from "../contract/names.js";
+import { listSerialPorts } from "../link/serial.js";
 import { checkTun, explainAbsence } from "./absence.js";
 import { type DaemonResult, examineDaemon } from "./daemon.js";
 import { attempt } from "./files.js";
@@ -48,11 +49,11 @@ async function examineBus(interfaceName: string, signal: AbortSignal): Promise<D
 }
 
 /** The ports matter unless a daemon has a radio that answers, or one that is not on a serial port. */
-function surveyPorts({ findings, socketPath }: DaemonResult): PortResult {
+async function surveyPorts({ findings, socketPath }: DaemonResult): Promise<PortResult> {
   const isServed = socketPath !== undefined;
   const isAmiss = ({ subject, verdict }: Finding): boolean => ["radio", "line"].includes(subject) && verdict !== "ok";
   if (isServed && !(findings.some(isAmiss) && attempt(() => parsePort(socketPath)))) return { findings: [] };
-  const ports = listPorts();
+  const ports = listPorts(await listSerialPorts());
   const next =
     ports.length === 0
       ? warning("port", "this machine has no serial port", 'plug the radio in, and read "dmesg"')
@@ -65,7 +66,7 @@ export async function examine(interfaceName: string, port: string | undefined, s
   const daemon = await examineBus(checkInterfaceName(interfaceName), signal);
   const isServed = daemon.socketPath !== undefined;
   const isProbed = endpoint && !isSamePort(daemon.socketPath ?? "", endpoint);
-  const ports = isProbed ? await examinePort(endpoint, interfaceName, signal) : surveyPorts(daemon);
+  const ports = isProbed ? await examinePort(endpoint, interfaceName, signal) : await surveyPorts(daemon);
   const ofHost = isServed ? daemon.findings : [...daemon.findings, ...checkTun()];
   // Whoever names a port is about to start a daemon, and the exit status is to tell of the port alone.
   const obstacles = ofHost

@@ -2,6 +2,7 @@
 import { existsSync, type Stats, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { localEntry } from "../base/accounts.js";
+import type { ListedPort } from "../link/serial.js";
 import { contentOf, namesIn, targetOf } from "./files.js";
 import { deviceNumbers, type Holder, holdersOf, isRunning } from "./processes.js";
 import { type Finding, warning } from "./report.js";
@@ -63,14 +64,18 @@ export function describePort(path: string, root: string = "/"): Port | undefined
   };
 }
 
-export function listPorts(root: string = "/"): Port[] {
+/** serialport lists the ports that udev knows under the usual names. sysfs has those of other drivers, and needs no udev. */
+export function listPorts(listed: readonly ListedPort[], root: string = "/"): Port[] {
   const terminals = join(root, "sys/class/tty");
+  const hasDevice = (name: string): boolean => existsSync(join(terminals, name, "device"));
   // The kernel makes ttyS0 to ttyS31 whether there is a UART behind them or not, and gives those without the type 0.
-  const isReal = (name: string): boolean =>
-    existsSync(join(terminals, name, "device")) && contentOf(join(terminals, name, "type")) !== "0";
-  return namesIn(terminals)
-    .filter(isReal)
-    .flatMap((name) => describePort(join(root, "dev", name), root) ?? []);
+  const hasUart = (name: string): boolean => contentOf(join(terminals, name, "type")) !== "0";
+  const manufacturers = new Map(listed.map(({ path, manufacturer }) => [basename(path), manufacturer]));
+  const names = new Set([...manufacturers.keys(), ...namesIn(terminals).filter(hasDevice)]);
+  return [...names].filter(hasUart).flatMap((name) => {
+    const port = describePort(join(root, "dev", name), root);
+    return port ? [{ ...port, product: port.product ?? manufacturers.get(name) }] : [];
+  });
 }
 
 /** What else on this machine talks to the port. */

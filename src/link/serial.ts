@@ -26,28 +26,30 @@ export function cannotOpen(path: string, cause: unknown): WpanError {
 
 /**
  * serialport changes and flushes a line before it asks for the lock, which would disturb the port's owner. So it only
- * configures a port that we hold already, as `fd`. Its public entry point would also leak a poller at each replug.
+ * configures a port that we hold already, as `fd`. Its stream is not used: that reads through the thread pool.
  */
 export async function configure(fd: number, endpoint: SerialEndpoint): Promise<void> {
   const { path, baud, crtscts, ixon, ixoff, ixany, hupcl, deassert } = endpoint;
   // First, so that it holds even if the rest fails and the port is closed.
   if (hupcl !== undefined) setHangUpOnClose(fd, hupcl);
-  const { asyncOpen } = await import("@serialport/bindings-cpp/dist/load-bindings.js");
-  const line = {
-    baudRate: baud,
-    dataBits: 8,
-    stopBits: 1,
-    parity: "none",
-    vmin: 1,
-    vtime: 0,
-    // serialport takes false to mean "as it is".
-    hupcl: false,
-    lock: false,
-  };
-  const open = asyncOpen as (path: string, options: object) => Promise<number>;
-  closeSync(await open(path, { ...line, rtscts: crtscts, xon: ixon, xoff: ixoff, xany: ixany }));
+  const { SerialPort } = await import("serialport");
+  const flowControl = { rtscts: crtscts, xon: ixon, xoff: ixoff, xany: ixany };
+  // serialport takes `hupcl: false` to mean "as it is".
+  const port = await SerialPort.binding.open({ path, baudRate: baud, ...flowControl, hupcl: false, lock: false });
+  await port.close();
   // Last, since the kernel asserts both lines at every open.
   if (deassert) releaseDtrAndRts(fd);
+}
+
+export interface ListedPort {
+  readonly path: string;
+  readonly manufacturer?: string;
+}
+
+/** None if the machine has no udev. */
+export async function listSerialPorts(): Promise<ListedPort[]> {
+  const { SerialPort } = await import("serialport");
+  return SerialPort.list().catch(() => []);
 }
 
 export function openLocked(path: string): number {

@@ -24,7 +24,30 @@ export function systemError(action: string, errno: number): Error {
 const programType = koffi.struct("sock_fprog", { count: "unsigned short", instructions: "void *" });
 const setProgram = bind("setsockopt", "int, int, int, sock_fprog *, unsigned int");
 
+const vectorType = koffi.struct("iovec", { base: "void *", length: "size_t" });
+koffi.struct("msghdr", {
+  name: "void *",
+  nameLength: "unsigned int",
+  vectors: koffi.pointer(vectorType),
+  vectorCount: "size_t",
+  control: "void *",
+  controlLength: "size_t",
+  flags: "int",
+});
+const recvmsg = bind("recvmsg", "int, msghdr *, int");
+const MSG_CMSG_CLOEXEC = 0x40000000;
+/** struct cmsghdr, with room for one descriptor. The kernel closes any others. */
+const control = Buffer.alloc(koffi.sizeof("size_t") + 12);
+
+function receiveMessage(socket: number, bytes: Buffer): { length: number; fd?: number } {
+  const vectors = { base: bytes, length: bytes.length };
+  const header = { vectors, vectorCount: 1, control: control.fill(0), controlLength: control.length };
+  const length = recvmsg(socket, { name: null, nameLength: 0, ...header, flags: 0 }, MSG_CMSG_CLOEXEC);
+  return { length, fd: control[0] === control.length ? control.readInt32LE(control.length - 4) : undefined };
+}
+
 export const libc = {
+  receiveMessage,
   bind: bind("bind", "int, void *, unsigned int"),
   capset: bind("capset", "void *, void *"),
   chroot: bind("chroot", "void *"),

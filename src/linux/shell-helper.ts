@@ -1,5 +1,6 @@
 import { spawn } from "node:child_process";
-import type { Readable, Writable } from "node:stream";
+import type { Writable } from "node:stream";
+import { DelimiterParser } from "@serialport/parser-delimiter";
 import { printable } from "../base/text.js";
 
 /** The argument reaches the command as one quoted word, never as shell text. */
@@ -17,11 +18,9 @@ export class ShellHelper {
 
   constructor(command: string) {
     const child = spawn("/bin/sh", ["-c", LOOP, command], { stdio: ["pipe", "pipe", "inherit"] });
-    const output: Readable = child.stdout;
     this.#input = child.stdin.on("error", () => undefined);
-    output.setEncoding("utf8").on("data", (lines: string) => {
-      for (const status of lines.trim().split("\n")) this.#waiting.shift()?.(Number(status));
-    });
+    const statuses = child.stdout.pipe(new DelimiterParser({ delimiter: "\n" }));
+    statuses.on("data", (line: Buffer) => this.#waiting.shift()?.(Number(line)));
     child.on("error", () => undefined);
     child.on("close", () => {
       this.#isGone = true;

@@ -18,6 +18,7 @@ export const CONFIG_KEYS = {
   "Config:TUN:InterfaceName": [DEFAULT_INTERFACE, "The name of the network interface."],
   "Config:BorderRouter:InfraInterface": ["", "The LAN's interface. Naming one makes the daemon a border router."],
   "Config:BorderRouter:AgentPort": ["0", "The UDP port of the border agent on the LAN. With 0 the kernel chooses one."],
+  "Config:Daemon:LogFormat": ["text", "`text`, or `json` for one object a line, with `level`, `time` and `msg`."],
   "Config:Daemon:PIDFile": ["", "Holds the process ID while the daemon runs."],
   "Config:Daemon:PrivDropToUser": ["", "The user to become once everything is open."],
   "Config:Daemon:Chroot": ["", "The root directory to enter once everything is open."],

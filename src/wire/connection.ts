@@ -1,12 +1,36 @@
-// A socket to a bus, and the authentication that comes before its first message.
+// One connection of dbus-next to a bus, over a socket of our own. Every use of the library's private members is here.
+import { type EventEmitter, once } from "node:events";
 import { connect, type Socket } from "node:net";
-import { causeOf, messageOf } from "../base/errors.js";
-import { MessageDecoder } from "./decoder.js";
-import { encodeMessage } from "./encoder.js";
-import type { Message } from "./message.js";
+import { type Message, type MessageBus, MessageType, sessionBus } from "dbus-next";
+import { causeOf, invalid, messageOf } from "../base/errors.js";
+import { type Arrival, BoundedStream, type Descriptor } from "./bounded-stream.js";
 
-const READ_ROOM = 16 * 1024;
-const MAX_GREETING_LENGTH = 4096;
+/** What a client takes of a signal or an error. */
+const MAX_UNASKED_BODY = 64 * 1024;
+/** The library gives Hello this serial number. */
+const FIRST_SERIAL = 1;
+
+/** A message from the bus. A header field that was left out is empty. */
+export type Received = Message & Arrival & { readonly serial: number };
+
+export interface Listener {
+  connected(uniqueName: string): void;
+  message(message: Received): void;
+  lost(reason: string): void;
+}
+
+export interface ConnectionOptions {
+  /** A socket that another process has connected to the bus, and so has that process's rights. */
+  readonly socket?: Socket;
+  /** The largest call or signal that is parsed, in bytes. */
+  readonly maxUnaskedBody?: number;
+  /** Takes over a Unix socket, and gives one that reads descriptors too. */
+  readonly readDescriptors?: (socket: Socket, onData: (chunk: Buffer, descriptor?: Descriptor) => void) => Socket;
+}
+
+interface PrivateMembers {
+  _connection: { _wireStream(stream: BoundedStream): void };
+}
 
 type Place = { path: string } | { host: string; port: number };
 
@@ -24,47 +48,25 @@ export function placeOf(addresses: string): Place | undefined {
   return undefined;
 }
 
-/**
- * Each command gets one line in answer, so all go at once. With no user named, the bus goes by the socket's
- * credentials. Descriptors are agreed to so that a call with one arrives, and can be refused with a reason.
- */
-function greetingFor(place: Place): string[] {
-  return "path" in place ? ["AUTH EXTERNAL", "DATA", "NEGOTIATE_UNIX_FD"] : ["AUTH ANONYMOUS 7770616e64"];
-}
-
-export interface Listener {
-  message(message: Message): void;
-  lost(reason: string): void;
-}
-
 export class Connection {
-  readonly #socket: Socket | undefined;
-  readonly #decoder = new MessageDecoder();
-  #answers = "";
-  #answersOwed = 0;
-  #serial = 0;
+  #socket: Socket | undefined;
+  #bus: MessageBus | undefined;
+  #serial = FIRST_SERIAL;
 
   constructor(
     address: string,
     private readonly listener: Listener,
-    /** A socket that another process has connected to that address. */
-    connected?: Socket,
+    options: ConnectionOptions = {},
   ) {
     const place = placeOf(address);
     if (!place) {
       queueMicrotask(() => listener.lost("that is not an address such as unix:path=/run/dbus/system_bus_socket"));
       return;
     }
-    const buffer = Buffer.allocUnsafeSlow(READ_ROOM);
-    this.#socket =
-      connected?.on("data", (chunk: Buffer) => this.#read(chunk)) ??
-      connect({ ...place, onread: { buffer, callback: (length) => this.#read(buffer.subarray(0, length)) } });
-    this.#socket
-      .on("error", (error) => listener.lost(causeOf(error)))
-      .on("close", () => listener.lost("it closed the connection"));
-    const greeting = greetingFor(place);
-    this.#answersOwed = greeting.length;
-    this.#socket.write(`\0${greeting.join("\r\n")}\r\nBEGIN\r\n`);
+    const socket = this.#watch(options.socket ?? connect(place));
+    const start = (): void => void this.#start(socket, "path" in place, options).catch(this.#lose);
+    if (options.socket) start();
+    else socket.once("connect", start);
   }
 
   /** Bytes that the bus has not read yet. */
@@ -73,10 +75,20 @@ export class Connection {
   }
 
   /** Gives the message its serial number. Throws if its body does not fit its signature. */
-  send(message: Message): void {
+  send(message: Message): number {
+    const { body, member, signature } = message;
+    // The library's own count never wraps around.
     message.serial = this.#serial = (this.#serial % 0xffffffff) + 1;
-    const bytes = encodeMessage(message);
-    if (this.#socket?.writable) this.#socket.write(Buffer.from(bytes));
+    try {
+      if (this.#socket?.writable) this.#bus?.send(message);
+    } catch {
+      // The library's own message quotes the value, which may be a key.
+      throw invalid(`${member || "a reply"}: a value does not fit the D-Bus type ${signature}`);
+    } finally {
+      // The library leaves the body in its own inner form.
+      message.body = body;
+    }
+    return this.#serial;
   }
 
   /** What was sent is still delivered. */
@@ -88,28 +100,52 @@ export class Connection {
     this.#socket?.destroy();
   }
 
-  #read(chunk: Buffer): boolean {
-    let messages: Message[] = [];
-    try {
-      messages = this.#decoder.push(this.#answersOwed > 0 ? this.#readAnswers(chunk) : chunk);
-    } catch (error) {
-      this.listener.lost(messageOf(error));
-    }
-    for (const message of messages) this.listener.message(message);
-    return true;
+  readonly #lose = (error: unknown): void => this.listener.lost(messageOf(error));
+
+  /** The library does not report a bus that goes away. */
+  #watch(socket: Socket): Socket {
+    return (this.#socket = socket
+      .on("error", (error) => this.listener.lost(causeOf(error)))
+      .on("close", () => socket === this.#socket && this.listener.lost("it closed the connection")));
   }
 
-  /** Gives what follows them. */
-  #readAnswers(chunk: Buffer): Buffer {
-    let used = 0;
-    while (this.#answersOwed > 0 && used < chunk.length) {
-      const end = chunk.indexOf("\n", used) + 1;
-      this.#answers += chunk.toString("latin1", used, end || chunk.length);
-      used = end || chunk.length;
-      if (end > 0) this.#answersOwed--;
-    }
-    const isRefused = this.#answers.includes("REJECTED") || (this.#answersOwed === 0 && !/^OK /m.test(this.#answers));
-    if (isRefused || this.#answers.length > MAX_GREETING_LENGTH) throw new Error("it refused to authenticate us");
-    return chunk.subarray(used);
+  async #start(connected: Socket, isUnix: boolean, options: ConnectionOptions): Promise<void> {
+    const onData = (chunk: Buffer, descriptor?: Descriptor): void => {
+      try {
+        stream.push(chunk, descriptor);
+      } catch (error) {
+        this.#lose(error);
+      }
+    };
+    const readDescriptors = isUnix ? options.readDescriptors : undefined;
+    const socket = readDescriptors ? this.#watch(readDescriptors(connected, onData)) : connected.on("data", onData);
+    const stream = new BoundedStream(socket, !!readDescriptors, options.maxUnaskedBody ?? MAX_UNASKED_BODY);
+
+    // The library always opens a socket itself. It fails at an address that is none, and then gets our stream instead.
+    const bus = sessionBus({ busAddress: "none", authMethods: [isUnix ? "EXTERNAL" : "ANONYMOUS"] });
+    // Its types leave this event out.
+    const errors = bus as unknown as EventEmitter;
+    await once(errors, "error");
+    (bus as MessageBus & PrivateMembers)._connection._wireStream(stream);
+
+    errors.on("error", (error) => {
+      const reason = messageOf(error).replace(/^authentication failed.*/s, "it refused to authenticate us");
+      // An error at one message, which anyone may have sent, costs only that message.
+      if (!stream.arrival) this.listener.lost(reason);
+    });
+    bus.on("connect", () => this.listener.connected(bus.name ?? ""));
+    bus.on("message", (message) => stream.arrival && this.#receive(message, stream.arrival));
+    // Calls are answered through the listener.
+    bus.addMethodHandler(() => true);
+    this.#bus = bus;
+    stream.emit("connect");
+  }
+
+  #receive(message: Message, arrival: Arrival): void {
+    if (arrival.isBodyLost && message.type === MessageType.METHOD_RETURN)
+      return this.listener.lost("it sent a malformed message");
+    for (const field of ["path", "interface", "member", "errorName", "destination", "sender"] as const)
+      message[field] ||= "";
+    this.listener.message(Object.assign(message, arrival) as Received);
   }
 }

@@ -41,10 +41,21 @@ async function running(...command: CommandLine) {
   return program.child.pid!;
 }
 
+test("udev's list adds the ports and the makers that sysfs does not give", () => {
+  const { root, dongle } = setUp();
+  symlinkSync(dongle, join(root, "dev/rfcomm0"));
+  const listed = ["rfcomm0", "ttyS1", "ttyAMA0"].map((name) => ({ path: `/dev/${name}`, manufacturer: "Acme" }));
+  expect(listPorts(listed, root).map(({ path, product }) => [path.slice(root.length), product])).toEqual([
+    ["/dev/rfcomm0", "Acme"],
+    ["/dev/ttyAMA0", "Acme"],
+    ["/dev/ttyACM0", "Dongle (1915:cafe)"],
+  ]);
+});
+
 test("it lists the ports that have hardware, with their names and who may open them", () => {
   const { root, dongle } = setUp();
   chmodSync(dongle, 0o600);
-  const ports = listPorts(root);
+  const ports = listPorts([], root);
   expect(ports).toMatchObject([
     { stablePath: `${root}/dev/serial/by-id/usb-Dongle-if00`, product: "Dongle (1915:cafe)", openTo: "root" },
     { path: `${root}/dev/ttyAMA0`, openTo: "everyone", holders: [] },
@@ -53,21 +64,21 @@ test("it lists the ports that have hardware, with their names and who may open t
     `${root}/dev/ttyAMA0 is the kernel's console`,
   ]);
   chmodSync(dongle, 0o660);
-  expect(listPorts(root)[0]?.openTo).toMatch(/^root and the group \w+$/);
+  expect(listPorts([], root)[0]?.openTo).toMatch(/^root and the group \w+$/);
 });
 
 test("it names who holds a port, and who has a lock file for it", async () => {
   const { root, write, dongle } = setUp();
   const pid = await running("sh", "-c", `exec 3<${dongle}; echo ready; exec sleep infinity`);
-  expect(listPorts(root)[0]?.holders).toMatchObject([{ pid, hasLock: false }]);
+  expect(listPorts([], root)[0]?.holders).toMatchObject([{ pid, hasLock: false }]);
   write(`run/lock/LCK..${dongle.split("/").at(-1)!}`, String(pid).padStart(10));
-  expect(listPorts(root)[0]?.holders).toMatchObject([{ pid, hasLock: true }]);
+  expect(listPorts([], root)[0]?.holders).toMatchObject([{ pid, hasLock: true }]);
 });
 
 test("it warns of ModemManager unless udev tells that to keep off", async () => {
   const { root, write, dongle } = setUp();
   const tags = `run/udev/data/c${deviceNumbers(statSync(dongle).rdev).join(":")}`;
-  const rivals = () => rivalsFor(listPorts(root)[0]!);
+  const rivals = () => rivalsFor(listPorts([], root)[0]!);
   write(tags, "E:ID_MM_CANDIDATE=1");
   expect(rivals()).toEqual([]);
   await running("sh", "-c", "printf ModemManager >/proc/$$/comm; echo ready; kill -STOP $$");

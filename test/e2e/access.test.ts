@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { inspect } from "node:util";
-import { type Message, MessageType } from "../../src/wire/message.js";
+import { type Message, MessageType } from "dbus-next";
 import { describe, expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import type { LabOptions } from "../../scripts/lab/lab.js";

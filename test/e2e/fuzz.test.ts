@@ -1,15 +1,14 @@
 // A whole daemon, with nonsense from its NCP and from its callers.
 import { setTimeout as sleep } from "node:timers/promises";
 import { inspect } from "node:util";
-import { Message } from "../../src/wire/message.js";
+import { Message } from "dbus-next";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import type { Program } from "../../scripts/lab/process.js";
 import type { Bus } from "../../src/contract/bus.js";
-import { MAX_UNASKED_BODY } from "../../src/wire/decoder.js";
 import { Variant } from "../../src/contract/values.js";
-import { MAX_ARGUMENT_BYTES } from "../../src/dbus/arguments.js";
+import { MAX_ARGUMENT_BYTES, MAX_CALL_BYTES } from "../../src/dbus/arguments.js";
 import { encodeHdlc } from "../../src/hdlc/encoder.js";
 import { Capability } from "../../src/spinel/constants.js";
 import { Command, encodeFrame, type Frame, NO_TID } from "../../src/spinel/frame.js";
@@ -171,7 +170,7 @@ test("every method refuses oversized arguments, and a flood of bytes is passed o
   const { daemon, bus } = await setUp();
   const { methods } = await walk(bus);
   for (const member of methods.filter((each) => each.interface !== "org.freedesktop.DBus.Peer")) {
-    for (const size of [MAX_ARGUMENT_BYTES, MAX_UNASKED_BODY]) {
+    for (const size of [MAX_ARGUMENT_BYTES, MAX_CALL_BYTES]) {
       const { code, values } = await call(bus, { ...member, types: ["s"] }, ["x".repeat(size)]);
       expect(code ?? values[0], member.member).toBeOneOf(["InvalidArgument", 2]);
     }
@@ -179,7 +178,7 @@ test("every method refuses oversized arguments, and a flood of bytes is passed o
   const flood = "x".repeat(8 * 1024 * 1024);
   const signal = Message.newSignal("/", "com.nestlabs.WPANTunnelDriver", "InterfaceAdded", "s", [flood]);
   bus.send(Object.assign(signal, { destination: "org.wpantund.wpan0" }));
-  void call(bus, { ...control("Status"), path: "/a".repeat(MAX_UNASKED_BODY) });
+  void call(bus, { ...control("Status"), path: "/a".repeat(MAX_CALL_BYTES) });
   expect((await call(bus, control("PropGet", "s"), [flood])).message).toContain("limit of 16384 bytes");
   await expectServing(bus, daemon);
 });

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { busAddress, startBus } from "../../scripts/lab/bus.js";
 import { WPAND } from "../../scripts/lab/host.js";
 import { outputOf, type Program } from "../../scripts/lab/process.js";
-import { openLab } from "../support/mesh.js";
+import { KEY, openLab } from "../support/mesh.js";
 
 async function expectRefusal(daemon: Program, message: RegExp) {
   const { status, stdout, stderr } = await daemon.ended;
@@ -66,4 +66,23 @@ describe("the daemon refuses to start, in one line with the cause and the remedy
     writeFileSync(file, "# radio\nConfig:NCP:SoketPath /dev/ttyACM0\n");
     await expectRefusal(host.launch(["-c", file]), /wpand.conf, line 2: .* did you mean Config:NCP:SocketPath/);
   });
+});
+
+test("with the log format json, each line is an object, and holds no key", async () => {
+  const host = await (await openLab()).addHost();
+  const daemon = host.launch(["-d", "-o", "Config:Daemon:LogFormat", " JSON"]);
+  await daemon.printed(/state: offline/);
+  await host.ctlOutput("form", 'a"%s', "-k", KEY);
+  const { stderr } = await daemon.stop();
+  const lines = stderr
+    .trimEnd()
+    .split("\n")
+    .map((line) => JSON.parse(line) as object);
+  expect(new Set(lines.map((line) => Object.keys(line).join()))).toEqual(new Set(["level,time,msg"]));
+  expect(lines).toContainEqual({
+    level: "notice",
+    time: expect.stringMatching(/^\d{4}-.*Z$/) as string,
+    msg: "stopping",
+  });
+  expect(stderr.toLowerCase()).not.toContain(KEY);
 });

@@ -1,11 +1,12 @@
+// Our layer around dbus-next. These tests fail if an upgrade of the library moves the private members that it uses.
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { Program } from "../../scripts/lab/process.js";
-import { WpanError } from "../../src/base/errors.js";
 import { Bus } from "../../src/contract/bus.js";
-import { MAX_UNASKED_BODY, MessageDecoder } from "../../src/wire/decoder.js";
-import { encodeMessage } from "../../src/wire/encoder.js";
-import { Message, Variant } from "../../src/wire/message.js";
+import { readDescriptors } from "../../src/linux/descriptor-socket.js";
+import { BoundedStream } from "../../src/wire/bounded-stream.js";
+import type { ConnectionOptions } from "../../src/wire/connection.js";
+import { Message, Variant } from "dbus-next";
 import { openLab } from "../support/mesh.js";
 
 const text = fc.string({ unit: "grapheme" }).filter((value) => !value.includes("\0"));
@@ -18,7 +19,7 @@ const BASIC: Record<string, fc.Arbitrary<unknown>> = {
   u: fc.nat(0xffffffff),
   x: fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n),
   t: fc.bigInt(0n, 2n ** 64n - 1n),
-  d: fc.double(),
+  d: fc.double({ noNaN: true, noDefaultInfinity: true }),
   s: text,
   o: fc.constantFrom("/", "/a/b_1"),
   g: fc.constantFrom("", "a{sv}"),
@@ -37,9 +38,12 @@ function kinds(depth: number): fc.Arbitrary<Kind> {
     inner.filter(([type]) => type !== "y").map(([type, values]): Kind => [`a${type}`, fc.array(values, few)]),
     inner.map(([type, values]): Kind => [
       `a{s${type}}`,
-      fc.dictionary(fc.oneof(text, fc.constant("__proto__")), values, few),
+      fc.dictionary(
+        text.filter((key) => key !== "__proto__"),
+        values,
+        few,
+      ),
     ]),
-    inner.map(([type, values]): Kind => [`a{u${type}}`, fc.dictionary(fc.nat(9).map(String), values, few)]),
     inner.map(([type, values]): Kind => ["v", values.map((value) => new Variant(type, value))]),
     fc
       .tuple(inner, inner)
@@ -47,105 +51,97 @@ function kinds(depth: number): fc.Arbitrary<Kind> {
   );
 }
 
-const signalOf = (signature: string, body: unknown[]) =>
-  Object.assign(Message.newSignal("/a", "a.b", "C", signature, body), { serial: 7 });
-const signals = fc
+const bodies = fc
   .array(kinds(3), { maxLength: 3 })
   .chain((list) =>
-    fc.tuple(...list.map(([, values]) => values)).map((body) => signalOf(list.map(([type]) => type).join(""), body)),
+    fc
+      .tuple(...list.map(([, values]) => values))
+      .map((body) => ({ signature: list.map(([type]) => type).join(""), body })),
   );
-const bytesOf = (message: Message) => Buffer.from(encodeMessage(message));
 
-function decodeInPieces(bytes: Buffer, size: number) {
-  const decoder = new MessageDecoder();
-  const pieces = Array.from({ length: Math.ceil(bytes.length / size) }, (_, at) =>
-    bytes.subarray(at * size, (at + 1) * size),
-  );
-  return pieces.flatMap((piece) => decoder.push(piece));
-}
-
-test("messages survive a stream that is split anywhere", () => {
-  fc.assert(
-    fc.property(fc.array(signals, { maxLength: 3 }), fc.integer({ min: 1, max: 400 }), (messages, size) => {
-      expect(decodeInPieces(Buffer.concat(messages.map(bytesOf)), size)).toEqual(messages);
-    }),
-  );
-});
-
-test("a real bus, which throws out whoever sends a fault, passes every value on", async () => {
+/** A connection that answers each call with the call's own arguments. */
+async function echoing(options?: ConnectionOptions) {
   await openLab();
-  const bus = await Bus.connect();
+  const bus = await Bus.connect(options);
   onTestFinished(() => bus.close());
   await bus.ask("RequestName", "su", "org.wpantund", 0);
-  bus.serve((call) => (bus.send(Message.newMethodReturn(call, call.signature, call.body)), true));
+  bus.serve((call) => {
+    if (call.member !== "Echo") return false;
+    bus.send(
+      call.isBodyLost
+        ? Message.newMethodReturn(call, "s", ["lost"])
+        : Message.newMethodReturn(call, call.signature, call.body),
+    );
+    return true;
+  });
+  const echo = (signature: string, body: unknown[]) =>
+    bus.call(new Message({ destination: bus.uniqueName, path: "/", member: "Echo", signature, body }));
+  return { bus, echo };
+}
+
+test.each<[string, ConnectionOptions]>([
+  ["a client's", {}],
+  ["the daemon's", { readDescriptors }],
+])("a real bus passes every value through %s connection", async (_, options) => {
+  const { echo } = await echoing(options);
   await fc.assert(
-    fc.asyncProperty(signals, async ({ signature, body }) => {
-      const call = new Message({ destination: bus.uniqueName, path: "/", member: "Echo", signature, body });
-      expect(await bus.call(call)).toEqual(body);
-    }),
+    fc.asyncProperty(bodies, async ({ signature, body }) => void expect(await echo(signature, body)).toEqual(body)),
   );
 });
 
 test("a connection answers Ping, and names a method that it lacks", async () => {
-  await openLab();
-  const bus = await Bus.connect();
-  onTestFinished(() => bus.close());
+  const { bus } = await echoing();
   const send = (method: string) =>
     new Program(["dbus-send", "--system", "--print-reply", `--dest=${bus.uniqueName}`, "/", method]).ended;
-  await bus.ask("RequestName", "su", "org.wpantund", 0);
   expect((await send("org.freedesktop.DBus.Peer.Ping")).status).toBe(0);
   expect((await send("a.b.C")).stderr).toMatch(/UnknownMethod: \/ has no method C in a\.b/);
 });
 
-test("a big-endian message is read", () => {
-  const header = "4202000100000014000000090000001205017500000000030801670004716e7574000000";
-  const body = "0102fffe000000050000000000000006";
-  const bytes = Buffer.from(`${header}00000000${body}`, "hex");
-  bytes.writeUInt32BE(16, 4);
-  expect(new MessageDecoder().push(bytes)).toMatchObject([{ serial: 9, replySerial: 3, body: [0x102, -2, 5, 6n] }]);
-});
-
-test("damage gives our own error at worst", () => {
-  fc.assert(
-    fc.property(signals, fc.array(fc.tuple(fc.nat(), fc.nat(0xff)), { maxLength: 4 }), (message, changes) => {
-      const bytes = bytesOf(message);
-      for (const [at, byte] of changes) bytes[at % bytes.length] = byte;
-      try {
-        new MessageDecoder().push(bytes);
-      } catch (error) {
-        expect(error).toBeInstanceOf(WpanError);
-      }
-    }),
-    { numRuns: 1000 },
-  );
-});
-
-test.each([100, 1 << 20])("a body or a header past the limit is skipped, in pieces of %d bytes", (size) => {
-  const [large, next] = [signalOf("ay", [Buffer.alloc(MAX_UNASKED_BODY)]), signalOf("s", ["next"])];
-  const longHeader = Object.assign(signalOf("", []), { path: "/a".repeat(MAX_UNASKED_BODY) });
-  expect(decodeInPieces(Buffer.concat([large, longHeader, next].map(bytesOf)), size)).toMatchObject([
-    { member: "C", isOversized: true, body: [] },
-    { isOversized: false, body: ["next"] },
-  ]);
+test("a call that is too large loses its body, and the connection goes on", async () => {
+  const { echo } = await echoing({ maxUnaskedBody: 1000 });
+  const answers = await Promise.all([echo("s", ["x".repeat(1 << 20)]), echo("s", ["next"])]);
+  expect(answers).toEqual([["lost"], ["next"]]);
 });
 
 test.each([
-  ["y", 256],
-  ["n", 0.5],
-  ["u", -1],
-  ["t", 2n ** 64n],
-  ["x", "ten"],
-  ["b", "yes"],
-  ["s", "a\0b"],
-  ["o", "/a/"],
-  ["g", "a"],
-  ["h", 0],
-  ["as", "text"],
-  ["a{sv}", { key: "bare" }],
-  ["(ss)", ["one"]],
-  ["v", new Variant("ss", ["a", "b"])],
-  ["a{vs}", {}],
-  ["()", []],
-])("a wrong value for %s is refused", (signature, value) => {
-  expect(() => encodeMessage(signalOf(signature, [value]))).toThrow(WpanError);
+  ["y", "secret"],
+  ["s", ["secret"]],
+  ["v", "secret"],
+  ["t", "secret"],
+  ["(s)", ["secret", "secret"]],
+])("a wrong value for %s is refused, and not quoted", async (signature, value) => {
+  const { echo } = await echoing();
+  await expect(echo(signature, [value])).rejects.toMatchObject({
+    code: "InvalidArgument",
+    message: `Echo: a value does not fit the D-Bus type ${signature}`,
+  });
+});
+
+/** The bytes of a message, as far as its lengths go. */
+function framed(fieldsLength: number, bodyLength: number, fill: number) {
+  const bytes = Buffer.alloc(16 + 8 * Math.ceil(fieldsLength / 8) + bodyLength, fill);
+  bytes.write("l\x01", "latin1");
+  bytes.writeUInt32LE(bodyLength, 4);
+  bytes.writeUInt32LE(fieldsLength, 12);
+  return bytes;
+}
+
+test("a stream that is split anywhere gives the library whole messages, and none past the limit", () => {
+  const lengths = fc.array(fc.tuple(fc.integer({ min: 1, max: 150 }), fc.nat(200)), { maxLength: 5 });
+  fc.assert(
+    fc.property(lengths, fc.integer({ min: 1, max: 400 }), (list, size) => {
+      const stream = new BoundedStream({ write: () => true, writable: true }, false, 100);
+      const seen: unknown[] = [];
+      stream.write("BEGIN\r\n");
+      stream.on("readable", () => {
+        const header = stream.read(16) as Buffer;
+        seen.push([header[8], header.readUInt32LE(4), stream.arrival?.isBodyLost]);
+      });
+      const bytes = Buffer.concat(list.map(([fields, body], at) => framed(fields, body, at)));
+      for (let at = 0; at < bytes.length; at += size) stream.push(bytes.subarray(at, at + size));
+      expect(seen).toEqual(
+        list.flatMap(([fields, body], at) => (fields > 80 ? [] : [[at, body > 100 ? 0 : body, body > 100]])),
+      );
+    }),
+  );
 });

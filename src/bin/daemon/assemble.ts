@@ -1,7 +1,7 @@
 // Makes the daemon's parts from its settings. Nothing is opened or changed here, so bad input stops it early.
 import { join } from "node:path";
 import { systemClock } from "../../base/clock.js";
-import { invalid, naming } from "../../base/errors.js";
+import { invalid } from "../../base/errors.js";
 import type { LogMask } from "../../base/log-mask.js";
 import type { Logger } from "../../base/log.js";
 import { parseChoice, parseInteger } from "../../base/parse.js";
@@ -17,7 +17,7 @@ import { createContext } from "../../properties/access.js";
 import { type ConfigKey, configValue, isConfigKey } from "../../properties/config.js";
 import type { Context } from "../../properties/row.js";
 import { configure, type Deferred } from "./configure.js";
-import type { Setting } from "./settings.js";
+import { readConfig, type Setting } from "./settings.js";
 import { transportFor } from "./transport.js";
 
 export interface Daemon {
@@ -41,11 +41,7 @@ export async function assemble(
   const config = new Map(
     settings.filter(({ row }) => isConfigKey(row.name)).map(({ row, value }) => [row.name, value]),
   );
-  const placeOf = ({ place, row }: Setting): string => `${place}: ${row.name}`;
-  const read = <T>(key: ConfigKey, parse: (value: string) => T): T => {
-    const given = settings.find(({ row }) => row.name === key);
-    return naming(given ? placeOf(given) : key, () => parse(configValue(config, key)));
-  };
+  const read = <T>(key: ConfigKey, parse: (value: string) => T): T => readConfig(settings, key, parse);
 
   const name = read("Config:TUN:InterfaceName", (value) => checkInterfaceName(value.trim()));
   const lan = read("Config:BorderRouter:InfraInterface", (value) => checkLanName(value.trim(), name));

@@ -3,6 +3,7 @@ import type { Cancel } from "../../base/clock.js";
 import { hasCode, messageOf, WpanError } from "../../base/errors.js";
 import { LogMask } from "../../base/log-mask.js";
 import type { Logger } from "../../base/log.js";
+import { parseChoice } from "../../base/parse.js";
 import { plural, printable } from "../../base/text.js";
 import { VERSION } from "../../base/version.js";
 import { BusService } from "../../dbus/service.js";
@@ -11,11 +12,11 @@ import { stopPreempting } from "../../linux/scheduling.js";
 import { assemble, type Daemon } from "./assemble.js";
 import { applyDeferred } from "./configure.js";
 import { connectHelpers, dropPrivileges, writePidFile } from "./host.js";
-import { createLogger } from "./logger.js";
+import { createLogger, LOG_FORMATS, LogDestination } from "./logger.js";
 import { logMilestones } from "./milestones.js";
 import { Notifier } from "./notifier.js";
 import { isWpantund, nameProcess } from "./program.js";
-import { parseCommandLine, passOver, readSettings, USAGE } from "./settings.js";
+import { parseCommandLine, passOver, readConfig, readSettings, USAGE } from "./settings.js";
 
 /** How long the NCP gets to withdraw what it has advertised. */
 const WITHDRAWAL_MS = 2000;
@@ -103,7 +104,8 @@ export async function runDaemon(args: string[]): Promise<number> {
       return 0;
     }
     const logMask = new LogMask();
-    const log = createLogger(logMask);
+    const logDestination = new LogDestination();
+    const log = createLogger(logMask, logDestination);
     const onMistake = isWpantund() ? passOver(log.warn) : undefined;
     const commandLine = parseCommandLine(args, onMistake);
     nameProcess(commandLine.publicArgs);
@@ -112,6 +114,12 @@ export async function runDaemon(args: string[]): Promise<number> {
       return 0;
     }
     const { settings, file } = readSettings(commandLine, onMistake);
+    logDestination.format = readConfig(settings, "Config:Daemon:LogFormat", (value) =>
+      parseChoice(
+        value,
+        LOG_FORMATS.map((format) => [format, format]),
+      ),
+    );
     return await serve(await assemble(settings, file, logMask, log), log);
   } catch (error) {
     console.error(`wpand: ${printable(messageOf(error))}`);

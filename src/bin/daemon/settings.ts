@@ -5,7 +5,7 @@ import { readLines, splitWords } from "../../base/script.js";
 import { quoted, suggestion } from "../../base/text.js";
 import { DEFAULT_INTERFACE } from "../../contract/names.js";
 import { parseBaud } from "../../link/endpoint.js";
-import { type ConfigKey, isConfigKey } from "../../properties/config.js";
+import { CONFIG_KEYS, type ConfigKey, isConfigKey } from "../../properties/config.js";
 import type { Row } from "../../properties/row.js";
 import { findRow } from "../../properties/table.js";
 
@@ -88,6 +88,12 @@ Turns an OpenThread NCP into a network interface.
 
 "wpand install-service" sets it up under systemd, after an install with npm.
 "wpand clean-up" removes what a killed daemon has left on the host.`;
+
+/** The value of a config key, or its default. An error names the key, and where it was given. */
+export function readConfig<T>(settings: readonly Setting[], key: ConfigKey, parse: (value: string) => T): T {
+  const given = settings.findLast(({ row }) => row.name === key);
+  return naming(given ? `${given.place}: ${key}` : key, () => parse(given?.value ?? CONFIG_KEYS[key][0]));
+}
 
 /** What `read` gives, or nothing after a mistake that is passed over. */
 function attempt<T>(onMistake: OnMistake, read: () => T[]): T[] {

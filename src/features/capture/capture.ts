@@ -4,6 +4,7 @@ import type { Ncp } from "../../ncp/ncp.js";
 import { P } from "../../spinel/properties.js";
 import type { Session } from "../../spinel/session.js";
 import type { CapturedFrame } from "../../thread/network.js";
+import { PcapStreams } from "./pcap-stream.js";
 
 const FCS_LENGTH = 2;
 const TRANSMITTED = 0x0001;
@@ -11,6 +12,7 @@ const PROMISCUOUS = 2;
 
 /** Hands the radio's frames to whoever is listening. Off a network, it takes all frames on the present channel. */
 export class Capture {
+  readonly streams = new PcapStreams(this);
   readonly #frames = new Topic<CapturedFrame>();
   readonly #ended = new Topic();
   #listeners = 0;

@@ -5,7 +5,7 @@ import { hasCode, WpanError } from "../../../base/errors.js";
 import { Topic } from "../../../base/topic.js";
 import { Bus, BUS_NAME } from "../../../contract/bus.js";
 import { isMdnsHeard } from "../../../linux/multicast.js";
-import { Message, MessageType } from "../../../wire/message.js";
+import { Message, MessageType } from "dbus-next";
 import type { InfraLink } from "../infra-link.js";
 import type { Report, Run } from "../service.js";
 

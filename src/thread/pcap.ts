@@ -1,5 +1,5 @@
 // The pcap file format, with the link type IEEE 802.15.4 TAP, which carries the channel and the signal level.
-import type { CapturedFrame } from "../client/index.js";
+import type { CapturedFrame } from "./network.js";
 
 const MAGIC = 0xa1b2c3d4;
 const VERSION_2_4 = 0x00040002;
