@@ -1,7 +1,7 @@
 // The text of docs/properties.md.
-import { ALIASES } from "../src/properties/aliases.js";
-import type { Row } from "../src/properties/row.js";
-import { AREAS } from "../src/properties/table.js";
+import { ALIASES } from "../src/daemon/properties/aliases.js";
+import type { Row } from "../src/daemon/properties/row.js";
+import { AREAS } from "../src/daemon/properties/table.js";
 
 const INTRODUCTION = `# Properties
 

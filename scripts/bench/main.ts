@@ -6,7 +6,7 @@ import { parseArgs } from "node:util";
 import { invalid, messageOf } from "../../src/base/errors.js";
 import { splitWords } from "../../src/base/script.js";
 import { quoted } from "../../src/base/text.js";
-import { Bus } from "../../src/contract/bus.js";
+import { Bus } from "../../src/dbus/bus.js";
 import { busAddress, startBus } from "../lab/bus.js";
 import { WPAND } from "../lab/host.js";
 import { measureIdleBorderRouter } from "./border-router.js";

@@ -1,8 +1,8 @@
 // The figures that only wpand has: its command line, a full mesh, and many daemons.
 import { setTimeout as sleep } from "node:timers/promises";
-import { connect } from "../../src/client/index.js";
-import type { SimulatedNcp } from "../../src/sim/ncp.js";
-import { P } from "../../src/spinel/properties.js";
+import { connect } from "../../src/api/index.js";
+import type { SimulatedNcp } from "../../src/radio/sim/ncp.js";
+import { P } from "../../src/radio/spinel/properties.js";
 import { PrefixFlag } from "../../src/thread/network.js";
 import { WPANCTL } from "../lab/host.js";
 import { type CommandLine, outputOf, Program } from "../lab/process.js";

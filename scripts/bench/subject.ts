@@ -2,8 +2,8 @@
 import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Bus } from "../../src/contract/bus.js";
-import { LEGACY_NAME, LEGACY_PATH, pathOf, V1_INTERFACE } from "../../src/contract/names.js";
+import type { Bus } from "../../src/dbus/bus.js";
+import { LEGACY_NAME, LEGACY_PATH, pathOf, V1_INTERFACE } from "../../src/api/names.js";
 import { encodeDataset, ONE_SECOND } from "../../src/thread/dataset.js";
 import { Message } from "dbus-next";
 import { Machine } from "../lab/machine.js";

@@ -1,5 +1,5 @@
 import { join, resolve } from "node:path";
-import type { NcpState, WpanInterface } from "../../src/client/index.js";
+import type { NcpState, WpanInterface } from "../../src/api/index.js";
 import { Machine } from "./machine.js";
 import type { Namespace } from "./namespace.js";
 import { eventually, outputOf, type Program, type Result } from "./process.js";

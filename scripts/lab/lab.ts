@@ -2,11 +2,11 @@
 import { chmodSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { connect, type Connection } from "../../src/client/index.js";
-import { addBorderRouting } from "../../src/sim/border/border.js";
-import { LocalMedium } from "../../src/sim/medium.js";
-import { SimulatedNcp } from "../../src/sim/ncp.js";
-import type { Profile } from "../../src/sim/profiles.js";
+import { connect, type Connection } from "../../src/api/index.js";
+import { addBorderRouting } from "../../src/radio/sim/border/border.js";
+import { LocalMedium } from "../../src/radio/sim/medium.js";
+import { SimulatedNcp } from "../../src/radio/sim/ncp.js";
+import type { Profile } from "../../src/radio/sim/profiles.js";
 import { busAddress, startBus } from "./bus.js";
 import { Host } from "./host.js";
 import { Machine } from "./machine.js";

@@ -2,13 +2,13 @@ import { type ChildProcess, spawn, spawnSync } from "node:child_process";
 import { closeSync, rmSync, symlinkSync } from "node:fs";
 import { systemClock } from "../../src/base/clock.js";
 import { Topic } from "../../src/base/topic.js";
-import { encodeHdlc } from "../../src/hdlc/encoder.js";
-import { type Connection, descriptorConnection } from "../../src/link/connection.js";
+import { encodeHdlc } from "../../src/radio/hdlc/encoder.js";
+import { type Connection, descriptorConnection } from "../../src/radio/link/connection.js";
 import { openPty } from "../../src/linux/pty.js";
-import type { Medium } from "../../src/sim/medium.js";
-import { SimulatedNcp } from "../../src/sim/ncp.js";
-import type { Profile } from "../../src/sim/profiles.js";
-import { Command, encodeFrame, NO_TID } from "../../src/spinel/frame.js";
+import type { Medium } from "../../src/radio/sim/medium.js";
+import { SimulatedNcp } from "../../src/radio/sim/ncp.js";
+import type { Profile } from "../../src/radio/sim/profiles.js";
+import { Command, encodeFrame, NO_TID } from "../../src/radio/spinel/frame.js";
 import type { CommandLine } from "./process.js";
 
 export interface Chip {

@@ -2,7 +2,7 @@
 import { type Command, Option } from "commander";
 import { naming, toWpanError, WpanError } from "../base/errors.js";
 import { parseInteger } from "../base/parse.js";
-import { statusOf, type WpanInterface } from "../client/index.js";
+import { statusOf, type WpanInterface } from "../api/index.js";
 import { exitStatusOf, Output, statusNameOf } from "./output.js";
 import type { Session } from "./session.js";
 

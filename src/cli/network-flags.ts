@@ -1,6 +1,6 @@
 // The options that describe a network, for the commands that form or join one.
 import type { Command } from "commander";
-import type { JoinType, NetworkOptions } from "../client/index.js";
+import type { JoinType, NetworkOptions } from "../api/index.js";
 import { MAX_CHANNEL } from "../thread/channels.js";
 import { checkNetworkName, EXTENDED_PAN_ID_LENGTH, KEY_LENGTH } from "../thread/dataset.js";
 import { parseJoinType } from "../thread/network.js";

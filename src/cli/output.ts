@@ -1,6 +1,6 @@
 import { printable, printableJson, withExcerpts } from "../base/text.js";
-import { statusOf, type WpanError } from "../client/index.js";
-import { jsonValue } from "./render.js";
+import { statusOf, type WpanError } from "../api/index.js";
+import { jsonValue } from "./render/values.js";
 
 const SPINNER = "|/-\\";
 const SPIN_MS = 250;

@@ -1,7 +1,7 @@
 import { localEntry, lookUp } from "../base/accounts.js";
 import { WpanError } from "../base/errors.js";
-import type { Bus } from "../contract/bus.js";
-import type { Dictionary } from "../contract/describe.js";
+import type { Bus } from "./bus.js";
+import type { Dictionary } from "./describe.js";
 
 const GROUP = "wpand";
 const ROOT = 0;

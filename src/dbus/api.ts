@@ -1,5 +1,5 @@
 // Serves an interface that follows the conventions of D-Bus: named errors, standard properties, plain signals.
-import type { Api, PropertyValues, Values } from "../contract/describe.js";
+import type { Api, PropertyValues, Values } from "./describe.js";
 import { type BusInterface, busInterface, type Handlers } from "./object.js";
 
 type Accessors<A extends Api> = {

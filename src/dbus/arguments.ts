@@ -1,7 +1,7 @@
-import type { Received } from "../wire/connection.js";
+import type { Received } from "./connection.js";
 import { invalid } from "../base/errors.js";
-import { type Method, splitSignature } from "../contract/describe.js";
-import { Variant } from "../contract/values.js";
+import { type Method, splitSignature } from "./describe.js";
+import { Variant } from "../api/values.js";
 
 /** Roughly the bytes of all arguments together. Nothing larger fits in a Spinel frame, even in hex. */
 export const MAX_ARGUMENT_BYTES = 16 * 1024;

@@ -1,11 +1,11 @@
 import { Message, MessageFlag, MessageType } from "dbus-next";
 import { toWpanError, WpanError } from "../base/errors.js";
-import { ACCESS_DENIED, type Bus, BUS_NAME } from "../contract/bus.js";
-import type { Method } from "../contract/describe.js";
-import { CONTROL_INTERFACE, ERROR_PREFIX, INTROSPECTABLE } from "../contract/names.js";
-import { statusOf } from "../contract/status.js";
-import type { Variant } from "../contract/values.js";
-import type { Received } from "../wire/connection.js";
+import { ACCESS_DENIED, type Bus, BUS_NAME } from "./bus.js";
+import type { Method } from "./describe.js";
+import { CONTROL_INTERFACE, ERROR_PREFIX, INTROSPECTABLE } from "../api/names.js";
+import { statusOf } from "../api/status.js";
+import type { Variant } from "../api/values.js";
+import type { Received } from "./connection.js";
 import { type Access, accessDenied } from "./access.js";
 import { readArguments } from "./arguments.js";
 import { introspect } from "./introspection.js";

@@ -1,5 +1,5 @@
-import type { Arguments, Method } from "../contract/describe.js";
-import { INTROSPECTABLE } from "../contract/names.js";
+import type { Arguments, Method } from "./describe.js";
+import { INTROSPECTABLE } from "../api/names.js";
 import type { BusInterface, BusObjects } from "./object.js";
 
 const STANDARD_INTERFACES =

@@ -1,5 +1,5 @@
 // What the server offers: objects, their interfaces, and the handlers behind them.
-import type { Api, Dictionary, InputOf, Methods, OutputOf, Signals } from "../contract/describe.js";
+import type { Api, Dictionary, InputOf, Methods, OutputOf, Signals } from "./describe.js";
 
 export interface Caller {
   /** Whether it is root, the user who started the daemon, or in the wpand group. */

@@ -4,8 +4,8 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { Socket } from "node:net";
 import { DelimiterParser } from "@serialport/parser-delimiter";
-import { busAddress } from "../contract/bus.js";
-import { placeOf } from "../wire/connection.js";
+import { busAddress } from "./bus.js";
+import { placeOf } from "./connection.js";
 
 /** For each line that it reads, whose text it ignores. It prints a line if that fails. */
 const LOOP = 'while read -r _; do "$0" -e "$1" "$2" </dev/null >/dev/null || echo; done';

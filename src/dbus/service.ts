@@ -3,8 +3,8 @@ import { Message, NameFlag, RequestNameReply } from "dbus-next";
 import type { Cancel } from "../base/clock.js";
 import { hasCode, messageOf, WpanError } from "../base/errors.js";
 import { rateLimited } from "../base/log.js";
-import { Bus } from "../contract/bus.js";
-import * as api from "../contract/interfaces.js";
+import { Bus } from "./bus.js";
+import * as api from "../api/control.js";
 import {
   BASE_NAME,
   BASE_PATH,
@@ -16,22 +16,22 @@ import {
   NEST_V1_INTERFACE,
   pathOf,
   V1_INTERFACE,
-} from "../contract/names.js";
+} from "../api/names.js";
 import { readDescriptors } from "../linux/descriptor-socket.js";
-import { configValue } from "../properties/config.js";
-import type { Context } from "../properties/row.js";
+import { configValue } from "../daemon/properties/config.js";
+import type { Context } from "../daemon/properties/row.js";
 import { Access, privilegedGroup } from "./access.js";
 import type { ServedApi } from "./api.js";
-import { serveApis } from "./apis/index.js";
+import { serveApis } from "../daemon/serve.js";
 import { MAX_CALL_BYTES } from "./arguments.js";
-import { Directory } from "./directory.js";
+import { Directory } from "../adapters/wpantund/directory.js";
 import { bare, Dispatcher, MAX_BACKLOG_BYTES } from "./dispatcher.js";
-import { legacyHandlers } from "./legacy.js";
+import { legacyHandlers } from "../adapters/wpantund/legacy.js";
 import { busInterface, type BusInterface, type BusObjects, type Handlers } from "./object.js";
 import type { RootConnector } from "./root-connector.js";
-import { type Emit, forwardEvents } from "./signals.js";
+import { type Emit, forwardEvents } from "../adapters/wpantund/signals.js";
 import { announceChanges, objectManager, propertiesInterface } from "./standard.js";
-import { v1Handlers } from "./v1.js";
+import { v1Handlers } from "../daemon/control/serve.js";
 
 /** What the C wpanctl checks before it does anything. */
 const API_VERSION = 2;

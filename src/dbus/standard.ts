@@ -2,12 +2,12 @@
 import { isDeepStrictEqual } from "node:util";
 import { invalid, WpanError } from "../base/errors.js";
 import { quoted } from "../base/text.js";
-import type { Dictionary, PropertyDescription } from "../contract/describe.js";
-import { OBJECT_MANAGER, PROPERTIES } from "../contract/standard.js";
-import { Variant } from "../contract/values.js";
+import type { Dictionary, PropertyDescription } from "./describe.js";
+import { OBJECT_MANAGER, PROPERTIES } from "./standard-interfaces.js";
+import { Variant } from "../api/values.js";
 import type { ServedApi } from "./api.js";
 import { type BusInterface, busInterface } from "./object.js";
-import type { Emit } from "./signals.js";
+import type { Emit } from "../adapters/wpantund/signals.js";
 
 function readAll({ properties, accessors }: ServedApi): Dictionary {
   return Object.fromEntries(

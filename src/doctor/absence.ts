@@ -2,8 +2,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { hasCode } from "../base/errors.js";
-import type { Bus } from "../contract/bus.js";
-import { BASE_NAME, INSTALL_POLICY, LEGACY_NAME } from "../contract/names.js";
+import type { Bus } from "../dbus/bus.js";
+import { BASE_NAME, INSTALL_POLICY, LEGACY_NAME } from "../api/names.js";
 import { NameFlag } from "dbus-next";
 import { contentOf, namesIn } from "./files.js";
 import { type Finding, problem } from "./report.js";

@@ -1,6 +1,6 @@
 // What a running daemon says of its radio, its network and its border router. Any user may ask all of it.
 import { hasCode, messageOf } from "../base/errors.js";
-import type { CallOptions, NcpState, ServiceState, Value, WpanInterface } from "../client/index.js";
+import type { CallOptions, NcpState, ServiceState, Value, WpanInterface } from "../api/index.js";
 import { checkInterface, checkLegacyFirewall } from "./host.js";
 import { explained, type Finding, ok, problem, type Verdict, warning } from "./report.js";
 

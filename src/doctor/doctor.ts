@@ -2,10 +2,10 @@
 import { machine, release } from "node:os";
 import { hasCode, messageOf } from "../base/errors.js";
 import { VERSION } from "../base/version.js";
-import { Connection } from "../client/connection.js";
-import { Bus } from "../contract/bus.js";
-import { checkInterfaceName, INSTALL_POLICY } from "../contract/names.js";
-import { listSerialPorts } from "../link/serial.js";
+import { Connection } from "../api/connection.js";
+import { Bus } from "../dbus/bus.js";
+import { checkInterfaceName, INSTALL_POLICY } from "../api/names.js";
+import { listSerialPorts } from "../radio/link/serial.js";
 import { checkTun, explainAbsence } from "./absence.js";
 import { type DaemonResult, examineDaemon } from "./daemon.js";
 import { attempt } from "./files.js";

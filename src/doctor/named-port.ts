@@ -1,8 +1,8 @@
 // The checks of a port that the user has named.
 import { invalid } from "../base/errors.js";
 import { shellWord } from "../base/text.js";
-import { DEFAULT_INTERFACE } from "../contract/names.js";
-import { DEFAULT_BAUD, formatSerial, parseEndpoint, type SerialEndpoint } from "../link/endpoint.js";
+import { DEFAULT_INTERFACE } from "../api/names.js";
+import { DEFAULT_BAUD, formatSerial, parseEndpoint, type SerialEndpoint } from "../radio/link/endpoint.js";
 import { attempt, targetOf } from "./files.js";
 import { describePort, type Port, rivalsFor } from "./ports.js";
 import type { Holder } from "./processes.js";

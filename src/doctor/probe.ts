@@ -3,11 +3,11 @@ import { systemClock } from "../base/clock.js";
 import { hasCode, messageOf, WpanError } from "../base/errors.js";
 import type { Logger } from "../base/log.js";
 import { manualPage } from "../base/manual.js";
-import { DEASSERT_OPTION, DEFAULT_BAUD, type SerialEndpoint } from "../link/endpoint.js";
-import { identify } from "../ncp/recovery.js";
-import { SpinelClient } from "../spinel/client.js";
-import { P } from "../spinel/properties.js";
-import { Session } from "../spinel/session.js";
+import { DEASSERT_OPTION, DEFAULT_BAUD, type SerialEndpoint } from "../radio/link/endpoint.js";
+import { identify } from "../daemon/ncp/recovery.js";
+import { SpinelClient } from "../radio/spinel/client.js";
+import { P } from "../radio/spinel/properties.js";
+import { Session } from "../radio/spinel/session.js";
 import { Line } from "./line.js";
 import { explained, type Finding, ok, problem } from "./report.js";
 

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import type { WpanError } from "../../src/base/errors.js";
 import { describeError, exitStatusOf, statusNameOf } from "../../src/cli/output.js";
-import { rcodeError } from "../../src/features/dns/rcodes.js";
-import { findRow } from "../../src/properties/table.js";
+import { rcodeError } from "../../src/daemon/features/dns/rcodes.js";
+import { findRow } from "../../src/daemon/properties/table.js";
 import { parseName } from "../../src/thread/dns-name.js";
 
 test("only a missing property is called PropertyNotFound", () => {

@@ -1,8 +1,8 @@
 import { expect, it } from "vitest";
 import { WpanError } from "../../src/base/errors.js";
-import { renderDot, renderTree } from "../../src/cli/render-topology.js";
-import type { Value } from "../../src/client/index.js";
-import { readTopology } from "../../src/client/topology.js";
+import { renderDot, renderTree } from "../../src/cli/render/topology.js";
+import type { Value } from "../../src/api/index.js";
+import { readTopology } from "../../src/api/topology.js";
 
 const NO_ROUTER = 63;
 

@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { Variant } from "../../src/contract/values.js";
+import { Variant } from "../../src/api/values.js";
 import { Access } from "../../src/dbus/access.js";
 import { MAX_CALLS_PER_USER, MAX_PRIVILEGED_CALLS, MAX_UNPRIVILEGED_CALLS, Quota } from "../../src/dbus/quota.js";
 

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import { outputOf } from "../../scripts/lab/process.js";
-import { Command } from "../../src/spinel/frame.js";
+import { Command } from "../../src/radio/spinel/frame.js";
 import { encodeDataset } from "../../src/thread/dataset.js";
 import { addressesOf, leaderOf, onEachNcp, openLab, pairOf, untilReachable } from "../support/mesh.js";
 import { framesTo } from "../support/wire.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { AddressFlag, AddressScope, INFINITE_LIFETIME, PrefixFlag, RouteFlag } from "../../src/client/index.js";
+import { AddressFlag, AddressScope, INFINITE_LIFETIME, PrefixFlag, RouteFlag } from "../../src/api/index.js";
 import {
   addressIn,
   DHCP,

@@ -2,12 +2,12 @@
 import { describe, expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import type { LabOptions } from "../../scripts/lab/lab.js";
-import { PROFILES } from "../../src/sim/profiles.js";
-import { decode } from "../../src/spinel/codec.js";
-import { Capability, ScanState } from "../../src/spinel/constants.js";
-import { Command } from "../../src/spinel/frame.js";
-import { P } from "../../src/spinel/properties.js";
-import { Status } from "../../src/spinel/status.js";
+import { PROFILES } from "../../src/radio/sim/profiles.js";
+import { decode } from "../../src/radio/spinel/codec.js";
+import { Capability, ScanState } from "../../src/radio/spinel/constants.js";
+import { Command } from "../../src/radio/spinel/frame.js";
+import { P } from "../../src/radio/spinel/properties.js";
+import { Status } from "../../src/radio/spinel/status.js";
 import { decodeDataset } from "../../src/thread/dataset.js";
 import { PrefixFlag } from "../../src/thread/network.js";
 import { DHCP, expectRefusal, resetNcp, simulatorOf } from "../support/addressing.js";

@@ -1,7 +1,7 @@
 import { beforeAll, beforeEach, describe, expect, test } from "vitest";
 import { Lab, type LabOptions } from "../../scripts/lab/lab.js";
-import type { ChannelManagerState } from "../../src/client/index.js";
-import { P } from "../../src/spinel/properties.js";
+import type { ChannelManagerState } from "../../src/api/index.js";
+import { P } from "../../src/radio/spinel/properties.js";
 import { decodeDataset } from "../../src/thread/dataset.js";
 import {
   activeOf,

@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { WPANCTL } from "../../scripts/lab/host.js";
 import { outputOf, Program } from "../../scripts/lab/process.js";
-import { decodeDataset, encodeDataset } from "../../src/client/index.js";
-import { DatasetP } from "../../src/spinel/dataset-properties.js";
-import { Status } from "../../src/spinel/status.js";
+import { decodeDataset, encodeDataset } from "../../src/api/index.js";
+import { DatasetP } from "../../src/radio/spinel/dataset-properties.js";
+import { Status } from "../../src/radio/spinel/status.js";
 import {
   activeOf,
   chipOf,

@@ -5,7 +5,7 @@ import { type Host, WPAND } from "../../scripts/lab/host.js";
 import { Lab } from "../../scripts/lab/lab.js";
 import { eventually } from "../../scripts/lab/process.js";
 import { toWpanError } from "../../src/base/errors.js";
-import type { DnsChanges } from "../../src/client/index.js";
+import type { DnsChanges } from "../../src/api/index.js";
 import { addressBytes } from "../../src/thread/ipv6.js";
 import { wire } from "../support/dns-server.js";
 import { hasCapability, isOld, leaderOf, NETWORK, onEachNcp, openLab, untilReachable } from "../support/mesh.js";

@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { descriptorsOf, resetAndReplug } from "../../scripts/lab/cycle.js";
 import type { Host } from "../../scripts/lab/host.js";
-import { PrefixFlag } from "../../src/client/index.js";
+import { PrefixFlag } from "../../src/api/index.js";
 import { IS_LONG } from "../support/long.js";
 import { KEY, leaderOf, onEachNcp, openLab } from "../support/mesh.js";
 

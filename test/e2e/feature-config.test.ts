@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import type { FeatureSettings } from "../../src/client/index.js";
+import type { FeatureSettings } from "../../src/api/index.js";
 import { refusedAs } from "../support/datasets.js";
 import { onEachNcp, openLab } from "../support/mesh.js";
 

@@ -6,14 +6,14 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import type { Program } from "../../scripts/lab/process.js";
-import type { Bus } from "../../src/contract/bus.js";
-import { Variant } from "../../src/contract/values.js";
+import type { Bus } from "../../src/dbus/bus.js";
+import { Variant } from "../../src/api/values.js";
 import { MAX_ARGUMENT_BYTES, MAX_CALL_BYTES } from "../../src/dbus/arguments.js";
-import { encodeHdlc } from "../../src/hdlc/encoder.js";
-import { Capability } from "../../src/spinel/constants.js";
-import { Command, encodeFrame, type Frame, NO_TID } from "../../src/spinel/frame.js";
-import { P } from "../../src/spinel/properties.js";
-import { isReset } from "../../src/spinel/status.js";
+import { encodeHdlc } from "../../src/radio/hdlc/encoder.js";
+import { Capability } from "../../src/radio/spinel/constants.js";
+import { Command, encodeFrame, type Frame, NO_TID } from "../../src/radio/spinel/frame.js";
+import { P } from "../../src/radio/spinel/properties.js";
+import { isReset } from "../../src/radio/spinel/status.js";
 import {
   call,
   connectAs,

@@ -3,8 +3,8 @@ import { expect, test } from "vitest";
 import { startBus } from "../../scripts/lab/bus.js";
 import { descriptorsOf } from "../../scripts/lab/cycle.js";
 import { type Host, WPANCTL } from "../../scripts/lab/host.js";
-import { Command } from "../../src/spinel/frame.js";
-import { P } from "../../src/spinel/properties.js";
+import { Command } from "../../src/radio/spinel/frame.js";
+import { P } from "../../src/radio/spinel/properties.js";
 import { simulatorOf } from "../support/addressing.js";
 import { addressesOf, indexOf, leaderOf, onEachNcp, openLab, pairOf, untilReachable } from "../support/mesh.js";
 

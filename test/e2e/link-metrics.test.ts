@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
-import { DEFAULT_PROFILE } from "../../src/sim/profiles.js";
-import { decode } from "../../src/spinel/codec.js";
-import { Capability } from "../../src/spinel/constants.js";
-import { Command } from "../../src/spinel/frame.js";
-import { P } from "../../src/spinel/properties.js";
+import { DEFAULT_PROFILE } from "../../src/radio/sim/profiles.js";
+import { decode } from "../../src/radio/spinel/codec.js";
+import { Capability } from "../../src/radio/spinel/constants.js";
+import { Command } from "../../src/radio/spinel/frame.js";
+import { P } from "../../src/radio/spinel/properties.js";
 import { simulatorOf } from "../support/addressing.js";
 import { hex } from "../support/bytes.js";
 import { failedWith, hasCapability, leaderOf, onFirmware, openLab, pairOf, untilReachable } from "../support/mesh.js";

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import type { NetworkOptions } from "../../src/client/index.js";
+import type { NetworkOptions } from "../../src/api/index.js";
 import { callbacksOf, collect, IDENTITY, PARAMS, WAIT } from "../support/lowpan.js";
 import { expectPings, hasCapability, KEY, leaderOf, NETWORK, onEachNcp, onFirmware, openLab } from "../support/mesh.js";
 

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import { outputOf } from "../../scripts/lab/process.js";
-import { encodeDatagram } from "../../src/features/addressing/dhcp/datagram.js";
+import { encodeDatagram } from "../../src/daemon/features/addressing/dhcp/datagram.js";
 import { locatorAddress } from "../../src/thread/addressing.js";
 import { borderRouterOf, onEachBorderNcp, untilService } from "../support/lan.js";
 import { KEY, leaderOf, onEachNcp, openLab } from "../support/mesh.js";

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import { outputOf } from "../../scripts/lab/process.js";
-import { encodeHdlc } from "../../src/hdlc/encoder.js";
-import { Capability } from "../../src/spinel/constants.js";
-import { encodeFrame, NO_TID } from "../../src/spinel/frame.js";
-import { P } from "../../src/spinel/properties.js";
-import { Status } from "../../src/spinel/status.js";
+import { encodeHdlc } from "../../src/radio/hdlc/encoder.js";
+import { Capability } from "../../src/radio/spinel/constants.js";
+import { encodeFrame, NO_TID } from "../../src/radio/spinel/frame.js";
+import { P } from "../../src/radio/spinel/properties.js";
+import { Status } from "../../src/radio/spinel/status.js";
 import { simulatorOf } from "../support/addressing.js";
 import { expectPings, failedWith, KEY, leaderOf, NETWORK, onEachNcp, openLab, pairOf } from "../support/mesh.js";
 import { expectDatagrams } from "../support/udp.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import type { VendorTxtEntry } from "../../src/client/index.js";
+import type { VendorTxtEntry } from "../../src/api/index.js";
 import { refusedAs } from "../support/datasets.js";
 import { openLab } from "../support/mesh.js";
 

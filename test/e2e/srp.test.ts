@@ -1,10 +1,10 @@
 import { assert, expect, test } from "vitest";
 import type { LabOptions } from "../../scripts/lab/lab.js";
-import { encodeHdlc } from "../../src/hdlc/encoder.js";
-import { SimulatedNcp } from "../../src/sim/ncp.js";
-import { utf8 } from "../../src/spinel/codec.js";
-import { DiscoveryP } from "../../src/spinel/discovery-properties.js";
-import { Command, encodeFrame, NO_TID } from "../../src/spinel/frame.js";
+import { encodeHdlc } from "../../src/radio/hdlc/encoder.js";
+import { SimulatedNcp } from "../../src/radio/sim/ncp.js";
+import { utf8 } from "../../src/radio/spinel/codec.js";
+import { DiscoveryP } from "../../src/radio/spinel/discovery-properties.js";
+import { Command, encodeFrame, NO_TID } from "../../src/radio/spinel/frame.js";
 import { ask, askRaw, wireAvahis } from "../support/avahi.js";
 import { hex } from "../support/bytes.js";
 import { onEachBorderNcp, plugLan, routableAddressOf, untilPings, untilService } from "../support/lan.js";

@@ -2,8 +2,8 @@ import { expect, it } from "vitest";
 import { type Host, WPANCTL } from "../../scripts/lab/host.js";
 import { outputOf } from "../../scripts/lab/process.js";
 import { hex, hexNumber } from "../../src/base/text.js";
-import { DEFAULT_PROFILE } from "../../src/sim/profiles.js";
-import { P } from "../../src/spinel/properties.js";
+import { DEFAULT_PROFILE } from "../../src/radio/sim/profiles.js";
+import { P } from "../../src/radio/spinel/properties.js";
 import { PARAMS, WAIT } from "../support/lowpan.js";
 import { hasCapability, KEY, leaderOf, onEachNcp, onFirmware, openLab } from "../support/mesh.js";
 

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { assert, expect, test } from "vitest";
 import { WPANCTL } from "../../scripts/lab/host.js";
 import { Program } from "../../scripts/lab/process.js";
-import { ROWS } from "../../src/properties/table.js";
-import { SimulatedNcp } from "../../src/sim/ncp.js";
+import { ROWS } from "../../src/daemon/properties/table.js";
+import { SimulatedNcp } from "../../src/radio/sim/ncp.js";
 import { KEY, lacks, leaderOf, onEachNcp, openLab } from "../support/mesh.js";
 
 onEachNcp("wpanctl", (options) => {

@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { type Host, WPANCTL } from "../../scripts/lab/host.js";
-import { SimulatedNcp } from "../../src/sim/ncp.js";
+import { SimulatedNcp } from "../../src/radio/sim/ncp.js";
 import { decodeDataset } from "../../src/thread/dataset.js";
 import { addCommissioning } from "../support/commissioning.js";
 import {

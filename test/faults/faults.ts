@@ -1,6 +1,6 @@
 // What can go wrong with one request.
-import { type Frame, NO_TID } from "../../src/spinel/frame.js";
-import { Status } from "../../src/spinel/status.js";
+import { type Frame, NO_TID } from "../../src/radio/spinel/frame.js";
+import { Status } from "../../src/radio/spinel/status.js";
 import { announcesReset, RESET, statusFrame, type Wire } from "../support/wire.js";
 
 export type Fault = (wire: Wire, request: Frame) => void;

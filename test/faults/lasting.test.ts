@@ -1,10 +1,10 @@
 // Trouble that does not go away by itself.
 import { expect, onTestFinished, test } from "vitest";
 import { sleep } from "../../src/base/async.js";
-import { leave, reset } from "../../src/ncp/lifecycle.js";
-import { Command, type Frame } from "../../src/spinel/frame.js";
-import { P } from "../../src/spinel/properties.js";
-import { Status } from "../../src/spinel/status.js";
+import { leave, reset } from "../../src/daemon/ncp/lifecycle.js";
+import { Command, type Frame } from "../../src/radio/spinel/frame.js";
+import { P } from "../../src/radio/spinel/properties.js";
+import { Status } from "../../src/radio/spinel/status.js";
 import { RESET, statusFrame } from "../support/wire.js";
 import { FAULTS, strike } from "./faults.js";
 import { OPERATIONS, SITUATIONS } from "./operations.js";

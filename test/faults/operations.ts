@@ -1,14 +1,14 @@
 // Every kind of operation, and the situation in which it does its work.
 import { sleep } from "../../src/base/async.js";
-import { scanNetworks } from "../../src/features/lowpan/scanner.js";
-import { attachByFields } from "../../src/ncp/attach.js";
-import { form } from "../../src/ncp/form.js";
-import { completeJoin, join } from "../../src/ncp/join.js";
-import { attach, leave, reset, stop } from "../../src/ncp/lifecycle.js";
-import { setFields } from "../../src/ncp/presets.js";
-import { discoverScan, energyScan, networkScan } from "../../src/ncp/scan.js";
-import { forgetMacFilters, insertAndKeep, removeAndForget, setAndKeep } from "../../src/ncp/settings.js";
-import { P } from "../../src/spinel/properties.js";
+import { scanNetworks } from "../../src/daemon/features/lowpan/scanner.js";
+import { attachByFields } from "../../src/daemon/ncp/attach.js";
+import { form } from "../../src/daemon/ncp/form.js";
+import { completeJoin, join } from "../../src/daemon/ncp/join.js";
+import { attach, leave, reset, stop } from "../../src/daemon/ncp/lifecycle.js";
+import { setFields } from "../../src/daemon/ncp/presets.js";
+import { discoverScan, energyScan, networkScan } from "../../src/daemon/ncp/scan.js";
+import { forgetMacFilters, insertAndKeep, removeAndForget, setAndKeep } from "../../src/daemon/ncp/settings.js";
+import { P } from "../../src/radio/spinel/properties.js";
 import { PrefixFlag } from "../../src/thread/network.js";
 import { DATASET, datasetWith, NEW_KEY } from "../support/datasets.js";
 import { SLAAC } from "../support/addressing.js";

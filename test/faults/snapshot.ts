@@ -1,8 +1,8 @@
 // What an NCP holds, of all that an operation can change.
-import type { Ncp } from "../../src/ncp/ncp.js";
-import { P } from "../../src/spinel/properties.js";
-import type { Readable } from "../../src/spinel/property.js";
-import type { Session } from "../../src/spinel/session.js";
+import type { Ncp } from "../../src/daemon/ncp/ncp.js";
+import { P } from "../../src/radio/spinel/properties.js";
+import type { Readable } from "../../src/radio/spinel/property.js";
+import type { Session } from "../../src/radio/spinel/session.js";
 import { decodeDataset } from "../../src/thread/dataset.js";
 import { formatPrefix } from "../../src/thread/ipv6.js";
 import { THREAD_ENTERPRISE } from "../../src/thread/network.js";

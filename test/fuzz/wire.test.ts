@@ -1,20 +1,25 @@
 // What comes from the NCP, the mesh and the kernel. Each parser gives a value, or our own error.
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { decodeDatagram, encodeDatagram } from "../../src/features/addressing/dhcp/datagram.js";
-import { decodeMessage, duidOf, encodeMessage, MessageType } from "../../src/features/addressing/dhcp/message.js";
-import { answer } from "../../src/features/addressing/dhcp/server.js";
-import { encodeQuery, type Query } from "../../src/features/dns/query.js";
-import { Records } from "../../src/features/dns/records.js";
-import { decodeReply } from "../../src/features/dns/reply.js";
-import { PacketLog } from "../../src/features/statistics/packet-log.js";
-import { HdlcDecoder, MAX_FRAME_LENGTH } from "../../src/hdlc/decoder.js";
-import { encodeHdlc } from "../../src/hdlc/encoder.js";
+import { decodeDatagram, encodeDatagram } from "../../src/daemon/features/addressing/dhcp/datagram.js";
+import {
+  decodeMessage,
+  duidOf,
+  encodeMessage,
+  MessageType,
+} from "../../src/daemon/features/addressing/dhcp/message.js";
+import { answer } from "../../src/daemon/features/addressing/dhcp/server.js";
+import { encodeQuery, type Query } from "../../src/daemon/features/dns/query.js";
+import { Records } from "../../src/daemon/features/dns/records.js";
+import { decodeReply } from "../../src/daemon/features/dns/reply.js";
+import { PacketLog } from "../../src/daemon/features/statistics/packet-log.js";
+import { HdlcDecoder, MAX_FRAME_LENGTH } from "../../src/radio/hdlc/decoder.js";
+import { encodeHdlc } from "../../src/radio/hdlc/encoder.js";
 import * as netlink from "../../src/linux/netlink-format.js";
-import { decode } from "../../src/spinel/codec.js";
-import { fromEntries, toEntries } from "../../src/spinel/dataset-entries.js";
-import { decodeFrame, encodeFrame } from "../../src/spinel/frame.js";
-import { P } from "../../src/spinel/properties.js";
+import { decode } from "../../src/radio/spinel/codec.js";
+import { fromEntries, toEntries } from "../../src/radio/spinel/dataset-entries.js";
+import { decodeFrame, encodeFrame } from "../../src/radio/spinel/frame.js";
+import { P } from "../../src/radio/spinel/properties.js";
 import { announcedDua } from "../../src/thread/backbone-answer.js";
 import * as datasets from "../../src/thread/dataset.js";
 import { parseName } from "../../src/thread/dns-name.js";
@@ -23,8 +28,8 @@ import { IPV6_MTU, parsePrefix } from "../../src/thread/ipv6.js";
 import { decodeAdvertisement, encodeAdvertisement } from "../../src/thread/neighbor-discovery.js";
 import { decodeNetworkData, encodeNetworkData } from "../../src/thread/network-data.js";
 import { decodeOffers, encodeOffers } from "../../src/thread/offers.js";
-import { completeChecksum } from "../../src/tunnel/checksum.js";
-import { classify, isIpv6, udpDestinationPort } from "../../src/tunnel/packet.js";
+import { completeChecksum } from "../../src/daemon/tunnel/checksum.js";
+import { classify, isIpv6, udpDestinationPort } from "../../src/daemon/tunnel/packet.js";
 import { hex } from "../support/bytes.js";
 import { DATASET } from "../support/datasets.js";
 import { aaaa, cname, ptr, replyTo, srv, strings, txt, TYPE, u16 } from "../support/dns-server.js";

@@ -1,9 +1,9 @@
 // What the tests of addressing share.
 import { expect } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
-import { ADDRESSING } from "../../src/contract/apis/addressing.js";
-import { type AddressingSignal, PrefixFlag } from "../../src/client/index.js";
-import { SimulatedNcp } from "../../src/sim/ncp.js";
+import { ADDRESSING } from "../../src/api/descriptions/addressing.js";
+import { type AddressingSignal, PrefixFlag } from "../../src/api/index.js";
+import { SimulatedNcp } from "../../src/radio/sim/ncp.js";
 
 const USABLE = PrefixFlag.onMesh | PrefixFlag.preferred | PrefixFlag.defaultRoute;
 export const SLAAC = USABLE | PrefixFlag.slaac;

@@ -7,8 +7,8 @@ import { startBus } from "../../scripts/lab/bus.js";
 import type { Lab } from "../../scripts/lab/lab.js";
 import type { Machine } from "../../scripts/lab/machine.js";
 import { outputOf } from "../../scripts/lab/process.js";
-import { encodeQuery, RecordType } from "../../src/features/dns/query.js";
-import { decodeReply } from "../../src/features/dns/reply.js";
+import { encodeQuery, RecordType } from "../../src/daemon/features/dns/query.js";
+import { decodeReply } from "../../src/daemon/features/dns/reply.js";
 import { parseName } from "../../src/thread/dns-name.js";
 import { wireRouter } from "./lan.js";
 

@@ -6,7 +6,7 @@ import { onTestFinished } from "vitest";
 import { type Host, WPAND } from "../../scripts/lab/host.js";
 import type { Lab } from "../../scripts/lab/lab.js";
 import { toWpanError } from "../../src/base/errors.js";
-import { Bus } from "../../src/contract/bus.js";
+import { Bus } from "../../src/dbus/bus.js";
 
 export interface Credentials {
   user: number;

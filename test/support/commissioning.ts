@@ -1,11 +1,11 @@
 // The simulator has no commissioning. This stands in for what firmware shows of it to the host.
-import { CommissionerState } from "../../src/features/commissioning/commissioner-term.js";
-import type { SimulatedNcp } from "../../src/sim/ncp.js";
-import { decode } from "../../src/spinel/codec.js";
-import { Capability } from "../../src/spinel/constants.js";
-import { Command } from "../../src/spinel/frame.js";
-import { P } from "../../src/spinel/properties.js";
-import { Status } from "../../src/spinel/status.js";
+import { CommissionerState } from "../../src/daemon/features/commissioning/commissioner-term.js";
+import type { SimulatedNcp } from "../../src/radio/sim/ncp.js";
+import { decode } from "../../src/radio/spinel/codec.js";
+import { Capability } from "../../src/radio/spinel/constants.js";
+import { Command } from "../../src/radio/spinel/frame.js";
+import { P } from "../../src/radio/spinel/properties.js";
+import { Status } from "../../src/radio/spinel/status.js";
 import { DATASET } from "./datasets.js";
 
 /** Every joiner is handed `DATASET`. The commissioner and its list last until a reset. */

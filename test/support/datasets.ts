@@ -2,7 +2,7 @@
 import { expect } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import type { Lab } from "../../scripts/lab/lab.js";
-import { SimulatedNcp } from "../../src/sim/ncp.js";
+import { SimulatedNcp } from "../../src/radio/sim/ncp.js";
 import { type Dataset, decodeDataset, encodeDataset } from "../../src/thread/dataset.js";
 
 export const UNKNOWN_TLV = "4a0300000f";

@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
 import { onTestFinished } from "vitest";
 import type { Clock } from "../../src/base/clock.js";
-import type { Plan } from "../../src/features/dns/exchange.js";
+import type { Plan } from "../../src/daemon/features/dns/exchange.js";
 import { BUILT_IN_DNS_CONFIG, type DnsConfig } from "../../src/thread/dns-config.js";
 
 export const TYPE = { cname: 5, ptr: 12, txt: 16, aaaa: 28, srv: 33, opt: 41 };

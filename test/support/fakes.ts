@@ -2,9 +2,9 @@ import type { Clock } from "../../src/base/clock.js";
 import type { Logger } from "../../src/base/log.js";
 import type { BytePipe } from "../../src/base/pipe.js";
 import { Topic } from "../../src/base/topic.js";
-import { HdlcDecoder } from "../../src/hdlc/decoder.js";
-import { encodeHdlc } from "../../src/hdlc/encoder.js";
-import { decodeFrame, type Frame } from "../../src/spinel/frame.js";
+import { HdlcDecoder } from "../../src/radio/hdlc/decoder.js";
+import { encodeHdlc } from "../../src/radio/hdlc/encoder.js";
+import { decodeFrame, type Frame } from "../../src/radio/spinel/frame.js";
 
 export class ManualClock implements Clock {
   #now = 0;

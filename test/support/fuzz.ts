@@ -4,7 +4,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import fc from "fast-check";
 import { beforeEach } from "vitest";
 import { WpanError } from "../../src/base/errors.js";
-import { decodeFrame } from "../../src/spinel/frame.js";
+import { decodeFrame } from "../../src/radio/spinel/frame.js";
 
 /** FUZZ=100 runs a hundred times as many cases. */
 const FACTOR = Number(process.env.FUZZ ?? 1);

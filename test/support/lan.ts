@@ -4,7 +4,7 @@ import type { Host } from "../../scripts/lab/host.js";
 import type { Lab, LabOptions } from "../../scripts/lab/lab.js";
 import { wireRouter } from "../../scripts/lab/lan.js";
 import type { Machine } from "../../scripts/lab/machine.js";
-import type { ServiceState } from "../../src/client/index.js";
+import type { ServiceState } from "../../src/api/index.js";
 import { inPrefix, isLinkLocal, prefixOf } from "../../src/thread/ipv6.js";
 import { addressesOf, NETWORK, onBuilds } from "./mesh.js";
 

@@ -1,5 +1,5 @@
 import type { Host } from "../../scripts/lab/host.js";
-import type { LowpanIdentity, LowpanRole, LowpanState, WpanError } from "../../src/client/index.js";
+import type { LowpanIdentity, LowpanRole, LowpanState, WpanError } from "../../src/api/index.js";
 import { KEY } from "./mesh.js";
 
 /** `NETWORK`, as the library takes it. */

@@ -4,7 +4,7 @@ import type { Host } from "../../scripts/lab/host.js";
 import { Lab, type LabOptions } from "../../scripts/lab/lab.js";
 import { eventually, outputOf } from "../../scripts/lab/process.js";
 import { hasCode } from "../../src/base/errors.js";
-import type { CapabilityName } from "../../src/spinel/constants.js";
+import type { CapabilityName } from "../../src/radio/spinel/constants.js";
 
 export const KEY = "00112233445566778899aabbccddeeff";
 export const NETWORK = ["test-net", "-c", "15", "-p", "0x1234", "-x", "1122334455667788", "-k", KEY] as const;

@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { resolve } from "node:path";
-import type { Property } from "../../src/spinel/property.js";
+import type { Property } from "../../src/radio/spinel/property.js";
 
 const isProperty = (row: unknown): row is Property => row instanceof Object && "id" in row && "codec" in row;
 

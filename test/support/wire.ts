@@ -1,13 +1,13 @@
 // The line between a daemon and a chip, frame by frame, so that a test can make it misbehave.
 import type { Chip, ChipMaker, Radio } from "../../scripts/lab/radio.js";
 import type { Clock } from "../../src/base/clock.js";
-import { HdlcDecoder } from "../../src/hdlc/decoder.js";
-import { encodeHdlc } from "../../src/hdlc/encoder.js";
-import type { Receiver, Transport } from "../../src/link/connection.js";
-import { packed } from "../../src/spinel/codec.js";
-import { Command, decodeFrame, encodeFrame, type Frame, NO_TID } from "../../src/spinel/frame.js";
-import { P } from "../../src/spinel/properties.js";
-import { isReset } from "../../src/spinel/status.js";
+import { HdlcDecoder } from "../../src/radio/hdlc/decoder.js";
+import { encodeHdlc } from "../../src/radio/hdlc/encoder.js";
+import type { Receiver, Transport } from "../../src/radio/link/connection.js";
+import { packed } from "../../src/radio/spinel/codec.js";
+import { Command, decodeFrame, encodeFrame, type Frame, NO_TID } from "../../src/radio/spinel/frame.js";
+import { P } from "../../src/radio/spinel/properties.js";
+import { isReset } from "../../src/radio/spinel/status.js";
 
 export const RESET: Frame = { tid: NO_TID, command: Command.reset, value: Buffer.alloc(0) };
 const LATENCY_MS = 1;

@@ -6,16 +6,16 @@ import type { LogMask } from "../../base/log-mask.js";
 import type { Logger } from "../../base/log.js";
 import { parseChoice, parseInteger } from "../../base/parse.js";
 import { quoted } from "../../base/text.js";
-import { checkInterfaceName } from "../../contract/names.js";
-import { checkLanName } from "../../features/backbone/backbone.js";
-import { Features } from "../../features/features.js";
-import { parseBaud, parseEndpoint } from "../../link/endpoint.js";
-import { Link } from "../../link/link.js";
-import { createNcp } from "../../ncp/create.js";
-import { Store } from "../../ncp/store.js";
-import { createContext } from "../../properties/access.js";
-import { type ConfigKey, configValue, isConfigKey } from "../../properties/config.js";
-import type { Context } from "../../properties/row.js";
+import { checkInterfaceName } from "../../api/names.js";
+import { checkLanName } from "../../daemon/features/backbone/backbone.js";
+import { Features } from "../../daemon/daemon.js";
+import { parseBaud, parseEndpoint } from "../../radio/link/endpoint.js";
+import { Link } from "../../radio/link/link.js";
+import { createNcp } from "../../daemon/ncp/create.js";
+import { Store } from "../../daemon/ncp/store.js";
+import { createContext } from "../../daemon/properties/access.js";
+import { type ConfigKey, configValue, isConfigKey } from "../../daemon/properties/config.js";
+import type { Context } from "../../daemon/properties/row.js";
 import { configure, type Deferred } from "./configure.js";
 import { readConfig, type Setting } from "./settings.js";
 import { transportFor } from "./transport.js";
@@ -66,7 +66,7 @@ export async function assemble(
   const link = new Link(transportFor(endpoint, directory, name, lan !== "", systemClock), systemClock);
   const context = createContext(new Features(createNcp(link, store, systemClock, log), name), config, logMask);
   if (lan !== "") {
-    const { BorderRouter } = await import("../../features/border-router/border-router.js");
+    const { BorderRouter } = await import("../../daemon/border-router/border-router.js");
     context.borderRouter = new BorderRouter(context, lan, agentPort);
   }
   const deferred = settings

@@ -2,7 +2,7 @@
 import { parseArgs } from "node:util";
 import { errnoOf, invalid, messageOf, WpanError } from "../../base/errors.js";
 import { plural } from "../../base/text.js";
-import { checkInterfaceName, DEFAULT_INTERFACE } from "../../contract/names.js";
+import { checkInterfaceName, DEFAULT_INTERFACE } from "../../api/names.js";
 import { removeLeftovers } from "../../linux/leftovers.js";
 import { readLink } from "../../linux/link-facts.js";
 

@@ -1,11 +1,11 @@
 // Properties in the configuration. Some values turn out to be bad only once the NCP answers.
 import { until } from "../../base/async.js";
 import { AmbiguousValue, hasCode, invalid, messageOf, type WpanError } from "../../base/errors.js";
-import { Variant } from "../../contract/values.js";
-import type { Ncp } from "../../ncp/ncp.js";
-import { usableChannels } from "../../ncp/presets.js";
-import { changeProperty } from "../../properties/access.js";
-import type { Context } from "../../properties/row.js";
+import { Variant } from "../../api/values.js";
+import type { Ncp } from "../../daemon/ncp/ncp.js";
+import { usableChannels } from "../../daemon/ncp/presets.js";
+import { changeProperty } from "../../daemon/properties/access.js";
+import type { Context } from "../../daemon/properties/row.js";
 import type { Setting } from "./settings.js";
 
 /** What is left to do for one setting once the NCP answers. It rejects if the daemon must stop. */

@@ -2,13 +2,13 @@
 import { rmSync, writeFileSync } from "node:fs";
 import type { Cancel } from "../../base/clock.js";
 import { causeOf, WpanError } from "../../base/errors.js";
-import { loadDnsClient } from "../../features/dns/dns.js";
-import { retainNetwork } from "../../features/firmware/retain.js";
+import { loadDnsClient } from "../../daemon/features/dns/dns.js";
+import { retainNetwork } from "../../daemon/features/firmware/retain.js";
 import { openPin } from "../../linux/pin.js";
 import { adoptGroupsOf, becomeUser, enterChroot, handOver, hasRingThread } from "../../linux/privileges.js";
 import { ShellHelper } from "../../linux/shell-helper.js";
-import { type ConfigKey, configValue } from "../../properties/config.js";
-import type { Context } from "../../properties/row.js";
+import { type ConfigKey, configValue } from "../../daemon/properties/config.js";
+import type { Context } from "../../daemon/properties/row.js";
 import { isWpantund } from "./program.js";
 
 function whenSet<T>({ config }: Context, key: ConfigKey, use: (value: string) => T): T | undefined {

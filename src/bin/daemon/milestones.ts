@@ -1,7 +1,7 @@
 // The lines of wpantund's log that watchdogs and test rigs wait for, in its exact words.
 import { hasCode } from "../../base/errors.js";
-import type { Ncp } from "../../ncp/ncp.js";
-import { P } from "../../spinel/properties.js";
+import type { Ncp } from "../../daemon/ncp/ncp.js";
+import { P } from "../../radio/spinel/properties.js";
 import { isWpantund } from "./program.js";
 
 export function logMilestones(ncp: Ncp): void {

@@ -1,8 +1,8 @@
 // What the daemon tells systemd.
 import type { Cancel } from "../../base/clock.js";
 import { ServiceManager } from "../../linux/service-manager.js";
-import type { Ncp } from "../../ncp/ncp.js";
-import { P } from "../../spinel/properties.js";
+import type { Ncp } from "../../daemon/ncp/ncp.js";
+import { P } from "../../radio/spinel/properties.js";
 import type { NcpState } from "../../thread/network.js";
 
 const REASONS: Record<Exclude<NcpState, "associated">, string> = {

@@ -3,11 +3,11 @@ import { existsSync } from "node:fs";
 import { invalid, messageOf, naming } from "../../base/errors.js";
 import { readLines, splitWords } from "../../base/script.js";
 import { quoted, suggestion } from "../../base/text.js";
-import { DEFAULT_INTERFACE } from "../../contract/names.js";
-import { parseBaud } from "../../link/endpoint.js";
-import { CONFIG_KEYS, type ConfigKey, isConfigKey } from "../../properties/config.js";
-import type { Row } from "../../properties/row.js";
-import { findRow } from "../../properties/table.js";
+import { DEFAULT_INTERFACE } from "../../api/names.js";
+import { parseBaud } from "../../radio/link/endpoint.js";
+import { CONFIG_KEYS, type ConfigKey, isConfigKey } from "../../daemon/properties/config.js";
+import type { Row } from "../../daemon/properties/row.js";
+import { findRow } from "../../daemon/properties/table.js";
 
 export interface Setting {
   row: Row;

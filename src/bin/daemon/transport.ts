@@ -1,11 +1,11 @@
 import { join } from "node:path";
 import type { Clock } from "../../base/clock.js";
-import { commandTransport } from "../../link/command.js";
-import type { Transport } from "../../link/connection.js";
-import type { Endpoint } from "../../link/endpoint.js";
-import { inheritedTransport } from "../../link/inherited.js";
-import { serialTransport } from "../../link/serial.js";
-import { tcpTransport } from "../../link/tcp.js";
+import { commandTransport } from "../../radio/link/command.js";
+import type { Transport } from "../../radio/link/connection.js";
+import type { Endpoint } from "../../radio/link/endpoint.js";
+import { inheritedTransport } from "../../radio/link/inherited.js";
+import { serialTransport } from "../../radio/link/serial.js";
+import { tcpTransport } from "../../radio/link/tcp.js";
 
 /** Simulated NCPs that share a directory hear each other. */
 function simulatedTransport(
@@ -19,9 +19,9 @@ function simulatedTransport(
     advice: "this is a fault in wpand; please report it",
     async connect(receiver) {
       const [{ SimulatedNcp }, { DirectoryMedium }, { addBorderRouting }] = await Promise.all([
-        import("../../sim/ncp.js"),
-        import("../../sim/directory-medium.js"),
-        import("../../sim/border/border.js"),
+        import("../../radio/sim/ncp.js"),
+        import("../../radio/sim/directory-medium.js"),
+        import("../../radio/sim/border/border.js"),
       ]);
       const medium = await DirectoryMedium.open(directory, interfaceName);
       // A real line never answers inside the write.

@@ -3,11 +3,11 @@ import type { Command } from "commander";
 import { waitFor } from "../../base/async.js";
 import { hasCode, WpanError } from "../../base/errors.js";
 import { hex } from "../../base/text.js";
-import type { AddressingClient, BbrDataset } from "../../client/index.js";
+import type { AddressingClient, BbrDataset } from "../../api/index.js";
 import { MAX_ADDRESSES } from "../../thread/addressing.js";
 import { action, define, type Family, number, type Run } from "../command.js";
 import { unsigned } from "../parse.js";
-import { renderAddress, renderAddressFlags } from "../render-addressing.js";
+import { renderAddress, renderAddressFlags } from "../render/addressing.js";
 import type { Session } from "../session.js";
 
 const REQUESTS = [

@@ -3,7 +3,7 @@ import { WpanError } from "../../base/errors.js";
 import { decodeDataset, missingFields } from "../../thread/dataset.js";
 import { action, define, type Family, localAction, type LocalRun, type Run } from "../command.js";
 import { readTlvs, writeTlvs } from "../dataset-file.js";
-import { describeDataset, renderDataset } from "../render-dataset.js";
+import { describeDataset, renderDataset } from "../render/dataset.js";
 
 const STEPS = [
   ["erase", "e", "Erase", "empty the draft"],

@@ -1,9 +1,9 @@
 import { hex, hexNumber } from "../../base/text.js";
-import type { LowpanStatus, ProvisioningParams } from "../../client/index.js";
+import type { LowpanStatus, ProvisioningParams } from "../../api/index.js";
 import { parseChannels } from "../../thread/channels.js";
 import { action, define, type Family, parsed, type Run } from "../command.js";
 import { type NetworkFlags, networkOf, withNetworkOptions } from "../network-flags.js";
-import { quote } from "../render.js";
+import { quote } from "../render/values.js";
 
 type Fields = [label: string, value: string][];
 

@@ -1,9 +1,9 @@
 import { invalid, naming } from "../../base/errors.js";
 import { parseHex } from "../../base/parse.js";
 import { hex, printable, quoted } from "../../base/text.js";
-import type { VendorTxtEntry } from "../../client/index.js";
+import type { VendorTxtEntry } from "../../api/index.js";
 import { action, define, type Family, type Run } from "../command.js";
-import { isReadable } from "../render.js";
+import { isReadable } from "../render/values.js";
 
 function parseEntry(word: string): VendorTxtEntry {
   const [, key, inHex, value] = /^([^=]*?)(:hex)?=(.*)$/is.exec(word) ?? [];

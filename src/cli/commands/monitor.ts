@@ -1,7 +1,7 @@
 import { printable, printableJson } from "../../base/text.js";
-import type { Value, WpanEvent } from "../../client/index.js";
+import type { Value, WpanEvent } from "../../api/index.js";
 import { action, define, type Family, type Run } from "../command.js";
-import { jsonValue } from "../render.js";
+import { jsonValue } from "../render/values.js";
 
 const oneLine = (value: Value): string => printableJson(jsonValue(value));
 

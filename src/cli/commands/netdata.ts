@@ -4,12 +4,12 @@ import { invalid, naming } from "../../base/errors.js";
 import { parseChoice } from "../../base/parse.js";
 import { readLines } from "../../base/script.js";
 import { hex } from "../../base/text.js";
-import { decodeNetworkData, type OfferOptions, PrefixFlag, RouteFlag } from "../../client/index.js";
+import { decodeNetworkData, type OfferOptions, PrefixFlag, RouteFlag } from "../../api/index.js";
 import { preferenceBits } from "../../thread/network.js";
 import { action, define, type Family, localAction, type LocalRun, parsed, type Run } from "../command.js";
 import { parseHexLines } from "../hex-file.js";
 import { byte, bytes, word } from "../parse.js";
-import { renderGlobalPrefix, renderNetworkData } from "../render-addressing.js";
+import { renderGlobalPrefix, renderNetworkData } from "../render/addressing.js";
 
 const GATEWAY_FLAGS = [
   ["slaac", "--slaac", "nodes make their own addresses"],

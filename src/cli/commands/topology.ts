@@ -1,7 +1,7 @@
 import { invalid } from "../../base/errors.js";
-import type { Topology } from "../../client/index.js";
+import type { Topology } from "../../api/index.js";
 import { action, define, type Family, type Run } from "../command.js";
-import { renderDot, renderTree } from "../render-topology.js";
+import { renderDot, renderTree } from "../render/topology.js";
 
 async function show(run: Run<{ dot?: boolean }>): Promise<Topology> {
   const { wpan, out, options } = run;

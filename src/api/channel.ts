@@ -1,0 +1,135 @@
+import { awaitedLater, until } from "../base/async.js";
+import type { Cancel } from "../base/clock.js";
+import { WpanError } from "../base/errors.js";
+import { Topic } from "../base/topic.js";
+import type { Bus } from "../dbus/bus.js";
+import type { Api, Dictionary, InputOf, OutputOf, Values } from "../dbus/describe.js";
+import { CONTROL } from "./control.js";
+import { busNameOf, pathOf } from "./names.js";
+import { type Message, MessageType } from "dbus-next";
+import { callTo, send, subscribe, type Target } from "./target.js";
+
+export type { Target };
+
+/** Results that the consumer has not taken yet. Later ones are dropped. */
+export const MAX_UNREAD = 10_000;
+
+export interface CallOptions {
+  signal?: AbortSignal;
+}
+
+/** Typed calls and signals of one D-Bus interface of one daemon. */
+export class Channel<A extends Api> {
+  readonly interfaceName: string;
+  private readonly bus: Bus;
+
+  constructor(
+    protected readonly target: Target,
+    protected readonly api: A,
+  ) {
+    this.bus = target.bus;
+    this.interfaceName = target.interfaceName;
+  }
+
+  async call<M extends keyof A["methods"] & string>(
+    member: M,
+    input: InputOf<A["methods"][M]>,
+    { signal }: CallOptions = {},
+  ): Promise<OutputOf<A["methods"][M]>> {
+    const message = this.#message(member, input);
+    try {
+      const [result] = await send(this.target, message, signal);
+      return result as OutputOf<A["methods"][M]>;
+    } catch (error) {
+      if (signal?.aborted) this.#cancel(message);
+      throw error;
+    }
+  }
+
+  /** Yields each result that the daemon reports for the call. Leaving the loop early cancels it. */
+  async *stream<M extends keyof A["methods"] & string>(
+    member: M,
+    input: InputOf<A["methods"][M]>,
+    { signal }: CallOptions = {},
+  ): AsyncGenerator<Dictionary, void> {
+    const message = this.#message(member, input);
+    // Anyone can send us a signal. If nobody has the name, the call itself says so.
+    const daemon = await this.bus.ask<string>("GetNameOwner", "s", busNameOf(this.interfaceName)).catch(() => "");
+    signal?.throwIfAborted();
+    const unread: Dictionary[] = [];
+    const news = new Topic();
+    const call = { isOver: false };
+    const stopListening = this.#listen(CONTROL.name, "Progress", ([serial, item], { sender }) => {
+      if (sender === daemon && serial === message.serial && unread.length < MAX_UNREAD) unread.push(item as Dictionary);
+      news.emit();
+    });
+    const reply = awaitedLater(
+      send(this.target, message).finally(() => {
+        call.isOver = true;
+        news.emit();
+      }),
+    );
+    try {
+      while (!call.isOver || unread.length > 0) {
+        await until(news, () => call.isOver || unread.length > 0, signal);
+        for (const item of unread.splice(0)) {
+          signal?.throwIfAborted();
+          yield item;
+        }
+      }
+      await reply;
+    } finally {
+      stopListening();
+      if (!call.isOver) this.#cancel(message);
+    }
+  }
+
+  /** Resolves with the function that unsubscribes. */
+  async on<S extends keyof A["signals"] & string>(
+    member: S,
+    listener: (values: Values<A["signals"][S]>) => void,
+  ): Promise<Cancel> {
+    const names = Object.keys(this.api.signals[member] ?? {});
+    const named = (body: unknown[]): unknown => Object.fromEntries(names.map((name, index) => [name, body[index]]));
+    const rule = `sender='${busNameOf(this.interfaceName)}',interface='${this.api.name}',member='${member}'`;
+    const unsubscribe = await subscribe(this.bus, rule);
+    // A signal that names us as its destination bypasses the rule, and could come from anyone.
+    const stopListening = this.#listen(
+      this.api.name,
+      member,
+      (body, message) => message.destination === "" && listener(named(body) as Values<A["signals"][S]>),
+    );
+    return () => {
+      stopListening();
+      unsubscribe();
+    };
+  }
+
+  #listen(source: string, member: string, listener: (body: unknown[], signal: Message) => void): Cancel {
+    return this.bus.messages.on((message) => {
+      const isOurs =
+        message.type === MessageType.SIGNAL &&
+        message.interface === source &&
+        message.path === pathOf(this.interfaceName);
+      if (isOurs && message.member === member) listener(message.body, message);
+    });
+  }
+
+  #message(member: string, input: unknown): Message {
+    const method = this.api.methods[member] ?? {};
+    const values = input as Record<string, unknown>;
+    const all = Object.entries({ ...method.in, ...method.optional });
+    const given = all.slice(0, all.findLastIndex(([name]) => values[name] !== undefined) + 1);
+    const missing = given.find(([name]) => values[name] === undefined);
+    if (missing)
+      throw new WpanError("InvalidArgument", `${member} needs ${missing[0]}, since a later argument is given`);
+    return Object.assign(callTo(this.target, this.api.name, member), {
+      signature: given.map(([, type]) => type).join(""),
+      body: given.map(([name]) => values[name]),
+    });
+  }
+
+  #cancel({ serial }: Message): void {
+    if (serial) void awaitedLater(new Channel(this.target, CONTROL).call("Cancel", { serial }));
+  }
+}

@@ -1,0 +1,10 @@
+import type { LocalData } from "./ncp/local-data.js";
+import type { Ncp } from "./ncp/ncp.js";
+import type { Tunnel } from "./tunnel/tunnel.js";
+
+/** What every feature builds on. */
+export interface Core {
+  readonly ncp: Ncp;
+  readonly localData: LocalData;
+  readonly tunnel: Tunnel;
+}

@@ -1,0 +1,80 @@
+import { flag, optional, record, text, upTo } from "../../../base/check.js";
+import { messageOf } from "../../../base/errors.js";
+import { type LogMask, PRIORITY_OF } from "../../../base/log-mask.js";
+import { keepInStep } from "../../ncp/in-step.js";
+import type { Ncp } from "../../ncp/ncp.js";
+import type { Format, StateFile } from "../../ncp/state-file.js";
+import { P } from "../../../radio/spinel/properties.js";
+import type { Session } from "../../../radio/spinel/session.js";
+import { LOGGING_LEVELS, type LoggingLevel, parseLoggingLevel } from "../../../thread/features.js";
+import { wantedValue } from "../../ncp/wanted-value.js";
+
+interface Preferences {
+  isEnabled: boolean;
+  level: LoggingLevel;
+  /** The firmware's priority before we changed it, until it has that one again. */
+  firmwarePriority?: number;
+}
+
+const FORMAT: Format<Preferences> = {
+  version: 1,
+  initial: { isEnabled: false, level: "unspecified" },
+  check: record<Preferences>({
+    isEnabled: flag,
+    level: (value) => parseLoggingLevel(text(value)),
+    firmwarePriority: optional(upTo(PRIORITY_OF.debug)),
+  }),
+};
+
+/** One log level for the daemon and the firmware, in place of their configured ones. */
+export class DetailedLogging {
+  readonly file: StateFile<Preferences>;
+  readonly #tellFirmwareSoon: () => Promise<void>;
+
+  constructor(private readonly ncp: Ncp) {
+    this.file = ncp.store.preferences("logging", FORMAT);
+    this.#tellFirmwareSoon = keepInStep(ncp, "set the firmware's log level", (session) => this.#tellFirmware(session));
+  }
+
+  get #priority(): number | undefined {
+    const { isEnabled, level } = this.file.value;
+    if (!isEnabled) return undefined;
+    return level === "unspecified" ? PRIORITY_OF.info : LOGGING_LEVELS.indexOf(level) - 1;
+  }
+
+  govern(mask: LogMask): void {
+    mask.threshold = this.#priority;
+    this.file.changed.on(() => (mask.threshold = this.#priority));
+  }
+
+  /** Works while the NCP is away, which is when a log is wanted most. */
+  async update(
+    isEnabled: boolean = this.file.value.isEnabled,
+    level: LoggingLevel = this.file.value.level,
+  ): Promise<void> {
+    this.file.update({ isEnabled, level });
+    await this.#tellFirmwareSoon();
+  }
+
+  async #tellFirmware(session: Session): Promise<void> {
+    const priority = this.#priority;
+    const { firmwarePriority } = this.file.value;
+    if (priority !== undefined) {
+      const usual = firmwarePriority ?? (await session.get(P.logLevel));
+      await session.set(P.logLevel, priority);
+      this.#noteFirmwarePriority(usual);
+    } else if (firmwarePriority !== undefined) {
+      await session.set(P.logLevel, wantedValue(this.ncp, P.logLevel) ?? firmwarePriority);
+      this.#noteFirmwarePriority(undefined);
+    }
+  }
+
+  #noteFirmwarePriority(firmwarePriority: number | undefined): void {
+    try {
+      this.file.update({ firmwarePriority });
+    } catch (error) {
+      // A full disk is no reason to fail a recovery.
+      this.ncp.log.warn(messageOf(error));
+    }
+  }
+}

@@ -1,0 +1,129 @@
+import { invalid, messageOf, toWpanError, WpanError } from "../../../base/errors.js";
+import { Topic } from "../../../base/topic.js";
+import { form, formingType } from "../../ncp/form.js";
+import { join } from "../../ncp/join.js";
+import { leave, requireNoNetworkInUse, reset } from "../../ncp/lifecycle.js";
+import type { Ncp } from "../../ncp/ncp.js";
+import { usableChannels } from "../../ncp/presets.js";
+import { nodeTypeSettings, requestedFields, requireUnassociated } from "../../ncp/provisioning.js";
+import { decodeDataset } from "../../../thread/dataset.js";
+import { identityOf, type LowpanRole, type LowpanState, type ProvisioningParams } from "../../../thread/lowpan.js";
+import type { NetworkOptions } from "../../../thread/network.js";
+import type { Core } from "../../core.js";
+import { provisionNetwork } from "./provision.js";
+import { type LowpanFacts, lowpanRoleOf, lowpanStateOf } from "./state.js";
+
+/** An operation that has passed its checks and goes on by itself. Nobody has to wait for `done`. */
+export interface Accepted {
+  readonly done: Promise<unknown>;
+}
+
+function requireExistingNetwork({ networkKey, networkName, panId, extendedPanId }: NetworkOptions): void {
+  if (!networkKey) throw invalid("there is no credential; give the network key");
+  if (networkName === undefined && panId === undefined && !extendedPanId)
+    throw invalid("no network is named; give its name, its PAN ID or its extended PAN ID");
+}
+
+/** The interface's life cycle, as Android Things' LowpanInterface has it. */
+export class Lowpan {
+  /** The state, the role or the identity may have changed. */
+  readonly changed = new Topic();
+  /** An accepted form, join or provision has failed. */
+  readonly provisionFailed = new Topic<WpanError>();
+  readonly #ncp: Ncp;
+  #isProvisioning = false;
+
+  constructor({ ncp }: Core) {
+    this.#ncp = ncp;
+    for (const source of [ncp.changed, ncp.store.changed]) source.on(() => this.changed.emit());
+  }
+
+  get state(): LowpanState {
+    return lowpanStateOf(this.#facts);
+  }
+
+  get role(): LowpanRole {
+    return lowpanRoleOf(this.#facts);
+  }
+
+  /** From the stored copy of the dataset, so that it is known while the NCP is away. */
+  params(withCredential: boolean): ProvisioningParams | undefined {
+    const { networkKey, ...others } = decodeDataset(this.#ncp.store.wanted.dataset);
+    const identity = networkKey && identityOf(others);
+    return identity && withCredential ? { ...identity, networkKey } : identity;
+  }
+
+  async form(network: NetworkOptions): Promise<Accepted> {
+    const options = { ...network, nodeType: formingType(network), survey: true };
+    return this.#provision("form", options, form);
+  }
+
+  async join(network: NetworkOptions): Promise<Accepted> {
+    requireExistingNetwork(network);
+    return this.#provision("join", network, join);
+  }
+
+  async provision(network: NetworkOptions): Promise<Accepted> {
+    requireExistingNetwork(network);
+    return this.#provision("provision", network, provisionNetwork);
+  }
+
+  async leave(): Promise<Accepted> {
+    await this.#whenUsable();
+    const hasNothingToLeave = this.state === "offline" && !this.params(false);
+    return this.#accept("leave", hasNothingToLeave ? Promise.resolve() : this.#leave());
+  }
+
+  reset(): Accepted {
+    this.#ncp.requireEnabled();
+    return this.#accept("reset", reset(this.#ncp));
+  }
+
+  get #facts(): LowpanFacts {
+    return { ...this.#ncp.facts, enabled: this.#ncp.options.enabled, isProvisioning: this.#isProvisioning };
+  }
+
+  async #whenUsable(): Promise<void> {
+    const ncp = this.#ncp;
+    ncp.requireEnabled();
+    if (this.state === "fault")
+      throw new WpanError("InvalidState", `the interface has a fault: ${ncp.supervisor.problem?.message ?? ""}`);
+    await ncp.ready();
+  }
+
+  /** Whatever can be known to be wrong is thrown here. Only what the air decides is left to `provisionFailed`. */
+  async #provision(
+    what: string,
+    network: NetworkOptions,
+    operation: (ncp: Ncp, network: NetworkOptions) => Promise<unknown>,
+  ): Promise<Accepted> {
+    const ncp = this.#ncp;
+    await this.#whenUsable();
+    requestedFields(ncp, network);
+    usableChannels(ncp, network.channels);
+    if (network.nodeType) nodeTypeSettings(ncp, network.nodeType);
+    if (this.#isProvisioning || ncp.facts.joining === "under-way")
+      throw new WpanError("Busy", "a form, a join or a provision is under way; wait for it, or leave");
+    (operation === form ? requireNoNetworkInUse : requireUnassociated)(ncp);
+    this.#setProvisioning(true);
+    const done = operation(ncp, network).finally(() => this.#setProvisioning(false));
+    done.catch((error: unknown) => this.provisionFailed.emit(toWpanError(error)));
+    return this.#accept(what, done);
+  }
+
+  #setProvisioning(isProvisioning: boolean): void {
+    this.#isProvisioning = isProvisioning;
+    this.changed.emit();
+  }
+
+  /** A leave ends only the operation that is running. One that waited behind a scan would undo it. */
+  async #leave(): Promise<void> {
+    do await leave(this.#ncp);
+    while (this.#isProvisioning);
+  }
+
+  #accept(what: string, done: Promise<unknown>): Accepted {
+    done.catch((error: unknown) => this.#ncp.log.warn(`cannot ${what}: ${messageOf(error)}`));
+    return { done };
+  }
+}

@@ -1,0 +1,74 @@
+import { sleep } from "../../base/async.js";
+import type { Clock } from "../../base/clock.js";
+import type { Session } from "../../radio/spinel/session.js";
+import { lookForMark } from "./mark.js";
+
+const RESET_WAIT_MS = 2000;
+const REPEAT_WAIT_MS = 500;
+/** Firmware that answers and still does not reset is used as it is. */
+const MAX_IGNORED = 2;
+
+/** The resets that the host itself asks for. */
+export class Resetter {
+  #isDue = false;
+  #isOwed = false;
+  #wasSent = false;
+  #ignored = 0;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly hardReset: () => (() => Promise<void>) | undefined,
+  ) {}
+
+  /** The NCP's RAM must be cleared, however long the NCP is away. */
+  owe(): void {
+    this.#isDue = this.#isOwed = true;
+    this.#wasSent = false;
+    this.#ignored = 0;
+  }
+
+  /** One try, in the hope that it helps. */
+  suggest(): void {
+    this.#isDue = true;
+  }
+
+  /**
+   * A chip with native USB drops off the bus when it resets, and so does one whose cable is loose. The mark tells which
+   * it was, but not when: an earlier reset has wiped it too, so one that is owed and was never sent is still due.
+   */
+  noteReopening(): void {
+    this.#isDue = this.#isOwed && !this.#wasSent;
+  }
+
+  /** Returns whether the host had asked for it. */
+  noteReset(): boolean {
+    const wasAsked = this.#isDue || this.#isOwed;
+    this.#isDue = this.#isOwed = false;
+    return wasAsked;
+  }
+
+  /** A reset that is announced ends the session, so this returns only if none is needed any more. */
+  async settle(session: Session): Promise<void> {
+    while (this.#isDue || this.#isOwed) {
+      if (this.#isDue) await this.#ask(session);
+      else await this.#verify(session);
+    }
+  }
+
+  async #ask({ client, signal }: Session): Promise<void> {
+    const pulse = this.hardReset();
+    this.#wasSent = true;
+    client.sendReset();
+    await sleep(this.clock, RESET_WAIT_MS, signal);
+    if (pulse) await pulse();
+    else client.sendReset();
+    await sleep(this.clock, pulse ? RESET_WAIT_MS : REPEAT_WAIT_MS, signal);
+    this.#isDue = false;
+  }
+
+  async #verify(session: Session): Promise<void> {
+    const mark = await lookForMark(session);
+    session.signal.throwIfAborted();
+    this.#isDue = this.#isOwed = mark === "there" && ++this.#ignored <= MAX_IGNORED;
+  }
+}

@@ -1,0 +1,52 @@
+// Notices what the NCP has not told us: that it is mute, that it has reset, or news that the line has garbled.
+import { sleep, until } from "../../base/async.js";
+import { messageOf, WpanError } from "../../base/errors.js";
+import { P } from "../../radio/spinel/properties.js";
+import type { Session } from "../../radio/spinel/session.js";
+import { Status } from "../../radio/spinel/status.js";
+import { rememberDataset } from "./dataset.js";
+import { lookForMark } from "./mark.js";
+import type { Ncp } from "./ncp.js";
+
+const CHECK_MS = 15_000;
+/** Keeps a line that is always noisy from filling up with our questions. */
+const REST_MS = 5000;
+
+/** A silence ends the session, like that after any other request. */
+async function check(ncp: Ncp, session: Session, isInDoubt: boolean): Promise<void> {
+  const knownRole = ncp.client.latest(P.role);
+  const [mark, role] = await Promise.all([lookForMark(session), session.get(P.role)]);
+  if (mark === "wiped") {
+    ncp.client.resets.emit(Status.resetUnknown);
+  } else if (isInDoubt || role !== knownRole) {
+    await ncp.readFollowed(session);
+    await rememberDataset(ncp, session);
+  }
+}
+
+export function watchNcp(ncp: Ncp): void {
+  const { client, clock, supervisor } = ncp;
+  const notice = { isInDoubt: false };
+  client.mishaps.on(() => (notice.isInDoubt = true));
+
+  async function watch(session: Session): Promise<void> {
+    const { signal } = session;
+    const limit = { clock, ms: CHECK_MS, error: () => new WpanError("Timeout", "a check is due") };
+    for (;;) {
+      await until(client.mishaps, () => notice.isInDoubt, signal, limit).catch(() => signal.throwIfAborted());
+      const { isInDoubt } = notice;
+      notice.isInDoubt = false;
+      await check(ncp, session.insisting, isInDoubt).catch((error: unknown) => {
+        if (!signal.aborted) ncp.log.info(`cannot check the NCP: ${messageOf(error)}`);
+      });
+      if (isInDoubt) await sleep(clock, REST_MS, signal);
+    }
+  }
+
+  let watched: Session | undefined;
+  supervisor.changed.on(() => {
+    const { session } = supervisor;
+    // It ends only with its session.
+    if (session && session !== watched) watch((watched = session)).catch(() => undefined);
+  });
+}

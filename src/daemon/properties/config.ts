@@ -1,0 +1,46 @@
+// Keys that only the configuration can set.
+import { DEFAULT_INTERFACE } from "../../api/names.js";
+import { known, type Row } from "./row.js";
+import { text } from "./types.js";
+
+export const CONFIG_KEYS = {
+  "Config:NCP:SocketPath": ["", "How to reach the NCP."],
+  "Config:NCP:SocketBaud": ["115200", "The baud rate, unless the path gives one."],
+  "Config:NCP:DriverName": ["spinel", "Always `spinel`."],
+  "Config:NCP:ReliabilityLayer": ["", "Accepted and ignored, as by wpantund's Spinel driver."],
+  "Config:NCP:HardResetPath": ["", "The reset line: a GPIO value file, or `system:COMMAND`."],
+  "Config:NCP:PowerPath": ["", "The power line, likewise."],
+  "Config:NCP:FirmwareCheckCommand": [
+    "",
+    "Gets the firmware version as its last argument, and exits 0 to ask for an upgrade.",
+  ],
+  "Config:NCP:FirmwareUpgradeCommand": ["", "Flashes the NCP, while the port is closed."],
+  "Config:TUN:InterfaceName": [DEFAULT_INTERFACE, "The name of the network interface."],
+  "Config:BorderRouter:InfraInterface": ["", "The LAN's interface. Naming one makes the daemon a border router."],
+  "Config:BorderRouter:AgentPort": ["0", "The UDP port of the border agent on the LAN. With 0 the kernel chooses one."],
+  "Config:Daemon:LogFormat": ["text", "`text`, or `json` for one object a line, with `level`, `time` and `msg`."],
+  "Config:Daemon:PIDFile": ["", "Holds the process ID while the daemon runs."],
+  "Config:Daemon:PrivDropToUser": ["", "The user to become once everything is open."],
+  "Config:Daemon:Chroot": ["", "The root directory to enter once everything is open."],
+  "Config:Daemon:NetworkRetainCommand": ["", "Gets `S`, `R` or `E` to save, recall or erase the network."],
+  "Config:Daemon:StateDirectory": ["/var/lib/wpand", "Where the network and the settings are stored."],
+} as const satisfies Record<string, readonly [fallback: string, doc: string]>;
+
+export type ConfigKey = keyof typeof CONFIG_KEYS;
+
+export function isConfigKey(name: string): name is ConfigKey {
+  return Object.hasOwn(CONFIG_KEYS, name);
+}
+
+export function configValue(config: ReadonlyMap<string, string>, key: ConfigKey): string {
+  return config.get(key) ?? CONFIG_KEYS[key][0];
+}
+
+const PUBLIC_KEYS: ConfigKey[] = ["Config:NCP:DriverName", "Config:TUN:InterfaceName"];
+
+export const configRows: Row[] = (Object.keys(CONFIG_KEYS) as ConfigKey[]).map((key) => ({
+  ...known(key, text, ({ config }) => configValue(config, key), CONFIG_KEYS[key][1]),
+  // A command line may hold a password.
+  secret: key.endsWith("Command"),
+  unlisted: !PUBLIC_KEYS.includes(key),
+}));

@@ -1,0 +1,196 @@
+// The kinds of row in the table of named properties.
+import type { Cancel } from "../../base/clock.js";
+import { WpanError } from "../../base/errors.js";
+import type { LogMask } from "../../base/log-mask.js";
+import type { Variant } from "../../api/values.js";
+import type { Features } from "../daemon.js";
+import { setChecked } from "../ncp/checked-write.js";
+import { setAndKeep, settingOf } from "../ncp/settings.js";
+import type { Setting } from "../ncp/wanted.js";
+import type { CapabilityName } from "../../radio/spinel/constants.js";
+import type { Readable, Writable } from "../../radio/spinel/property.js";
+import type { Dataset } from "../../thread/dataset.js";
+import { type Type, variantOf, type View } from "./types.js";
+
+/** What the properties of one interface read and change. */
+export interface Context extends Features {
+  readonly logMask: LogMask;
+  /** The `Config:` keys, under their present names. */
+  readonly config: ReadonlyMap<string, string>;
+  /** Values that live only in the property table. */
+  readonly scratch: {
+    terminateOnFault: boolean;
+    fixedRssi: number;
+    /** The dataset that `Dataset:` properties edit, by Spinel id. */
+    dataset: Map<number, Buffer>;
+  };
+}
+
+type Change = (context: Context, input: Variant) => Promise<unknown> | undefined;
+
+export interface Row {
+  readonly name: string;
+  readonly doc: string;
+  readonly signature: string;
+  /** Only root and the wpand group may read it, and it is never signalled. */
+  readonly secret?: boolean;
+  readonly needs?: CapabilityName;
+  /** Left out when all properties are asked for. */
+  readonly unlisted?: boolean;
+  /** How long a value that was set stays in force, if it outlives an NCP reset. */
+  readonly lasts?: Setting["lasts"];
+  /** The field of the dataset that it sets. */
+  readonly datasetField?: keyof Dataset;
+  readonly get?: (context: Context) => Variant | Promise<Variant>;
+  /** The value, if it is known without asking the NCP. */
+  readonly peek?: (context: Context) => Variant | undefined;
+  readonly set?: Change;
+  readonly insert?: Change;
+  readonly remove?: Change;
+  /**
+   * Takes a value from the configuration, before the NCP is there, and calls `onRefusal` if the NCP will not have it.
+   * Other rows are `set` once it is there.
+   */
+  readonly configure?: (context: Context, input: Variant, onRefusal?: Setting["onRefusal"]) => void;
+  /** Throws if `set` would refuse the value for its form. */
+  readonly check?: (input: Variant) => unknown;
+  /** Reports values for the change signal. */
+  readonly watch?: (context: Context, report: (value: Variant) => void) => Cancel;
+  /** Each report is an event, even one that repeats the last. */
+  readonly isStream?: boolean;
+}
+
+/** A value of the NCP's that can only be read. */
+export function reading<T>(name: string, property: Readable<T>, view: View<T>, doc: string): Row {
+  const { secret, needs } = property;
+  return {
+    name,
+    doc,
+    secret,
+    needs,
+    signature: view.signature,
+    get: async ({ ncp }) => variantOf(view, await ncp.read(property)),
+  };
+}
+
+/** A write to the NCP that is not replayed after a reset. */
+export function action<T>(
+  name: string,
+  property: Writable<T>,
+  type: Pick<Type<T>, "signature" | "parse">,
+  doc: string,
+): Row {
+  const set: Change = ({ ncp }, input) => {
+    const value = type.parse(input);
+    return ncp.run((session) => setChecked(session, property, value));
+  };
+  return { name, doc, needs: property.needs, signature: type.signature, set, check: (input) => type.parse(input) };
+}
+
+/** Read from the NCP and written to it, but its own affair after that. */
+export function live<T>(name: string, property: Readable<T> & Writable<T>, type: Type<T>, doc: string): Row {
+  return { ...action(name, property, type, doc), ...reading(name, property, type, doc) };
+}
+
+/** A setting that is part of the wanted state. */
+export function setting<T>(
+  name: string,
+  property: Readable<T> & Writable<T>,
+  type: Type<T>,
+  lasts: Setting["lasts"],
+  doc: string,
+): Row {
+  return {
+    ...reading(name, property, type, doc),
+    lasts,
+    set: ({ ncp }, input) => setAndKeep(ncp, property, type.parse(input), lasts),
+    configure({ ncp: { store } }, input, onRefusal) {
+      // It goes last, so that at start-up the configuration wins over a stored value.
+      const { settings } = store.wanted;
+      store.update({ settings: [...settings, { ...settingOf(property, type.parse(input), "process"), onRefusal }] });
+    },
+  };
+}
+
+export function watching<T>(property: Readable<T>, view: View<T>): Row["watch"] {
+  return ({ ncp }, report) => ncp.client.observe(property, (value) => report(variantOf(view, value)));
+}
+
+/** Signals each new value that the NCP reports, and answers from the last one while the NCP is away. */
+export function followed<T>(row: Row, property: Readable<T>, view: View<T>): Row {
+  const peek = ({ ncp }: Context): Variant | undefined => {
+    const value = ncp.client.latest(property);
+    return value === undefined ? undefined : variantOf(view, value);
+  };
+  return {
+    ...row,
+    peek,
+    get: async (context) =>
+      (context.ncp.supervisor.session ? undefined : peek(context)) ?? variantOf(view, await context.ncp.read(property)),
+    watch: watching(property, view),
+  };
+}
+
+/** Signals a row that follows from the NCP's state. */
+export function withState(row: Row): Row {
+  return {
+    ...row,
+    watch: (context, report) =>
+      context.ncp.changed.on(() => {
+        const value = row.peek?.(context);
+        if (value) report(value);
+      }),
+  };
+}
+
+/** A value that the daemon knows by itself. */
+export function known<T>(name: string, view: View<T>, read: (context: Context) => T, doc: string): Row {
+  const get = (context: Context): Variant => variantOf(view, read(context));
+  return { name, doc, signature: view.signature, get, peek: get };
+}
+
+/** A field of one of the daemon's parts. `after` runs when a user has changed it. */
+export function option<Key extends string, T>(
+  name: string,
+  owner: (context: Context) => Record<Key, T>,
+  key: Key,
+  type: Type<T>,
+  doc: string,
+  after?: (context: Context) => unknown,
+): Row {
+  const configure = (context: Context, input: Variant): void => {
+    owner(context)[key] = type.parse(input);
+  };
+  return {
+    ...known(name, type, (context) => owner(context)[key], doc),
+    lasts: "process",
+    configure,
+    async set(context, input) {
+      configure(context, input);
+      await after?.(context);
+    },
+  };
+}
+
+/** A row and its twin under `:AsValMap`. */
+
+export function readingBoth<T>(
+  name: string,
+  property: Readable<T>,
+  asText: View<T>,
+  asMaps: View<T>,
+  doc: string,
+): Row[] {
+  return [
+    reading(name, property, asText, doc),
+    { ...reading(`${name}:AsValMap`, property, asMaps, "The same, as dictionaries."), unlisted: true },
+  ];
+}
+
+/** A name that wpantund defines, and that no Spinel firmware can serve or that is unsafe to. */
+export function unsupported(name: string, reason: string): Row {
+  const refuse = (): never => {
+    throw new WpanError("NotSupported", `not supported: ${reason}`);
+  };
+  return { name, doc: `Not supported: ${reason}.`, signature: "", unlisted: true, get: refuse, set: refuse };
+}

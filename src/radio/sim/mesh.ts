@@ -1,0 +1,230 @@
+import type { Cancel, Clock } from "../../base/clock.js";
+import { Topic } from "../../base/topic.js";
+import { Mode, Role } from "../spinel/constants.js";
+import { DatasetP } from "../spinel/dataset-properties.js";
+import type { AddressEntry } from "../spinel/formats.js";
+import { P } from "../spinel/properties.js";
+import { activePart, type Dataset, decodeDataset } from "../../thread/dataset.js";
+import { formatAddress, inPrefix, isMulticast, multicastScope, REALM_LOCAL } from "../../thread/ipv6.js";
+import { type ExternalRoute, type OnMeshPrefix } from "../../thread/network.js";
+import type { Medium, Presence, Transmission } from "./medium.js";
+import { chooseRloc16, listNeighbors } from "./neighbors.js";
+import { SHORT_POLICY_LENGTH } from "./profiles.js";
+import type { Registers } from "./registers.js";
+import { announceAddresses, announceNetworkData, ownEntries } from "./tables.js";
+
+/** How long a node listens for others before it decides. */
+export const LISTEN_MS = 100;
+const DESTINATION = 24;
+
+function destinationOf(packet: Buffer): string {
+  return formatAddress(packet.subarray(DESTINATION));
+}
+
+function networkOf({ channel, panId, networkKey }: Dataset): string {
+  return `${channel ?? ""} ${panId ?? ""} ${networkKey?.toString("hex") ?? ""}`;
+}
+
+export function datasetOf({ dataset }: Presence): Dataset {
+  return decodeDataset(Buffer.from(dataset, "hex"));
+}
+
+/** What stands in for Thread: nodes with the same channel, PAN ID and key are one network, one hop apart. */
+export class Mesh {
+  /** Outlives a reset, like the firmware's flash. */
+  dataset: Buffer = Buffer.alloc(0);
+  readonly heard = new Map<string, Presence>();
+  hostAddresses: AddressEntry[] = [];
+  hostGroups: string[] = [];
+  prefixes: OnMeshPrefix[] = [];
+  routes: ExternalRoute[] = [];
+  /** It then hears all multicast that may leave the mesh. */
+  isBackbonePrimary = false;
+  /** The role or a peer may have changed. */
+  readonly changed = new Topic();
+
+  #network = "";
+  #cancelSearch: Cancel | undefined;
+  #cancelPending: Cancel | undefined;
+  readonly #stopListening: Cancel;
+
+  constructor(
+    readonly eui64: Buffer,
+    private readonly registers: Registers,
+    private readonly medium: Medium,
+    private readonly clock: Clock,
+    private readonly deliver: (packet: Buffer) => void,
+  ) {
+    this.#stopListening = medium.listen((transmission) => transmission.node !== this.#node && this.#hear(transmission));
+  }
+
+  get isRunning(): boolean {
+    return this.registers.get(P.role) !== Role.disabled;
+  }
+
+  get isAttached(): boolean {
+    return this.isRunning && this.registers.get(P.role) !== Role.detached;
+  }
+
+  /** Only a node with a whole dataset can start a partition. */
+  get canLead(): boolean {
+    return this.#isRouterEligible && decodeDataset(this.dataset).activeTimestamp !== undefined;
+  }
+
+  get #isRouterEligible(): boolean {
+    return this.registers.get(P.routerEligible) && (this.registers.get(P.mode) & Mode.fullDevice) !== 0;
+  }
+
+  get #node(): string {
+    return this.eui64.toString("hex");
+  }
+
+  /** The nodes in range that are on this node's network. */
+  peers(): Presence[] {
+    return [...this.heard.values()].filter((peer) => networkOf(datasetOf(peer)) === this.#network);
+  }
+
+  useDataset(tlvs: Buffer): void {
+    const dataset = decodeDataset(tlvs);
+    const { registers } = this;
+    this.dataset = tlvs;
+    registers.set(P.activeDatasetTlvs, tlvs);
+    for (const name of ["channel", "panId", "networkName", "extendedPanId", "networkKey", "pskc"] as const) {
+      if (dataset[name] !== undefined) registers.announce<unknown>(P[name], dataset[name]);
+    }
+    // Fields that were set one by one are in the registers only, and count too.
+    this.#network = networkOf({
+      channel: registers.get(P.channel),
+      panId: registers.get(P.panId),
+      networkKey: registers.get(P.networkKey),
+    });
+    if (dataset.meshLocalPrefix) registers.set(P.meshLocalPrefix, dataset.meshLocalPrefix);
+    this.refresh();
+  }
+
+  /** Gives every node of the network a pending dataset, in place of any that it has. */
+  spreadPending(tlvs: Buffer): void {
+    this.medium.send({ kind: "pending", node: this.#node, network: this.#network, dataset: tlvs.toString("hex") });
+    this.#holdPending(tlvs);
+  }
+
+  probe(): void {
+    this.heard.clear();
+    this.medium.send({ kind: "probe", node: this.#node });
+  }
+
+  start(): void {
+    this.takeRole(Role.detached);
+    this.probe();
+    this.#cancelSearch = this.clock.after(LISTEN_MS, () => {
+      const parent = this.peers().find(({ isRouter }) => isRouter);
+      if (parent && this.#canRead(datasetOf(parent))) this.useDataset(Buffer.from(parent.dataset, "hex"));
+      if (parent) this.takeRole(this.#isRouterEligible ? Role.router : Role.child);
+      else if (this.canLead) this.takeRole(Role.leader);
+      else this.start();
+    });
+  }
+
+  takeRole(role: number): void {
+    this.#cancelSearch?.();
+    const isAttached = role !== Role.disabled && role !== Role.detached;
+    this.registers.set(P.stackUp, role !== Role.disabled).set(P.rloc16, chooseRloc16(role, this.eui64, this.peers()));
+    if (isAttached) this.registers.set(P.requireJoinExisting, false);
+    const previous = this.registers.get(P.role);
+    this.registers.set(P.role, role);
+    this.publish();
+    if (role !== previous) this.registers.announcements.emit(P.role);
+  }
+
+  /** Registers this node's own Network Data. */
+  publish(): void {
+    this.refresh();
+    if (!this.isAttached) return this.medium.send({ kind: "gone", node: this.#node });
+    const { prefixes, routes } = ownEntries(this.registers, this, false);
+    this.medium.send({
+      kind: "presence",
+      node: this.#node,
+      dataset: this.dataset.toString("hex"),
+      isRouter: this.registers.get(P.role) !== Role.child,
+      isLeader: this.registers.get(P.role) === Role.leader,
+      mode: this.registers.get(P.mode),
+      childTimeout: this.registers.get(P.childTimeout),
+      hasNamedBeacons: this.registers.profile.hasNamedBeacons,
+      rloc16: this.registers.get(P.rloc16),
+      prefixes: P.onMeshPrefixes.codec.write(prefixes).toString("hex"),
+      routes: P.routes.codec.write(routes.map((route) => ({ ...route, nextHopIsHost: false }))).toString("hex"),
+      groups: this.hostGroups,
+      networkData: this.registers.get(P.localNetworkData).toString("hex"),
+    });
+  }
+
+  /** Works out the tables that follow from everything else. */
+  refresh(): void {
+    announceAddresses(this.registers, this);
+    announceNetworkData(this.registers, this);
+    listNeighbors(this.registers, this.isAttached ? this.peers() : []);
+    this.changed.emit();
+  }
+
+  send(packet: Buffer): void {
+    const destination = destinationOf(packet);
+    if (this.registers.get(P.addresses).some(({ address }) => address === destination)) return this.deliver(packet);
+    this.medium.send({ kind: "packet", node: this.#node, network: this.#network, packet: packet.toString("hex") });
+  }
+
+  /** Forgets all that the firmware keeps in RAM. */
+  reset(): void {
+    this.#cancelSearch?.();
+    this.#cancelPending?.();
+    this.medium.send({ kind: "gone", node: this.#node });
+    [this.hostAddresses, this.hostGroups, this.prefixes, this.routes] = [[], [], [], []];
+  }
+
+  close(): void {
+    this.reset();
+    this.#stopListening();
+  }
+
+  #canRead({ securityPolicy }: Dataset): boolean {
+    return !this.registers.profile.needsShortPolicy || (securityPolicy?.length ?? 0) <= SHORT_POLICY_LENGTH;
+  }
+
+  #holdPending(tlvs: Buffer): void {
+    this.#cancelPending?.();
+    this.registers.set(DatasetP.pendingDatasetTlvs, tlvs);
+    this.#cancelPending = this.clock.after(decodeDataset(tlvs).delay ?? 0, () => {
+      this.registers.set(DatasetP.pendingDatasetTlvs, Buffer.alloc(0));
+      this.useDataset(activePart(tlvs));
+      this.publish();
+    });
+  }
+
+  #hear(transmission: Transmission): void {
+    if (transmission.kind === "probe") {
+      if (this.isAttached) this.publish();
+    } else if (transmission.kind === "pending") {
+      if (this.isAttached && transmission.network === this.#network)
+        this.#holdPending(Buffer.from(transmission.dataset, "hex"));
+    } else if (transmission.kind === "packet") {
+      const packet = Buffer.from(transmission.packet, "hex");
+      if (this.isAttached && transmission.network === this.#network && this.#isForUs(destinationOf(packet)))
+        this.deliver(packet);
+    } else {
+      if (transmission.kind === "presence") this.heard.set(transmission.node, transmission);
+      else this.heard.delete(transmission.node);
+      this.refresh();
+    }
+  }
+
+  #isForUs(destination: string): boolean {
+    if (isMulticast(destination))
+      return (
+        this.registers.get(P.groups).includes(destination) ||
+        (this.isBackbonePrimary && multicastScope(destination) > REALM_LOCAL)
+      );
+    return (
+      this.registers.get(P.addresses).some(({ address }) => address === destination) ||
+      this.routes.some((route) => inPrefix(destination, route))
+    );
+  }
+}

@@ -1,0 +1,61 @@
+// The tables that follow from a node's state and from what its peers publish.
+import { decode, type ValueOf } from "../spinel/codec.js";
+import { P } from "../spinel/properties.js";
+import { INFINITE_LIFETIME, locatorAddress } from "../../thread/addressing.js";
+import { addressFromEui64 } from "../../thread/ipv6.js";
+import { encodeOffers } from "../../thread/offers.js";
+import type { Mesh } from "./mesh.js";
+import type { Registers } from "./registers.js";
+
+const ALL_NODES = ["ff02::1", "ff03::1", "ff03::fc"];
+
+interface Entries {
+  prefixes: ValueOf<typeof P.onMeshPrefixes.codec>;
+  routes: ValueOf<typeof P.routes.codec>;
+}
+
+/** The node's own offers, as its local copy has them or as the leader has. */
+export function ownEntries(registers: Registers, mesh: Mesh, isLocal: boolean): Entries {
+  const origin = { isLocal, rloc16: registers.get(P.rloc16) };
+  return {
+    prefixes: mesh.prefixes.map((prefix) => ({ ...prefix, ...origin })),
+    routes: mesh.routes.map((route) => ({ ...route, ...origin, nextHopIsHost: true })),
+  };
+}
+
+export function announceAddresses(registers: Registers, mesh: Mesh): void {
+  const isUp = registers.get(P.interfaceUp);
+  const meshLocal = addressFromEui64(registers.get(P.meshLocalPrefix), mesh.eui64);
+  const own = [
+    ...(mesh.isAttached ? [locatorAddress(meshLocal, registers.get(P.rloc16))] : []),
+    ...(mesh.isRunning ? [meshLocal] : []),
+    ...(isUp ? [registers.get(P.linkLocalAddress)] : []),
+  ];
+  // The firmware too sends the table before the new mesh-local address.
+  registers.announce(P.addresses, [
+    ...mesh.hostAddresses,
+    ...own.map((address) => ({ address, length: 64, preferred: INFINITE_LIFETIME, valid: INFINITE_LIFETIME })),
+  ]);
+  registers.announce(P.meshLocalAddress, meshLocal);
+  registers.announce(P.groups, [...mesh.hostGroups, ...(isUp ? ALL_NODES : [])]);
+}
+
+export function announceNetworkData(registers: Registers, mesh: Mesh): void {
+  const peers = mesh.isAttached ? mesh.peers() : [];
+  const registered = mesh.isAttached ? ownEntries(registers, mesh, false) : { prefixes: [], routes: [] };
+  const local = ownEntries(registers, mesh, true);
+  const offered = encodeOffers({ ...local, services: registers.get(P.services) }, registers.get(P.rloc16));
+  const published = [...peers.map((peer) => Buffer.from(peer.networkData, "hex")), offered];
+  registers.set(P.localNetworkData, offered);
+  registers.announce(P.leaderNetworkData, Buffer.concat(mesh.isAttached ? published : []));
+  registers.announce(P.onMeshPrefixes, [
+    ...peers.flatMap((peer) => decode(P.onMeshPrefixes.codec, Buffer.from(peer.prefixes, "hex"))),
+    ...registered.prefixes,
+    ...local.prefixes,
+  ]);
+  registers.announce(P.routes, [
+    ...peers.flatMap((peer) => decode(P.routes.codec, Buffer.from(peer.routes, "hex"))),
+    ...registered.routes,
+    ...local.routes,
+  ]);
+}

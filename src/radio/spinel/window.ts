@@ -1,0 +1,182 @@
+import type { Cancel, Clock } from "../../base/clock.js";
+import type { BytePipe } from "../../base/pipe.js";
+import { HdlcEncoder } from "../hdlc/encoder.js";
+import type { Counters } from "./counters.js";
+import { Command, HEADER_FLAG, MAX_REQUEST_LENGTH } from "./frame.js";
+import { P } from "./properties.js";
+import { Status } from "./status.js";
+
+/** Packets use TIDs 1 to 8. */
+export const PACKET_TIDS = 8;
+/** Header, command, property and length. */
+export const PACKET_OFFSET = 5;
+/**
+ * Just over one full packet, so two are in flight: one on the line and the next ready. That keeps the line busy, and
+ * bounds what a control frame can find ahead of it.
+ */
+const WINDOW_BYTES = 1400;
+/**
+ * A packet counts as lost after twice the time that recent acknowledgements took, within these bounds. At 115200 baud
+ * a full window takes about 250 ms, so only a slower line raises the timeout above the lower bound.
+ */
+const MIN_ACK_TIMEOUT_MS = 700;
+const MAX_ACK_TIMEOUT_MS = 3000;
+/** Each acknowledgement reduces the weight of an earlier slow one by this factor. */
+const DELAY_DECAY = 0.9;
+const SWEEP_MS = 200;
+/** An NCP is out of buffers for as long as its radio takes to send some. A full packet needs about 70 ms. */
+const RETRY_MS = 25;
+const MAX_RETRIES = 20;
+
+interface Slot {
+  readonly frame: HdlcEncoder;
+  /** 0 while the slot is free. */
+  packetLength: number;
+  sentAt: number;
+  /** The slot was freed without an acknowledgement, which may yet come. */
+  hasTimedOut: boolean;
+  retries: number;
+  cancelRetry?: Cancel;
+}
+
+interface Hooks {
+  onRefusal(status: number): void;
+  /**
+   * Whether the acknowledgements may be waiting behind a reply that the NCP cannot send. More packets would then fill
+   * its queue of 15 replies, and a full queue also shuts out the request that withdraws that reply.
+   */
+  mayBeBlocked(): boolean;
+}
+
+/** Sends IPv6 packets, each acknowledged by a status. It allocates nothing and sets no timer for a packet. */
+export class PacketWindow {
+  /** Called when a full window has room again. */
+  onRoom: () => void = () => undefined;
+
+  readonly #slots: Slot[] = Array.from({ length: PACKET_TIDS }, () => ({
+    frame: new HdlcEncoder(MAX_REQUEST_LENGTH),
+    packetLength: 0,
+    sentAt: 0,
+    hasTimedOut: false,
+    retries: 0,
+  }));
+  readonly #header = Buffer.of(0, Command.set, 0, 0, 0);
+  readonly #batch = Buffer.alloc(this.#slots.reduce((room, { frame }) => room + frame.bytes.length, 0));
+  #batchLength = 0;
+  #turn = 0;
+  #count = 0;
+  #bytes = 0;
+  /** The longest that a recent acknowledgement took. */
+  #delayMs = 0;
+  #cancelSweep: Cancel | undefined;
+
+  constructor(
+    private readonly pipe: BytePipe,
+    private readonly clock: Clock,
+    private readonly counters: Counters,
+    private readonly hooks: Hooks,
+  ) {}
+
+  get hasRoom(): boolean {
+    return this.#count < PACKET_TIDS && this.#bytes < WINDOW_BYTES;
+  }
+
+  /** Only while `hasRoom`. The packet waits for `flush`. */
+  send(packet: Buffer, length: number, secure: boolean): void {
+    const slot = this.#freeSlot();
+    if (!slot) return;
+    const header = this.#header;
+    header[0] = HEADER_FLAG | (this.#turn + 1);
+    header[2] = secure ? P.packets.id : P.insecurePackets.id;
+    header[3] = length & 0xff;
+    header[4] = length >> 8;
+    slot.frame.begin();
+    slot.frame.append(header, PACKET_OFFSET);
+    slot.frame.append(packet, length);
+    slot.frame.end();
+    slot.packetLength = length;
+    slot.retries = 0;
+    this.#count++;
+    this.#bytes += length;
+    this.counters.packetsSent++;
+    this.#transmit(slot);
+  }
+
+  /** Writing to a terminal is the dearest step of a packet's way, so those that are ready together share it. */
+  flush(): void {
+    if (this.#batchLength > 0) this.pipe.write(this.#batch, this.#batchLength);
+    this.#batchLength = 0;
+  }
+
+  acknowledge(tid: number, status: number): void {
+    const slot = this.#slots[tid - 1];
+    if (slot && (slot.packetLength > 0 || slot.hasTimedOut)) {
+      this.#delayMs = Math.max(this.clock.now() - slot.sentAt, this.#delayMs * DELAY_DECAY);
+      slot.hasTimedOut = false;
+    }
+    if (!slot || slot.packetLength === 0 || slot.cancelRetry) {
+      this.counters.unexpectedReplies++;
+    } else if (status === Status.noMemory && slot.retries++ < MAX_RETRIES) {
+      this.#retry(slot);
+    } else {
+      if (status !== Status.ok) {
+        this.counters.packetsRefused++;
+        this.hooks.onRefusal(status);
+      }
+      this.#release(slot);
+    }
+  }
+
+  clear(): void {
+    this.#cancelSweep?.();
+    this.#cancelSweep = undefined;
+    for (const slot of this.#slots) if (slot.packetLength > 0) this.#release(slot);
+  }
+
+  #freeSlot(): Slot | undefined {
+    for (let tried = 0; tried < PACKET_TIDS; tried++) {
+      this.#turn = (this.#turn + 1) % PACKET_TIDS;
+      const slot = this.#slots[this.#turn];
+      if (slot?.packetLength === 0) return slot;
+    }
+    return undefined;
+  }
+
+  #transmit(slot: Slot): void {
+    this.#batchLength += slot.frame.bytes.copy(this.#batch, this.#batchLength, 0, slot.frame.length);
+    slot.sentAt = this.clock.now();
+    this.#cancelSweep ??= this.clock.after(MIN_ACK_TIMEOUT_MS, this.#sweep);
+  }
+
+  #retry(slot: Slot): void {
+    this.counters.packetsRetried++;
+    slot.cancelRetry = this.clock.after(RETRY_MS, () => {
+      slot.cancelRetry = undefined;
+      this.#transmit(slot);
+      this.flush();
+    });
+  }
+
+  #release(slot: Slot): void {
+    const hadRoom = this.hasRoom;
+    slot.cancelRetry?.();
+    slot.cancelRetry = undefined;
+    this.#count--;
+    this.#bytes -= slot.packetLength;
+    slot.packetLength = 0;
+    if (hadRoom !== this.hasRoom) this.onRoom();
+  }
+
+  /** Frees the slots whose packet or status was lost on the line. */
+  readonly #sweep = (): void => {
+    const expectedMs = this.hooks.mayBeBlocked() ? Infinity : 2 * this.#delayMs;
+    const timeoutMs = Math.min(Math.max(expectedMs, MIN_ACK_TIMEOUT_MS), MAX_ACK_TIMEOUT_MS);
+    for (const slot of this.#slots) {
+      if (slot.packetLength === 0 || this.clock.now() - slot.sentAt < timeoutMs) continue;
+      this.counters.packetTimeouts++;
+      slot.hasTimedOut = true;
+      this.#release(slot);
+    }
+    this.#cancelSweep = this.#count > 0 ? this.clock.after(SWEEP_MS, this.#sweep) : undefined;
+  };
+}
