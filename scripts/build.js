@@ -53,6 +53,10 @@ const files = new Map((await Promise.all(["wpand", "wpanctl"].map(bundleProgram)
 mkdirSync(OUT, { recursive: true });
 for (const [name, code] of files) writeFileSync(join(OUT, name), code, { mode: code.startsWith("#!") ? 0o755 : 0o644 });
 for (const name of readdirSync(OUT)) if (!files.has(name)) rmSync(join(OUT, name));
+// A program that uses the Debian package's library imports it by this path.
+mkdirSync("dist/lib/client", { recursive: true });
+for (const name of ["index.js", "index.d.ts"])
+  writeFileSync(`dist/lib/client/${name}`, 'export * from "../api/index.js";\n');
 await build({
   ...common,
   ...asCommonJs,

@@ -1,52 +1,92 @@
+// Addresses travel as text, and prefixes as text with their length, such as fd00:1234::/64.
 import type { Cancel } from "../base/clock.js";
-import { ADDRESSING } from "./descriptions/addressing.js";
-import type { PropertyValues } from "../dbus/describe.js";
+import { type Api, listOf, type PropertyValues, type Values } from "../dbus/describe.js";
 import {
-  type BackboneState,
+  BACKBONE_STATES,
   type BbrDataset,
   type GlobalPrefix,
   type NodeAddress,
+  REQUEST_KINDS,
   type RequestStatus,
   WITHDRAW,
 } from "../thread/addressing.js";
-import { ApiChannel, type SignalOf } from "./api-channel.js";
-import type { CallOptions, Target } from "./channel.js";
-import { plain } from "./plain.js";
-import { upTo } from "./range.js";
+import { ApiChannel, type CallOptions, type Target } from "./channel.js";
+import { oneOf, recordOf } from "./records.js";
 
-export {
-  AddressFlag,
-  AddressScope,
-  type BackboneState,
-  type BbrDataset,
-  type GlobalPrefix,
-  INFINITE_LIFETIME,
-  type NodeAddress,
-  type RequestStatus,
-  RouteFlag,
-} from "../thread/addressing.js";
-export {
-  decodeNetworkData,
-  encodeNetworkData,
-  type NetworkData,
-  type NetworkDataTlv,
-  type PrefixTlv,
-  type RouterEntry,
-  type ServiceTlv,
-} from "../thread/network-data.js";
-export { type Offers, PrefixFlag } from "../thread/network.js";
-export { decodeOffers, encodeOffers } from "../thread/offers.js";
+const prefix = { prefix: "s" } as const;
+const address = { address: "s" } as const;
+const group = { group: "s" } as const;
+const availability = { prefix: "s", available: "b" } as const;
+const lifetimes = { preferredLifetime: "u", validLifetime: "u" } as const;
+const bbrFields = { duaReregistrationDelayMs: "u", mlrTimeoutSec: "u", duaDelayMs: "u" } as const;
+const addresses = listOf(recordOf<NodeAddress>({ ...address, ...lifetimes, flags: "y", scope: "y" }));
+const prefixes = listOf(
+  recordOf<GlobalPrefix>({ ...prefix, flags: "q", stable: "b", domainId: "y", rloc16: "q", ...lifetimes }),
+);
+const requests = listOf(recordOf<RequestStatus>({ ...prefix, kind: oneOf(REQUEST_KINDS), flags: "y" }));
+
+export const ADDRESSING = {
+  name: "org.wpantund.Addressing1",
+  methods: {
+    GetLocalIpAddress: { in: { index: "y" }, out: "s", open: true },
+    GetRoutingLocator: { out: "s", open: true },
+    GetGlobalAddresses: { in: prefix, out: addresses, open: true },
+    GetAddresses: { out: addresses, open: true },
+    GetGlobalPrefixes: { out: prefixes, open: true },
+    GetNetworkData: { optional: { maxLength: "q" }, out: "ay", open: true },
+    GetLocalNetworkData: { out: "ay", open: true },
+
+    SetLocalNetworkData: { in: { networkData: "ay" }, out: "q" },
+    ConfigureGateway: {
+      in: { flags: "q", stable: "b", ...prefix },
+      optional: { domainId: "y", ...lifetimes },
+    },
+    ConfigureExternalRoute: { in: { flags: "y", stable: "b", ...prefix }, optional: { domainId: "y" } },
+    ConfigureDefaultDomainPrefix: { in: prefix },
+    SetNdData: { in: { data: "ay" } },
+
+    RequestSlaacAddress: { in: prefix, out: "s" },
+    RequestDhcpAddress: { in: prefix, out: "s" },
+    RequestDomainUniqueAddress: { in: prefix, out: "s" },
+    ResignGlobalAddress: { in: address },
+
+    BecomeBackboneRouter: { out: "b" },
+    ResignBackboneRouter: {},
+    GetBbrDataset: { out: recordOf<BbrDataset>(bbrFields), open: true },
+    SetBbrDataset: { in: bbrFields },
+    RequestMulticastListener: { in: group },
+    ResignMulticastListener: { in: group },
+    AddMeshDuaEntry: { in: address },
+    RemoveMeshDuaEntry: { in: address },
+  },
+  signals: {
+    AddressConfigurationChanged: { ...address, ...lifetimes, flags: "y" },
+    DhcpServerChanged: availability,
+    SlaacServerChanged: availability,
+    BackbonePrefixChanged: availability,
+    ExternalRouteChanged: availability,
+    NetworkDataChanged: { networkData: "ay" },
+    MulticastListenerRegistered: group,
+  },
+  properties: {
+    Addresses: { type: "as" },
+    AddressRequests: { type: requests },
+    DhcpPrefixes: { type: "as" },
+    SlaacPrefixes: { type: "as" },
+    DomainPrefixes: { type: "as" },
+    ExternalRoutes: { type: "as" },
+    BackboneInterface: { type: "s", writable: true },
+    BackboneRouterState: { type: oneOf(BACKBONE_STATES) },
+    HasPrimaryBackboneRouter: { type: "b" },
+    MulticastListeners: { type: "as" },
+    MeshDuaEntries: { type: "as" },
+  },
+} as const satisfies Api;
 
 type Addressing = typeof ADDRESSING;
 export type AddressingSignal = keyof Addressing["signals"];
 
-export interface AddressingProperties extends Omit<
-  PropertyValues<Addressing>,
-  "AddressRequests" | "BackboneRouterState"
-> {
-  AddressRequests: RequestStatus[];
-  BackboneRouterState: BackboneState;
-}
+export type AddressingProperties = PropertyValues<Addressing>;
 
 export interface OfferOptions extends CallOptions {
   /** Whether it will last a week or more, and so reaches sleepy nodes too. True by default. */
@@ -65,7 +105,7 @@ export class AddressingClient {
 
   /** Place 0 is the mesh-local address, 1 the link-local, 2 the domain unique, and 3 to 9 are global ones. */
   async getLocalIpAddress(index: number, options?: CallOptions): Promise<string | undefined> {
-    return (await this.#channel.call("GetLocalIpAddress", { index: upTo(0xff, "index", index) }, options)) || undefined;
+    return (await this.#channel.call("GetLocalIpAddress", { index }, options)) || undefined;
   }
 
   getRoutingLocator(options?: CallOptions): Promise<string> {
@@ -73,16 +113,16 @@ export class AddressingClient {
   }
 
   /** Every unicast address but the locators. */
-  async getAddresses(options?: CallOptions): Promise<NodeAddress[]> {
-    return plain(await this.#channel.call("GetAddresses", {}, options)) as unknown as NodeAddress[];
+  getAddresses(options?: CallOptions): Promise<NodeAddress[]> {
+    return this.#channel.call("GetAddresses", {}, options);
   }
 
-  async getGlobalAddresses(prefix: string = "::/0", options?: CallOptions): Promise<NodeAddress[]> {
-    return plain(await this.#channel.call("GetGlobalAddresses", { prefix }, options)) as unknown as NodeAddress[];
+  getGlobalAddresses(prefix: string = "::/0", options?: CallOptions): Promise<NodeAddress[]> {
+    return this.#channel.call("GetGlobalAddresses", { prefix }, options);
   }
 
-  async getGlobalPrefixes(options?: CallOptions): Promise<GlobalPrefix[]> {
-    return plain(await this.#channel.call("GetGlobalPrefixes", {}, options)) as unknown as GlobalPrefix[];
+  getGlobalPrefixes(options?: CallOptions): Promise<GlobalPrefix[]> {
+    return this.#channel.call("GetGlobalPrefixes", {}, options);
   }
 
   /** The network's TLVs, for `decodeNetworkData`. */
@@ -102,8 +142,7 @@ export class AddressingClient {
   /** `flags` are PrefixFlag bits. A whole address offers its /64, and becomes this node's. */
   async configureGateway(prefix: string, flags: number, options: OfferOptions = {}): Promise<void> {
     const { stable = true, domainId = 0 } = options;
-    const numbers = { flags: upTo(0xffff, "flags", flags), domainId: upTo(0xff, "domainId", domainId) };
-    await this.#channel.call("ConfigureGateway", { prefix, stable, ...numbers }, options);
+    await this.#channel.call("ConfigureGateway", { prefix, stable, flags, domainId }, options);
   }
 
   withdrawGateway(prefix: string, options?: CallOptions): Promise<void> {
@@ -113,8 +152,7 @@ export class AddressingClient {
   /** `flags` are RouteFlag bits. */
   async configureExternalRoute(prefix: string, flags: number = 0, options: OfferOptions = {}): Promise<void> {
     const { stable = true, domainId = 0 } = options;
-    const numbers = { flags: upTo(0xff, "flags", flags), domainId: upTo(0xff, "domainId", domainId) };
-    await this.#channel.call("ConfigureExternalRoute", { prefix, stable, ...numbers }, options);
+    await this.#channel.call("ConfigureExternalRoute", { prefix, stable, flags, domainId }, options);
   }
 
   withdrawExternalRoute(prefix: string, options?: CallOptions): Promise<void> {
@@ -161,13 +199,11 @@ export class AddressingClient {
     return this.#channel.call("ResignBackboneRouter", {}, options);
   }
 
-  async getBbrDataset(options?: CallOptions): Promise<BbrDataset> {
-    return plain(await this.#channel.call("GetBbrDataset", {}, options)) as unknown as BbrDataset;
+  getBbrDataset(options?: CallOptions): Promise<BbrDataset> {
+    return this.#channel.call("GetBbrDataset", {}, options);
   }
 
   async setBbrDataset(dataset: BbrDataset, options?: CallOptions): Promise<void> {
-    for (const name of ["duaReregistrationDelayMs", "mlrTimeoutSec", "duaDelayMs"] as const)
-      upTo(0xffffffff, name, dataset[name]);
     await this.#channel.call("SetBbrDataset", dataset, options);
   }
 
@@ -188,16 +224,19 @@ export class AddressingClient {
   }
 
   /** Answers even while the NCP does not. */
-  async properties(options?: CallOptions): Promise<AddressingProperties> {
-    return plain(await this.#channel.getAll(options)) as unknown as AddressingProperties;
+  properties(options?: CallOptions): Promise<AddressingProperties> {
+    return this.#channel.getAll(options);
   }
 
   /** Resolves with the function that unsubscribes. */
-  on<S extends AddressingSignal>(signal: S, listener: (values: SignalOf<Addressing, S>) => void): Promise<Cancel> {
+  on<S extends AddressingSignal>(
+    signal: S,
+    listener: (values: Values<Addressing["signals"][S]>) => void,
+  ): Promise<Cancel> {
     return this.#channel.on(signal, listener);
   }
 
   onChanged(listener: (changed: Partial<AddressingProperties>) => void): Promise<Cancel> {
-    return this.#channel.onChanged((changed) => listener(plain(changed) as Partial<AddressingProperties>));
+    return this.#channel.onChanged(listener);
   }
 }

@@ -1,10 +1,17 @@
 import type { Cancel } from "../base/clock.js";
-import { BORDER_ROUTER, serviceStatus } from "./descriptions/border-router.js";
-import type { BorderRouterStatus, ServiceStatus } from "../thread/border-router.js";
-import { ApiChannel } from "./api-channel.js";
-import type { CallOptions, Target } from "./channel.js";
+import { type Api, listOf } from "../dbus/describe.js";
+import { type BorderRouterStatus, SERVICE_STATES, type ServiceStatus } from "../thread/border-router.js";
+import { ApiChannel, type CallOptions, type Target } from "./channel.js";
+import { oneOf, recordOf } from "./records.js";
 
-export type { BorderRouterStatus, ServiceState, ServiceStatus } from "../thread/border-router.js";
+const services = listOf(recordOf<ServiceStatus>({ name: "s", state: oneOf(SERVICE_STATES), detail: "s" }));
+
+export const BORDER_ROUTER = {
+  name: "org.wpantund.BorderRouter1",
+  methods: {},
+  signals: {},
+  properties: { InfraInterface: { type: "s" }, Services: { type: services } },
+} as const satisfies Api;
 
 /** The services of a daemon that was started with `-B`. */
 export class BorderRouterClient {
@@ -16,13 +23,11 @@ export class BorderRouterClient {
 
   async status(options?: CallOptions): Promise<BorderRouterStatus> {
     const { InfraInterface, Services } = await this.#channel.getAll(options);
-    return { infraInterface: InfraInterface, services: Services.map((entry) => serviceStatus.read(entry)) };
+    return { infraInterface: InfraInterface, services: Services };
   }
 
   /** Resolves with the function that unsubscribes. */
   onChanged(listener: (services: ServiceStatus[]) => void): Promise<Cancel> {
-    return this.#channel.onChanged(
-      ({ Services }) => Services && listener(Services.map((entry) => serviceStatus.read(entry))),
-    );
+    return this.#channel.onChanged(({ Services }) => Services && listener(Services));
   }
 }

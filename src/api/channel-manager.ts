@@ -1,11 +1,10 @@
 import type { Cancel } from "../base/clock.js";
-import { CHANNEL_MANAGER } from "./descriptions/channel-manager.js";
-import type { PropertyValues } from "../dbus/describe.js";
+import { naming } from "../base/errors.js";
+import { parseInteger } from "../base/parse.js";
+import { type Api, converted, listOf, type PropertyValues } from "../dbus/describe.js";
 import { channelsOf, maskOf, MAX_CHANNEL } from "../thread/channels.js";
-import { ApiChannel } from "./api-channel.js";
-import type { CallOptions, Target } from "./channel.js";
-import { plain } from "./plain.js";
-import { upTo } from "./range.js";
+import { ApiChannel, type CallOptions, type Target } from "./channel.js";
+import { recordOf } from "./records.js";
 
 export interface ChannelManagerState {
   /** The channel last asked for or selected since the NCP's reset, or 0. */
@@ -28,27 +27,64 @@ export interface ChannelOccupancy {
   channels: { channel: number; occupancy: number }[];
 }
 
+const checked = (number: number): number => naming("channel", () => parseInteger(String(number), 0, MAX_CHANNEL));
+const channel = converted("y", checked, checked);
+const channels = converted("u", (list: number[]) => maskOf(list.map(checked)), channelsOf);
+const occupancy = converted(
+  recordOf<{ Samples: number; Channels: Buffer; Occupancy: number[] }>({
+    Samples: "u",
+    Channels: "ay",
+    Occupancy: listOf("q"),
+  }),
+  (given: ChannelOccupancy) => ({
+    Samples: given.samples,
+    Channels: Buffer.from(given.channels.map((each) => each.channel)),
+    Occupancy: given.channels.map((each) => each.occupancy),
+  }),
+  ({ Samples, Channels, Occupancy }) => ({
+    samples: Samples,
+    channels: Occupancy.map((share, at) => ({ channel: Channels.readUInt8(at), occupancy: share })),
+  }),
+);
+
+export const CHANNEL_MANAGER = {
+  name: "org.wpantund.ChannelManager1",
+  methods: {
+    RequestChannelChange: { in: { channel } },
+    /** Gives the channel that the network will move to, or 0 if it stays. */
+    RequestChannelSelect: { in: { skipQualityCheck: "b" }, out: "y" },
+    GetOccupancy: { out: occupancy, open: true },
+  },
+  signals: {},
+  properties: {
+    RequestedChannel: { type: "y" },
+    /** Whether the firmware has both a channel manager and a channel monitor. */
+    CanSelect: { type: "b" },
+    Delay: { type: "q", writable: true },
+    AutoSelectEnabled: { type: "b", writable: true },
+    AutoSelectInterval: { type: "u", writable: true },
+    SupportedChannels: { type: channels, writable: true },
+    FavoredChannels: { type: channels, writable: true },
+    CcaFailureRateThreshold: { type: "q", writable: true },
+  },
+} as const satisfies Api;
+
 type Properties = PropertyValues<typeof CHANNEL_MANAGER>;
 
 function stateOf(properties: Properties): ChannelManagerState;
 function stateOf(properties: Partial<Properties>): Partial<ChannelManagerState>;
 function stateOf(properties: Partial<Properties>): Partial<ChannelManagerState> {
-  const listOf = (mask?: number): number[] | undefined => (mask === undefined ? undefined : channelsOf(mask));
   const state = {
     requestedChannel: properties.RequestedChannel,
     canSelect: properties.CanSelect,
     delaySeconds: properties.Delay,
     autoSelectEnabled: properties.AutoSelectEnabled,
     autoSelectIntervalSeconds: properties.AutoSelectInterval,
-    supportedChannels: listOf(properties.SupportedChannels),
-    favoredChannels: listOf(properties.FavoredChannels),
+    supportedChannels: properties.SupportedChannels,
+    favoredChannels: properties.FavoredChannels,
     ccaFailureRateThreshold: properties.CcaFailureRateThreshold,
   };
   return Object.fromEntries(Object.entries(state).filter(([, value]) => value !== undefined));
-}
-
-function checkedMask(channels: readonly number[]): number {
-  return maskOf(channels.map((channel) => upTo(MAX_CHANNEL, "channel", channel)));
 }
 
 /** Moves the whole network to another channel. */
@@ -60,8 +96,8 @@ export class ChannelManagerClient {
   }
 
   /** Resolves long before the move. It replaces an earlier request, so asking for the present channel calls one off. */
-  async requestChange(channel: number, options?: CallOptions): Promise<void> {
-    await this.#channel.call("RequestChannelChange", { channel: upTo(MAX_CHANNEL, "channel", channel) }, options);
+  requestChange(channel: number, options?: CallOptions): Promise<void> {
+    return this.#channel.call("RequestChannelChange", { channel }, options);
   }
 
   /** Resolves with the channel that the network will move to, if a better one is needed and found. */
@@ -74,37 +110,32 @@ export class ChannelManagerClient {
     return stateOf(await this.#channel.getAll(options));
   }
 
-  async getOccupancy(options?: CallOptions): Promise<ChannelOccupancy> {
-    const reply = plain(await this.#channel.call("GetOccupancy", {}, options));
-    const { Samples, Channels, Occupancy } = reply as { Samples: number; Channels: Buffer; Occupancy: number[] };
-    return {
-      samples: Samples,
-      channels: Occupancy.map((occupancy, index) => ({ channel: Channels.readUInt8(index), occupancy })),
-    };
+  getOccupancy(options?: CallOptions): Promise<ChannelOccupancy> {
+    return this.#channel.call("GetOccupancy", {}, options);
   }
 
-  async setDelay(seconds: number, options?: CallOptions): Promise<void> {
-    await this.#channel.set("Delay", upTo(0xffff, "delay", seconds), options);
+  setDelay(seconds: number, options?: CallOptions): Promise<void> {
+    return this.#channel.set("Delay", seconds, options);
   }
 
   setAutoSelectEnabled(isEnabled: boolean, options?: CallOptions): Promise<void> {
     return this.#channel.set("AutoSelectEnabled", isEnabled, options);
   }
 
-  async setAutoSelectInterval(seconds: number, options?: CallOptions): Promise<void> {
-    await this.#channel.set("AutoSelectInterval", upTo(0xffffffff, "interval", seconds), options);
+  setAutoSelectInterval(seconds: number, options?: CallOptions): Promise<void> {
+    return this.#channel.set("AutoSelectInterval", seconds, options);
   }
 
-  async setSupportedChannels(channels: readonly number[], options?: CallOptions): Promise<void> {
-    await this.#channel.set("SupportedChannels", checkedMask(channels), options);
+  setSupportedChannels(channels: readonly number[], options?: CallOptions): Promise<void> {
+    return this.#channel.set("SupportedChannels", [...channels], options);
   }
 
-  async setFavoredChannels(channels: readonly number[], options?: CallOptions): Promise<void> {
-    await this.#channel.set("FavoredChannels", checkedMask(channels), options);
+  setFavoredChannels(channels: readonly number[], options?: CallOptions): Promise<void> {
+    return this.#channel.set("FavoredChannels", [...channels], options);
   }
 
-  async setCcaFailureRateThreshold(rate: number, options?: CallOptions): Promise<void> {
-    await this.#channel.set("CcaFailureRateThreshold", upTo(0xffff, "threshold", rate), options);
+  setCcaFailureRateThreshold(rate: number, options?: CallOptions): Promise<void> {
+    return this.#channel.set("CcaFailureRateThreshold", rate, options);
   }
 
   /** Resolves with the function that unsubscribes. */

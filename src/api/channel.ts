@@ -1,12 +1,23 @@
+import { type Message, MessageType, Variant } from "dbus-next";
 import { awaitedLater, until } from "../base/async.js";
 import type { Cancel } from "../base/clock.js";
 import { WpanError } from "../base/errors.js";
 import { Topic } from "../base/topic.js";
 import type { Bus } from "../dbus/bus.js";
-import type { Api, Dictionary, InputOf, OutputOf, Values } from "../dbus/describe.js";
+import {
+  type Api,
+  decode,
+  type Dictionary,
+  encode,
+  type InputOf,
+  type OutputOf,
+  type PropertyValues,
+  signatureOf,
+  type Values,
+} from "../dbus/describe.js";
+import { PROPERTIES } from "../dbus/standard.js";
 import { CONTROL } from "./control.js";
 import { busNameOf, pathOf } from "./names.js";
-import { type Message, MessageType } from "dbus-next";
 import { callTo, send, subscribe, type Target } from "./target.js";
 
 export type { Target };
@@ -39,7 +50,7 @@ export class Channel<A extends Api> {
     const message = this.#message(member, input);
     try {
       const [result] = await send(this.target, message, signal);
-      return result as OutputOf<A["methods"][M]>;
+      return decode(this.api.methods[member]?.out ?? "v", result) as OutputOf<A["methods"][M]>;
     } catch (error) {
       if (signal?.aborted) this.#cancel(message);
       throw error;
@@ -89,8 +100,9 @@ export class Channel<A extends Api> {
     member: S,
     listener: (values: Values<A["signals"][S]>) => void,
   ): Promise<Cancel> {
-    const names = Object.keys(this.api.signals[member] ?? {});
-    const named = (body: unknown[]): unknown => Object.fromEntries(names.map((name, index) => [name, body[index]]));
+    const args = Object.entries(this.api.signals[member] ?? {});
+    const named = (body: unknown[]): unknown =>
+      Object.fromEntries(args.map(([name, type], index) => [name, decode(type, body[index])]));
     const rule = `sender='${busNameOf(this.interfaceName)}',interface='${this.api.name}',member='${member}'`;
     const unsubscribe = await subscribe(this.bus, rule);
     // A signal that names us as its destination bypasses the rule, and could come from anyone.
@@ -124,12 +136,54 @@ export class Channel<A extends Api> {
     if (missing)
       throw new WpanError("InvalidArgument", `${member} needs ${missing[0]}, since a later argument is given`);
     return Object.assign(callTo(this.target, this.api.name, member), {
-      signature: given.map(([, type]) => type).join(""),
-      body: given.map(([name]) => values[name]),
+      signature: given.map(([, type]) => signatureOf(type)).join(""),
+      body: given.map(([name, type]) => encode(type, values[name], name)),
     });
   }
 
   #cancel({ serial }: Message): void {
     if (serial) void awaitedLater(new Channel(this.target, CONTROL).call("Cancel", { serial }));
+  }
+}
+
+/** Adds the standard properties of the interface. */
+export class ApiChannel<A extends Api> extends Channel<A> {
+  readonly #properties = new Channel(this.target, PROPERTIES);
+
+  async getAll(options?: CallOptions): Promise<PropertyValues<A>> {
+    return this.#decode(await this.#properties.call("GetAll", { interfaceName: this.api.name }, options));
+  }
+
+  async get<Name extends keyof A["properties"] & string>(
+    name: Name,
+    options?: CallOptions,
+  ): Promise<PropertyValues<A>[Name]> {
+    const value = await this.#properties.call("Get", { interfaceName: this.api.name, name }, options);
+    return this.#decode({ [name]: value })[name];
+  }
+
+  async set<Name extends keyof A["properties"] & string>(
+    name: Name,
+    value: PropertyValues<A>[Name],
+    options?: CallOptions,
+  ): Promise<void> {
+    const type = this.api.properties[name]?.type ?? "v";
+    const typed = new Variant(signatureOf(type), encode(type, value, name));
+    await this.#properties.call("Set", { interfaceName: this.api.name, name, value: typed }, options);
+  }
+
+  /** Resolves with the function that unsubscribes. */
+  onChanged(listener: (changed: Partial<PropertyValues<A>>) => void): Promise<Cancel> {
+    return this.#properties.on("PropertiesChanged", ({ interfaceName, changed }) => {
+      if (interfaceName === this.api.name) listener(this.#decode(changed));
+    });
+  }
+
+  #decode(values: Dictionary): PropertyValues<A> {
+    const decoded = Object.entries(values).map(([name, { value }]) => [
+      name,
+      decode(this.api.properties[name]?.type ?? "v", value),
+    ]);
+    return Object.fromEntries(decoded) as PropertyValues<A>;
   }
 }

@@ -1,15 +1,38 @@
-import type { Api, Methods, Signals } from "../dbus/describe.js";
+// org.wpantund.Control1. Its class, WpanInterface, is in interface.ts, since the other interfaces cancel calls through it.
+import { type Finding, VERDICTS } from "../base/findings.js";
+import { type Api, listOf, type Methods } from "../dbus/describe.js";
+import { type LinkQuality, type MeshNode, NODE_RELATIONS, NODE_ROLES, type Topology } from "../thread/topology.js";
 import { CONTROL_INTERFACE } from "./names.js";
+import { oneOf, recordOf } from "./records.js";
+
+const finding = recordOf<Finding>({ subject: "s", verdict: oneOf(VERDICTS), message: "s", remedy: "s" });
+const meshNode = recordOf<MeshNode>({
+  rloc16: "q",
+  role: oneOf(NODE_ROLES),
+  extendedAddress: "ay",
+  relation: oneOf(NODE_RELATIONS),
+  link: recordOf<LinkQuality>({ qualityIn: "y", qualityOut: "y", rssi: "n", age: "u" }),
+  via: "q",
+  cost: "y",
+});
+const topology = recordOf<Topology>({
+  networkName: "s",
+  channel: "y",
+  panId: "q",
+  partitionId: "u",
+  nodes: listOf(meshNode),
+  missingTables: "as",
+});
 
 const options = { optional: { options: "a{sv}" } } as const;
 const channels = { optional: { channelMask: "u" } } as const;
-const update = { in: { name: "s", value: "v" } } as const;
+export const update = { in: { name: "s", value: "v" } } as const;
 const joinerId = { eui64: "ay", discernerLength: "y", discerner: "t" } as const;
-const gateway = { defaultRoute: "b", prefix: "ay", preferredLifetime: "u", validLifetime: "u" } as const;
+export const gateway = { defaultRoute: "b", prefix: "ay", preferredLifetime: "u", validLifetime: "u" } as const;
 
-/** `org.wpantund.v1` and `com.nestlabs.wpantund.v1`. */
-export const V1_METHODS = {
-  Status: { out: "a{sv}", open: true, noStatus: true },
+/** The members that Control1 shares with wpantund's own interface. */
+export const SHARED_METHODS = {
+  Status: { out: "a{sv}", open: true },
   PropGet: { optional: { name: "s" }, out: "v", open: true },
   PropSet: update,
   PropInsert: update,
@@ -78,73 +101,20 @@ export const V1_METHODS = {
   PcapTerminate: {},
 } as const satisfies Methods;
 
-export const V1_SIGNALS = {
-  PropChanged: { name: "s", value: "v" },
-  NetScanBeacon: { network: "a{sv}" },
-  EnergyScanResult: { reading: "a{sv}" },
-  NetworkTimeUpdate: { time: "a{sv}" },
-} as const satisfies Signals;
-
-/** `org.wpantund.Control1`. */
-export const CONTROL_METHODS = {
-  ...V1_METHODS,
-  PropNames: { out: "as", open: true },
-  Capture: {},
-  Cancel: { in: { serial: "u" }, open: true },
-} as const satisfies Methods;
-
-export const CONTROL_SIGNALS = {
-  PropChanged: V1_SIGNALS.PropChanged,
-  /** Goes to the caller alone: one result of its call with that serial number. */
-  Progress: { serial: "u", item: "a{sv}" },
-} as const satisfies Signals;
-
 export const CONTROL = {
   name: CONTROL_INTERFACE,
-  methods: CONTROL_METHODS,
-  signals: CONTROL_SIGNALS,
+  methods: {
+    ...SHARED_METHODS,
+    PropNames: { out: "as", open: true },
+    Capture: {},
+    Cancel: { in: { serial: "u" }, open: true },
+    Topology: { out: topology, open: true },
+    Health: { out: listOf(finding), open: true },
+  },
+  signals: {
+    PropChanged: { name: "s", value: "v" },
+    /** Goes to the caller alone: one result of its call with that serial number. */
+    Progress: { serial: "u", item: "a{sv}" },
+  },
   properties: {},
 } as const satisfies Api;
-
-/** The root objects, under both names. */
-export const ROOT_METHODS = {
-  GetInterfaces: { out: "aas", open: true, noStatus: true },
-  GetVersion: { out: "u", open: true, noStatus: true },
-} as const satisfies Methods;
-
-export const ROOT_SIGNALS = {
-  InterfaceAdded: { name: "s" },
-  InterfaceRemoved: { name: "s" },
-} as const satisfies Signals;
-
-/** `com.nestlabs.WPANTunnelDriver` on an interface's object. */
-export const LEGACY_METHODS = {
-  Status: V1_METHODS.Status,
-  GetProp: V1_METHODS.PropGet,
-  SetProp: update,
-  InsertProp: update,
-  RemoveProp: update,
-  Scan: { optional: { period: "i", channelMask: "u" }, out: "aa{sv}" },
-  StopScan: {},
-  Form: { in: { name: "s" }, optional: { nodeType: "n", channelMask: "u", legacyPrefix: "ay" } },
-  Join: { in: { name: "s" }, optional: { nodeType: "n", extendedPanId: "t", panId: "q", channel: "y" } },
-  Leave: {},
-  Resume: {},
-  Reset: {},
-  Ping: { open: true },
-  PermitJoin: V1_METHODS.PermitJoin,
-  ConfigGateway: { in: gateway },
-  AddRoute: { in: V1_METHODS.RouteAdd.in },
-  RemoveRoute: { in: V1_METHODS.RouteRemove.in },
-  DataPoll: {},
-  BeginLowPower: {},
-  HostDidWake: {},
-  BeginNetWake: V1_METHODS.NetworkWakeBegin,
-} as const satisfies Methods;
-
-export const LEGACY_SIGNALS = {
-  AssociationStateChanged: { state: "s", network: "a{sv}" },
-  PropertyChanged: V1_SIGNALS.PropChanged,
-  PreventSleep: {},
-  AllowSleep: {},
-} as const satisfies Signals;

@@ -1,12 +1,26 @@
-import { DATASETS } from "./descriptions/datasets.js";
-import { ApiChannel } from "./api-channel.js";
-import type { CallOptions, Target } from "./channel.js";
+import { type Api, converted } from "../dbus/describe.js";
+import { ApiChannel, type CallOptions, type Target } from "./channel.js";
 
-export { missingFields, unknownTlvs } from "../thread/dataset.js";
+/** No bytes stand for no dataset. */
+const tlvs = converted(
+  "ay",
+  (bytes: Buffer | undefined) => bytes ?? Buffer.alloc(0),
+  (bytes) => (bytes.length > 0 ? bytes : undefined),
+);
 
-function unlessEmpty(tlvs: Buffer): Buffer | undefined {
-  return tlvs.length > 0 ? tlvs : undefined;
-}
+/** Datasets hold the network key, so every method is privileged. */
+export const DATASETS = {
+  name: "org.wpantund.Dataset1",
+  methods: {
+    GetActiveTlvs: { out: tlvs },
+    GetPendingTlvs: { out: tlvs },
+    SetActiveTlvs: { in: { dataset: "ay" } },
+    /** Gives the milliseconds until the dataset applies. */
+    AttachAllNodesTo: { in: { dataset: "ay" }, out: converted("x", (ms: number) => BigInt(ms), Number) },
+  },
+  signals: {},
+  properties: {},
+} as const satisfies Api;
 
 /** Operational datasets as TLVs, which `decodeDataset` and `encodeDataset` read and write. */
 export class DatasetsClient {
@@ -16,12 +30,12 @@ export class DatasetsClient {
     this.#channel = new ApiChannel(target, DATASETS);
   }
 
-  async getActiveTlvs(options?: CallOptions): Promise<Buffer | undefined> {
-    return unlessEmpty(await this.#channel.call("GetActiveTlvs", {}, options));
+  getActiveTlvs(options?: CallOptions): Promise<Buffer | undefined> {
+    return this.#channel.call("GetActiveTlvs", {}, options);
   }
 
-  async getPendingTlvs(options?: CallOptions): Promise<Buffer | undefined> {
-    return unlessEmpty(await this.#channel.call("GetPendingTlvs", {}, options));
+  getPendingTlvs(options?: CallOptions): Promise<Buffer | undefined> {
+    return this.#channel.call("GetPendingTlvs", {}, options);
   }
 
   /** Does not start Thread. */
@@ -30,7 +44,7 @@ export class DatasetsClient {
   }
 
   /** Resolves once the move is scheduled, with the milliseconds until it happens. */
-  async attachAllNodesTo(dataset: Buffer, options?: CallOptions): Promise<number> {
-    return Number(await this.#channel.call("AttachAllNodesTo", { dataset }, options));
+  attachAllNodesTo(dataset: Buffer, options?: CallOptions): Promise<number> {
+    return this.#channel.call("AttachAllNodesTo", { dataset }, options);
   }
 }

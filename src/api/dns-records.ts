@@ -18,30 +18,12 @@ import {
   type DnsServiceResponse,
 } from "../thread/dns-results.js";
 import type { DnsTxtEntry } from "../thread/dns-txt.js";
-import type { Dictionary } from "../dbus/describe.js";
-import { bytes, type Field, record, type RecordFormat, text, upTo } from "./records.js";
+import { listOf } from "../dbus/describe.js";
+import { bytes, type Field, field, record, text, upTo } from "./records.js";
 import { addressOf, integerOf, textOf } from "./values.js";
 
 const word = (key: string): Field<number> => upTo(key, "q", 0xffff);
 const seconds = (key: string): Field<number> => upTo(key, "u", 0xffffffff);
-
-function nested<T>(key: string, format: RecordFormat<T>): Field<T> {
-  return {
-    key,
-    signature: "a{sv}",
-    read: ({ value }) => format.read(value as Dictionary),
-    write: (item) => format.write(item),
-  };
-}
-
-function list<T>(key: string, format: RecordFormat<T>): Field<T[]> {
-  return {
-    key,
-    signature: "aa{sv}",
-    read: ({ value }) => (value as Dictionary[]).map((item) => format.read(item)),
-    write: (items) => items.map((item) => format.write(item)),
-  };
-}
 
 function choice<T extends string>(key: string, choices: readonly T[]): Field<T> {
   return {
@@ -68,7 +50,7 @@ export const dnsConfig = record<DnsConfig>(
 export const txtEntry = record<DnsTxtEntry>({ key: text("Key"), value: bytes("Value") });
 
 const [hostName, serviceName, address, ttl] = [text("HostName"), text("ServiceName"), text("Address"), seconds("Ttl")];
-const addresses = list("Addresses", record<DnsAddress>({ hostName, address, ttl }));
+const addresses = field("Addresses", listOf(record<DnsAddress>({ hostName, address, ttl })));
 
 const info = record<DnsServiceInfo>({
   ttl,
@@ -80,15 +62,15 @@ const info = record<DnsServiceInfo>({
   addressTtl: seconds("AddressTtl"),
   txtData: bytes("TxtData"),
   txtTtl: seconds("TxtTtl"),
-  txt: list("Txt", txtEntry),
+  txt: field("Txt", listOf(txtEntry)),
 });
-const instance = { label: text("Label"), serviceName, info: nested("Info", info) };
+const instance = { label: text("Label"), serviceName, info: field("Info", info) };
 
 export const addressResponse = record<DnsAddressResponse>({ hostName, addresses });
 export const serviceResponse = record<DnsServiceResponse>({ ...instance, addresses });
 export const browseResponse = record<DnsBrowseResponse>({
   serviceName,
-  instances: list("Instances", record<DnsInstance>(instance)),
+  instances: field("Instances", listOf(record<DnsInstance>(instance))),
   addresses,
 });
 

@@ -1,7 +1,5 @@
 import type { Cancel } from "../base/clock.js";
-import * as records from "./dns-records.js";
-import { DNS } from "./descriptions/dns.js";
-import type { Dictionary } from "../dbus/describe.js";
+import { type Api, converted, listOf } from "../dbus/describe.js";
 import { BUILT_IN_DNS_CONFIG, type DnsConfig, type FullDnsConfig, parseDnsConfig } from "../thread/dns-config.js";
 import type {
   DnsAddressResponse,
@@ -9,12 +7,8 @@ import type {
   DnsLookupResult,
   DnsServiceResponse,
 } from "../thread/dns-results.js";
-import { ApiChannel } from "./api-channel.js";
-import type { CallOptions, Target } from "./channel.js";
-
-export type { DnsConfig, FullDnsConfig };
-export * from "../thread/dns-results.js";
-export { decodeDnsTxt, type DnsTxtEntry } from "../thread/dns-txt.js";
+import { ApiChannel, type CallOptions, type Target } from "./channel.js";
+import * as records from "./dns-records.js";
 
 /** What is unspecified comes from the default configuration. */
 export interface DnsQueryOptions extends DnsConfig, CallOptions {}
@@ -31,14 +25,40 @@ export interface DnsChanges {
   isNameCompressionEnabled?: boolean;
 }
 
-/** Checked here too, since a number that overflows its D-Bus type would never reach the daemon. */
-function writeConfig(config: DnsConfig): Dictionary {
-  return records.dnsConfig.write(parseDnsConfig(config));
-}
+/** It is checked before it is sent, so that the error names the field. */
+const someConfig = converted(
+  records.dnsConfig,
+  (given: DnsConfig) => parseDnsConfig(given),
+  (read) => read,
+);
+const fullConfig = converted(
+  records.dnsConfig,
+  (given: FullDnsConfig) => given,
+  (read) => ({ ...BUILT_IN_DNS_CONFIG, ...parseDnsConfig(read) }),
+);
+const config = { config: someConfig } as const;
 
-function readConfig(dictionary: Dictionary): FullDnsConfig {
-  return { ...BUILT_IN_DNS_CONFIG, ...parseDnsConfig(records.dnsConfig.read(dictionary)) };
-}
+/**
+ * No query is open. It would lend any user the daemon's place in the network: packets to an address and port of their
+ * choice, past the sandbox or firewall rules that hold for them.
+ */
+export const DNS = {
+  name: "org.wpantund.Dns1",
+  methods: {
+    SetDefaultConfig: { in: config },
+    GetServers: { in: { name: "s" }, out: "as" },
+    ResolveAddress: { in: { hostName: "s" }, optional: config, out: records.addressResponse },
+    Browse: { in: { serviceName: "s" }, optional: config, out: records.browseResponse },
+    ResolveService: { in: { label: "s", serviceName: "s" }, optional: config, out: records.serviceResponse },
+    Lookup: { in: { name: "s" }, optional: { prefix: "s", appData: "ay", ...config }, out: records.lookupResult },
+    DecodeTxt: { in: { data: "ay" }, optional: { maxKeyLength: "y" }, out: listOf(records.txtEntry), open: true },
+  },
+  signals: {},
+  properties: {
+    DefaultConfig: { type: fullConfig },
+    NameCompressionEnabled: { type: "b", writable: true },
+  },
+} as const satisfies Api;
 
 export class DnsClient {
   readonly #channel: ApiChannel<typeof DNS>;
@@ -47,13 +67,13 @@ export class DnsClient {
     this.#channel = new ApiChannel(target, DNS);
   }
 
-  async defaultConfig(options?: CallOptions): Promise<FullDnsConfig> {
-    return readConfig(await this.#channel.get("DefaultConfig", options));
+  defaultConfig(options?: CallOptions): Promise<FullDnsConfig> {
+    return this.#channel.get("DefaultConfig", options);
   }
 
   /** Replaces it whole: an unspecified field goes back to its built-in value. */
-  async setDefaultConfig(config: DnsConfig = {}, options?: CallOptions): Promise<void> {
-    await this.#channel.call("SetDefaultConfig", { config: writeConfig(config) }, options);
+  setDefaultConfig(config: DnsConfig = {}, options?: CallOptions): Promise<void> {
+    return this.#channel.call("SetDefaultConfig", { config }, options);
   }
 
   isNameCompressionEnabled(options?: CallOptions): Promise<boolean> {
@@ -66,8 +86,9 @@ export class DnsClient {
 
   /** Resolves with the function that unsubscribes. */
   onChanged(listener: (changes: DnsChanges) => void): Promise<Cancel> {
-    return this.#channel.onChanged(({ DefaultConfig: config, NameCompressionEnabled: isNameCompressionEnabled }) =>
-      listener({ defaultConfig: config && readConfig(config), isNameCompressionEnabled }),
+    return this.#channel.onChanged(
+      ({ DefaultConfig: defaultConfig, NameCompressionEnabled: isNameCompressionEnabled }) =>
+        listener({ defaultConfig, isNameCompressionEnabled }),
     );
   }
 
@@ -76,26 +97,22 @@ export class DnsClient {
     return this.#channel.call("GetServers", { name }, options);
   }
 
-  async resolveAddress(hostName: string, options: DnsQueryOptions = {}): Promise<DnsAddressResponse> {
-    const input = { hostName, config: writeConfig(options) };
-    return records.addressResponse.read(await this.#channel.call("ResolveAddress", input, options));
+  resolveAddress(hostName: string, options: DnsQueryOptions = {}): Promise<DnsAddressResponse> {
+    return this.#channel.call("ResolveAddress", { hostName, config: options }, options);
   }
 
-  async browse(serviceName: string, options: DnsQueryOptions = {}): Promise<DnsBrowseResponse> {
-    const input = { serviceName, config: writeConfig(options) };
-    return records.browseResponse.read(await this.#channel.call("Browse", input, options));
+  browse(serviceName: string, options: DnsQueryOptions = {}): Promise<DnsBrowseResponse> {
+    return this.#channel.call("Browse", { serviceName, config: options }, options);
   }
 
   /** `label` is plain text, in which a dot is a dot. */
-  async resolveService(label: string, serviceName: string, options: DnsQueryOptions = {}): Promise<DnsServiceResponse> {
-    const input = { label, serviceName, config: writeConfig(options) };
-    return records.serviceResponse.read(await this.#channel.call("ResolveService", input, options));
+  resolveService(label: string, serviceName: string, options: DnsQueryOptions = {}): Promise<DnsServiceResponse> {
+    return this.#channel.call("ResolveService", { label, serviceName, config: options }, options);
   }
 
   /** Silicon Labs' form of `resolveAddress`: a query that fails gives a status, not an error. */
-  async lookup(name: string, options: DnsLookupOptions = {}): Promise<DnsLookupResult> {
+  lookup(name: string, options: DnsLookupOptions = {}): Promise<DnsLookupResult> {
     const { prefix = "", appData = Buffer.alloc(0) } = options;
-    const input = { name, prefix, appData, config: writeConfig(options) };
-    return records.lookupResult.read(await this.#channel.call("Lookup", input, options));
+    return this.#channel.call("Lookup", { name, prefix, appData, config: options }, options);
   }
 }

@@ -5,10 +5,10 @@ import type { WpanError } from "../base/errors.js";
 import { Topic } from "../base/topic.js";
 import { BUS_NAME } from "../dbus/bus.js";
 import { busNameOf, CONTROL_INTERFACE, pathOf } from "./names.js";
-import { PROPERTIES } from "../dbus/standard-interfaces.js";
+import { PROPERTIES } from "../dbus/standard.js";
 import { type Message, MessageType } from "dbus-next";
 import { MAX_UNREAD } from "./channel.js";
-import { plain, type Value } from "./plain.js";
+import { plain, type Value } from "./values.js";
 import { introspect, type Offering, subscribe, type Target } from "./target.js";
 
 /** `source` is a D-Bus interface. wpantund's named properties come from `org.wpantund.Control1`. */

@@ -1,5 +1,6 @@
 import type { Cancel } from "../base/clock.js";
 import { hasCode } from "../base/errors.js";
+import type { Finding } from "../base/findings.js";
 import { CONTROL } from "./control.js";
 import * as records from "./records.js";
 import { maskOf } from "../thread/channels.js";
@@ -16,8 +17,7 @@ import { LowpanClient } from "./lowpan.js";
 import { MeshcopClient } from "./meshcop.js";
 import { type CallOptions, Channel, type Target } from "./channel.js";
 import { eventsOf, type WpanEvent } from "./events.js";
-import { type Input, plain, toVariant, type Value } from "./plain.js";
-import { readTopology } from "./topology.js";
+import { type Input, plain, toVariant, type Value } from "./values.js";
 
 export interface ScanOptions extends CallOptions {
   /** All of the radio's channels by default. */
@@ -72,7 +72,12 @@ export class WpanInterface extends Channel<typeof CONTROL> {
 
   /** The mesh as this node knows it. It sends nothing on the air. */
   topology(options?: CallOptions): Promise<Topology> {
-    return readTopology((name) => this.get(name, options));
+    return this.call("Topology", {}, options);
+  }
+
+  /** The state of the radio, the network and each service, as `wpanctl doctor` shows it. */
+  health(options?: CallOptions): Promise<Finding[]> {
+    return this.call("Health", {}, options);
   }
 
   form(network: NetworkOptions = {}, options?: CallOptions): Promise<void> {

@@ -1,10 +1,8 @@
 import type { Cancel } from "../base/clock.js";
-import { WpanError } from "../base/errors.js";
-import { LOWPAN } from "./descriptions/lowpan.js";
-import type { Dictionary } from "../dbus/describe.js";
-import { ERROR_PREFIX } from "./names.js";
-import { networkOptions } from "./records.js";
-import { isErrorCode } from "./status.js";
+import { isErrorCode, WpanError } from "../base/errors.js";
+import { ERROR_PREFIX } from "../dbus/bus.js";
+import { type Api, type Codec, converted, listOf } from "../dbus/describe.js";
+import { maskOf } from "../thread/channels.js";
 import {
   identityOf,
   LOWPAN_ROLES,
@@ -14,13 +12,9 @@ import {
   type LowpanState,
   type ProvisioningParams,
 } from "../thread/lowpan.js";
-import type { NetworkOptions } from "../thread/network.js";
-import { ApiChannel } from "./api-channel.js";
-import type { CallOptions, Target } from "./channel.js";
-import { LowpanScanner } from "./scanner.js";
-
-export { LOWPAN_ROLES, LOWPAN_STATES };
-export type { LowpanIdentity, LowpanRole, LowpanScanner, LowpanState, ProvisioningParams };
+import type { Beacon, EnergyReading, NetworkOptions } from "../thread/network.js";
+import { ApiChannel, type CallOptions, type Channel, type Target } from "./channel.js";
+import { beacon, energyReading, networkOptions, type RecordFormat } from "./records.js";
 
 export interface OperationOptions extends CallOptions {
   /** Settle when the operation has ended, not when the daemon has accepted it. */
@@ -45,17 +39,98 @@ export interface LowpanCallback {
   onProvisionException?(error: WpanError): void;
 }
 
-function nameIn<Name extends string>(numbers: Record<Name, number>, number: number, otherwise: NoInfer<Name>): Name {
-  return (Object.keys(numbers) as Name[]).find((name) => numbers[name] === number) ?? otherwise;
+/** Android's number for each name. */
+function numbered<Name extends string>(numbers: Record<Name, number>, otherwise: NoInfer<Name>): Codec<Name> {
+  const nameOf = (number: number): Name =>
+    (Object.keys(numbers) as Name[]).find((name) => numbers[name] === number) ?? otherwise;
+  return converted("u", (name) => numbers[name], nameOf);
 }
 
-const stateOf = (number: number): LowpanState => nameIn(LOWPAN_STATES, number, "fault");
-const roleOf = (number: number): LowpanRole => nameIn(LOWPAN_ROLES, number, "detached");
+const state = numbered(LOWPAN_STATES, "fault");
+/** Empty where Android has null. */
+const params = converted(
+  networkOptions,
+  (given: ProvisioningParams | undefined) => given ?? {},
+  ({ networkKey, ...others }) => {
+    const identity = identityOf(others);
+    return identity && networkKey ? { ...identity, networkKey } : identity;
+  },
+);
+/** The reply comes at once, or with `wait` when the operation has ended. */
+const operation = { optional: { wait: "b" } } as const;
+const provisioning = { in: { parameters: networkOptions }, ...operation } as const;
+/** A mask of 0 asks for all channels. Each result is also sent as the call's progress. */
+const scan = { in: { channelMask: "u" } } as const;
 
-function paramsOf(dictionary: Dictionary): ProvisioningParams | undefined {
-  const { networkKey, ...others } = networkOptions.read(dictionary);
-  const identity = identityOf(others);
-  return identity && networkKey ? { ...identity, networkKey } : identity;
+export const LOWPAN = {
+  name: "org.wpantund.Lowpan1",
+  methods: {
+    Form: provisioning,
+    Join: provisioning,
+    Provision: provisioning,
+    Leave: operation,
+    Reset: operation,
+    /** Asking for the credential takes a privileged caller. */
+    GetProvisioningParams: { in: { includeCredential: "b" }, out: params, open: true },
+    Scan: { ...scan, out: listOf(beacon) },
+    EnergyScan: { ...scan, out: listOf(energyReading) },
+  },
+  signals: {
+    StateChanged: { state },
+    IdentityChanged: { identity: params },
+    /** `error` is the name of a D-Bus error. */
+    ProvisionException: { error: "s", message: "s" },
+  },
+  properties: {
+    Name: { type: "s" },
+    SupportedNetworkTypes: { type: "as" },
+    Enabled: { type: "b", writable: true },
+    State: { type: state },
+    Role: { type: numbered(LOWPAN_ROLES, "detached") },
+    Provisioned: { type: "b" },
+    Identity: { type: params },
+  },
+} as const satisfies Api;
+
+/** Has channels and results of its own. Scanners share the radio, and take turns on it. */
+export class LowpanScanner {
+  /** Empty for all of the radio's channels. */
+  channels: number[] = [];
+  readonly #running = new Set<AbortController>();
+
+  constructor(private readonly channel: Channel<typeof LOWPAN>) {}
+
+  /** Yields each router that answers, with its network's name. */
+  scan(options?: CallOptions): AsyncGenerator<Beacon, void> {
+    return this.#run("Scan", beacon, options);
+  }
+
+  energyScan(options?: CallOptions): AsyncGenerator<EnergyReading, void> {
+    return this.#run("EnergyScan", energyReading, options);
+  }
+
+  /** Ends this scanner's loops without an error. The radio is free after the channel that it is on. */
+  stop(): void {
+    for (const scan of this.#running) scan.abort(new WpanError("Canceled", "the scanner was stopped"));
+  }
+
+  async *#run<T>(
+    member: "Scan" | "EnergyScan",
+    format: RecordFormat<T>,
+    options: CallOptions = {},
+  ): AsyncGenerator<T, void> {
+    const stopper = new AbortController();
+    const signal = options.signal ? AbortSignal.any([options.signal, stopper.signal]) : stopper.signal;
+    this.#running.add(stopper);
+    try {
+      for await (const item of this.channel.stream(member, { channelMask: maskOf(this.channels) }, { signal }))
+        yield format.read(item);
+    } catch (error) {
+      if (!stopper.signal.aborted) throw error;
+    } finally {
+      this.#running.delete(stopper);
+    }
+  }
 }
 
 /** The interface's life cycle, after Android Things' LowpanInterface. */
@@ -97,12 +172,12 @@ export class LowpanClient {
     return this.#channel.get("Enabled", options);
   }
 
-  async getState(options?: CallOptions): Promise<LowpanState> {
-    return stateOf(await this.#channel.get("State", options));
+  getState(options?: CallOptions): Promise<LowpanState> {
+    return this.#channel.get("State", options);
   }
 
-  async getRole(options?: CallOptions): Promise<LowpanRole> {
-    return roleOf(await this.#channel.get("Role", options));
+  getRole(options?: CallOptions): Promise<LowpanRole> {
+    return this.#channel.get("Role", options);
   }
 
   isProvisioned(options?: CallOptions): Promise<boolean> {
@@ -110,11 +185,11 @@ export class LowpanClient {
   }
 
   /** The credential takes root or the wpand group. */
-  async getProvisioningParams(
+  getProvisioningParams(
     includeCredential: boolean = false,
     options?: CallOptions,
   ): Promise<ProvisioningParams | undefined> {
-    return paramsOf(await this.#channel.call("GetProvisioningParams", { includeCredential }, options));
+    return this.#channel.call("GetProvisioningParams", { includeCredential }, options);
   }
 
   getName(options?: CallOptions): Promise<string> {
@@ -132,10 +207,10 @@ export class LowpanClient {
       name: all.Name,
       supportedNetworkTypes: all.SupportedNetworkTypes,
       enabled: all.Enabled,
-      state: stateOf(all.State),
-      role: roleOf(all.Role),
+      state: all.State,
+      role: all.Role,
       provisioned: all.Provisioned,
-      identity: paramsOf(all.Identity),
+      identity: all.Identity,
     };
   }
 
@@ -146,9 +221,9 @@ export class LowpanClient {
   /** Resolves with the function that unregisters it. */
   async registerCallback(callback: LowpanCallback): Promise<Cancel> {
     const subscriptions = await Promise.all([
-      this.#channel.on("StateChanged", ({ state }) => callback.onStateChanged?.(stateOf(state))),
-      this.#channel.on("IdentityChanged", ({ identity }) => callback.onIdentityChanged?.(paramsOf(identity))),
-      this.#channel.onChanged(({ Role }) => Role !== undefined && callback.onRoleChanged?.(roleOf(Role))),
+      this.#channel.on("StateChanged", (signal) => callback.onStateChanged?.(signal.state)),
+      this.#channel.on("IdentityChanged", ({ identity }) => callback.onIdentityChanged?.(identity)),
+      this.#channel.onChanged(({ Role }) => Role !== undefined && callback.onRoleChanged?.(Role)),
       this.#channel.on("ProvisionException", ({ error, message }) => {
         const code = error.slice(ERROR_PREFIX.length);
         callback.onProvisionException?.(new WpanError(isErrorCode(code) ? code : "Failure", message));
@@ -162,6 +237,6 @@ export class LowpanClient {
     network: NetworkOptions,
     options?: OperationOptions,
   ): Promise<void> {
-    await this.#channel.call(member, { parameters: networkOptions.write(network), wait: options?.wait }, options);
+    await this.#channel.call(member, { parameters: network, wait: options?.wait }, options);
   }
 }

@@ -1,16 +1,24 @@
 import type { Cancel } from "../base/clock.js";
-import { MESHCOP } from "./descriptions/meshcop.js";
-import { ApiChannel } from "./api-channel.js";
-import type { CallOptions, Target } from "./channel.js";
+import type { Api, Codec } from "../dbus/describe.js";
+import { ApiChannel, type CallOptions, type Target } from "./channel.js";
 
 export interface VendorTxtEntry<Value = Buffer> {
   key: string;
   value: Value;
 }
 
-function named(entries: [string, Buffer][]): VendorTxtEntry[] {
-  return entries.map(([key, value]) => ({ key, value }));
-}
+const txtEntries: Codec<VendorTxtEntry[]> = {
+  signature: "a(say)",
+  write: (entries) => entries.map(({ key, value }) => [key, value]),
+  read: (pairs: [string, Buffer][]) => pairs.map(([key, value]) => ({ key, value })),
+};
+
+export const MESHCOP = {
+  name: "org.wpantund.Meshcop1",
+  methods: { UpdateTxtEntries: { in: { entries: txtEntries } } },
+  signals: {},
+  properties: { TxtEntries: { type: txtEntries } },
+} as const satisfies Api;
 
 /** The vendor's entries for the border agent's DNS-SD record. */
 export class MeshcopClient {
@@ -20,18 +28,18 @@ export class MeshcopClient {
     this.#channel = new ApiChannel(target, MESHCOP);
   }
 
-  async getTxtEntries(options?: CallOptions): Promise<VendorTxtEntry[]> {
-    return named(await this.#channel.get("TxtEntries", options));
+  getTxtEntries(options?: CallOptions): Promise<VendorTxtEntry[]> {
+    return this.#channel.get("TxtEntries", options);
   }
 
   /** Replaces all earlier entries. Text is stored as UTF-8. */
   updateTxtEntries(entries: readonly VendorTxtEntry<Buffer | string>[], options?: CallOptions): Promise<void> {
-    const pairs = entries.map(({ key, value }): [string, Buffer] => [key, Buffer.from(value)]);
-    return this.#channel.call("UpdateTxtEntries", { entries: pairs }, options);
+    const asBytes = entries.map(({ key, value }) => ({ key, value: Buffer.from(value) }));
+    return this.#channel.call("UpdateTxtEntries", { entries: asBytes }, options);
   }
 
   /** Resolves with the function that unsubscribes. */
   onChanged(listener: (entries: VendorTxtEntry[]) => void): Promise<Cancel> {
-    return this.#channel.onChanged(({ TxtEntries }) => TxtEntries && listener(named(TxtEntries)));
+    return this.#channel.onChanged(({ TxtEntries }) => TxtEntries && listener(TxtEntries));
   }
 }

@@ -11,8 +11,6 @@ export const V1_INTERFACE = "org.wpantund.v1";
 export const NEST_V1_INTERFACE = "com.nestlabs.wpantund.v1";
 /** The members of v1, but a failure is a D-Bus error with a message. */
 export const CONTROL_INTERFACE = "org.wpantund.Control1";
-export const INTROSPECTABLE = "org.freedesktop.DBus.Introspectable";
-export const ERROR_PREFIX = "org.wpantund.Error.";
 
 export const DEFAULT_INTERFACE = "wpan0";
 

@@ -1,5 +1,6 @@
 // The dictionaries that calls and signals carry, in both directions.
 import { invalid, naming } from "../base/errors.js";
+import { parseChoice } from "../base/parse.js";
 import { quoted, suggestion } from "../base/text.js";
 import { maskOf, MAX_CHANNEL } from "../thread/channels.js";
 import { EXTENDED_PAN_ID_LENGTH, KEY_LENGTH } from "../thread/dataset.js";
@@ -10,7 +11,16 @@ import {
   type NetworkOptions,
   parseJoinType,
 } from "../thread/network.js";
-import type { Dictionary } from "../dbus/describe.js";
+import {
+  type Codec,
+  converted,
+  decode,
+  type Dictionary,
+  encode,
+  signatureOf,
+  type Type,
+  type ValueOf,
+} from "../dbus/describe.js";
 import { bigIntOf, booleanOf, bytesOf, channelListOf, integerOf, networkOf, textOf, Variant } from "./values.js";
 
 export interface Field<T> {
@@ -23,7 +33,7 @@ export interface Field<T> {
   readonly absent?: T;
 }
 
-export interface RecordFormat<T> {
+export interface RecordFormat<T> extends Codec<T> {
   write(record: T): Dictionary;
   read(dictionary: Dictionary): T;
 }
@@ -36,6 +46,7 @@ export function record<T>(
   const entries = Object.entries<Field<unknown>>(shape);
   const keys = entries.map(([, { key }]) => key);
   return {
+    signature: "a{sv}",
     write: (values) =>
       Object.fromEntries(
         entries.flatMap(([name, field]) => {
@@ -44,7 +55,7 @@ export function record<T>(
           return written === undefined ? [] : [[field.key, new Variant(field.signature, written)]];
         }),
       ),
-    read(dictionary) {
+    read(dictionary: Dictionary) {
       const unknown = ignored && Object.keys(dictionary).find((key) => !keys.includes(key) && !ignored.includes(key));
       if (unknown !== undefined) throw invalid(`${quoted(unknown)} is not an option here${suggestion(unknown, keys)}`);
       return Object.fromEntries(
@@ -55,6 +66,35 @@ export function record<T>(
       ) as T;
     },
   };
+}
+
+/** A field that only our own programs write, and that is therefore read as strictly as an argument. */
+export function field<T extends Type>(key: string, type: T): Field<ValueOf<T>> {
+  const signature = signatureOf(type);
+  const read = (input: Variant): ValueOf<T> => {
+    if (input.signature !== signature) throw invalid(`it must have the type ${signature}`);
+    return decode(type, input.value);
+  };
+  return { key, signature, read, write: (value) => encode(type, value, key) };
+}
+
+/** The types whose values are `T`. */
+type TypeFor<T> =
+  Codec<T> | { [Plain in Extract<Type, string>]: ValueOf<Plain> extends T ? Plain : never }[Extract<Type, string>];
+
+/** A record whose keys are the names of its fields. */
+export function recordOf<T>(types: { [Name in keyof T]-?: TypeFor<NonNullable<T[Name]>> }): RecordFormat<T> {
+  const fields = Object.entries<Type>(types).map(([name, type]) => [name, field(name, type)]);
+  return record<T>(Object.fromEntries(fields) as Parameters<typeof record<T>>[0]);
+}
+
+export function oneOf<Word extends string>(words: readonly Word[]): Codec<Word> {
+  const choices = words.map((word) => [word, word] as const);
+  return converted(
+    "s",
+    (word) => word,
+    (word) => parseChoice(word, choices),
+  );
 }
 
 export const flag = (key: string): Field<boolean> => ({ key, signature: "b", read: booleanOf });

@@ -37,10 +37,6 @@ const STATUSES: Record<ErrorCode, readonly [number, string]> = {
   Unreachable: [1, "Unreachable"],
 };
 
-export function isErrorCode(name: string): name is ErrorCode {
-  return Object.hasOwn(STATUSES, name);
-}
-
 export function statusOf({ code, spinelStatus = 0 }: WpanError): { number: number; name: string } {
   const [number, name] = STATUSES[code];
   return { number: code === "NcpRefused" ? number | (spinelStatus & 0xffff) : number, name };

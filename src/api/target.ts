@@ -4,7 +4,8 @@ import { awaitedLater } from "../base/async.js";
 import type { Cancel } from "../base/clock.js";
 import { hasCode, WpanError } from "../base/errors.js";
 import type { Bus } from "../dbus/bus.js";
-import { busNameOf, INTROSPECTABLE, pathOf } from "./names.js";
+import { INTROSPECTABLE } from "../dbus/standard.js";
+import { busNameOf, pathOf } from "./names.js";
 
 export interface Target {
   readonly bus: Bus;

@@ -1,34 +1,40 @@
-export type ErrorCode =
-  | "Failure"
-  | "InvalidArgument"
-  | "Disabled"
-  | "InvalidState"
-  | "Timeout"
-  | "LinkDown"
-  | "Busy"
-  | "Already"
-  | "Canceled"
-  | "NotSupported"
-  | "NotFound"
-  | "NeedsKey"
-  | "NoPeer"
-  | "WrongKey"
-  | "NcpCrashed"
-  | "NcpFatal"
-  | "NcpInvalidArgument"
-  | "NcpReset"
-  | "NcpRefused"
-  | "InterfaceNotFound"
-  | "JoinerSecurity"
-  | "JoinerNoPeers"
-  | "JoinerTimeout"
-  | "JoinerFailed"
-  | "AccessDenied"
-  | "Parse"
-  | "Security"
-  | "Duplicated"
-  | "NotImplemented"
-  | "Unreachable";
+const ERROR_CODES = [
+  "Failure",
+  "InvalidArgument",
+  "Disabled",
+  "InvalidState",
+  "Timeout",
+  "LinkDown",
+  "Busy",
+  "Already",
+  "Canceled",
+  "NotSupported",
+  "NotFound",
+  "NeedsKey",
+  "NoPeer",
+  "WrongKey",
+  "NcpCrashed",
+  "NcpFatal",
+  "NcpInvalidArgument",
+  "NcpReset",
+  "NcpRefused",
+  "InterfaceNotFound",
+  "JoinerSecurity",
+  "JoinerNoPeers",
+  "JoinerTimeout",
+  "JoinerFailed",
+  "AccessDenied",
+  "Parse",
+  "Security",
+  "Duplicated",
+  "NotImplemented",
+  "Unreachable",
+] as const;
+export type ErrorCode = (typeof ERROR_CODES)[number];
+
+export function isErrorCode(name: string): name is ErrorCode {
+  return ERROR_CODES.some((code) => code === name);
+}
 
 /** The one error class. Its message says what happened and, where there is one, the remedy. */
 export class WpanError extends Error {

@@ -2,6 +2,10 @@ import type { Cancel } from "./clock.js";
 
 /** One typed event. */
 export class Topic<T = void> {
+  /** Gets what a listener has thrown. The other listeners still run, and whoever emits does not hear of it. */
+  static onListenerError = (error: unknown): void =>
+    process.emitWarning(error instanceof Error ? error : String(error));
+
   // Replaced, never edited, so that a listener may subscribe or leave during an emit.
   #listeners: readonly ((value: T) => void)[] = [];
 
@@ -13,6 +17,12 @@ export class Topic<T = void> {
   }
 
   emit(value: T): void {
-    for (const listener of this.#listeners) listener(value);
+    for (const listener of this.#listeners) {
+      try {
+        listener(value);
+      } catch (error) {
+        Topic.onListenerError(error);
+      }
+    }
   }
 }

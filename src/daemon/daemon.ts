@@ -1,8 +1,28 @@
+import type { Clock } from "../base/clock.js";
+import type { Finding } from "../base/findings.js";
+import { LogMask } from "../base/log-mask.js";
+import type { Logger } from "../base/log.js";
+import type { ServedApi } from "../dbus/serve.js";
+import type { BorderRouterStatus } from "../thread/border-router.js";
+import type { NcpState } from "../thread/network.js";
+import type { Topology } from "../thread/topology.js";
+import { serveBorderRouter } from "./border-router/serve.js";
+import { configValue } from "./config.js";
+import { serveAddressing } from "./features/addressing/serve.js";
+import { serveChannelManager } from "./features/channel-manager/serve.js";
+import { serveDatasets } from "./features/datasets/serve.js";
+import { serveDns } from "./features/dns/serve.js";
+import { serveFeatureConfig } from "./features/feature-config/serve.js";
+import { serveLowpan } from "./features/lowpan/serve.js";
+import { serveMeshcop } from "./features/meshcop/serve.js";
+import { Network } from "./features/network/network.js";
+import { checkHealth } from "./health.js";
+import { readTopology } from "./topology.js";
 import { LocalData } from "./ncp/local-data.js";
 import type { Ncp } from "./ncp/ncp.js";
 import { Tunnel } from "./tunnel/tunnel.js";
 import { Addressing } from "./features/addressing/addressing.js";
-import type { BorderRouter } from "./border-router/border-router.js";
+import type { BorderRouter, BorderRouterParts } from "./border-router/border-router.js";
 import { Capture } from "./features/capture/capture.js";
 import { ChannelManager } from "./features/channel-manager/channel-manager.js";
 import { Commissioner } from "./features/commissioning/commissioner.js";
@@ -21,8 +41,23 @@ import { PeerQueries } from "./features/queries/peer-queries.js";
 import { AutoLog } from "./features/statistics/auto-log.js";
 import { Statistics } from "./features/statistics/statistics.js";
 
-/** The parts of one interface. Making them touches neither the host nor the NCP. */
-export class Features {
+export interface DaemonOptions {
+  /** The `Config:` keys, under their present names. */
+  readonly config?: ReadonlyMap<string, string>;
+  readonly logMask?: LogMask;
+  /** Given only when a LAN is named, so that the border router's code is not loaded otherwise. */
+  readonly makeBorderRouter?: (parts: BorderRouterParts) => BorderRouter;
+}
+
+/** One interface and all that serves it. Every API works on this. Making it touches neither the host nor the NCP. */
+export class Daemon {
+  readonly config: ReadonlyMap<string, string>;
+  readonly logMask: LogMask;
+  readonly clock: Clock;
+  readonly log: Logger;
+  /** Settings that only the named properties reach. `fixedRssi` is for new entries of the MAC filter. */
+  readonly options = { terminateOnFault: false, fixedRssi: -100 };
+  readonly network: Network;
   readonly localData: LocalData;
   readonly tunnel: Tunnel;
   readonly power: Power;
@@ -42,15 +77,17 @@ export class Features {
   readonly lowpan: Lowpan;
   readonly addressing: Addressing;
   readonly dns: Dns;
-  /** Set, and its code loaded, only when a LAN is named. */
-  borderRouter: BorderRouter | undefined;
+  readonly borderRouter: BorderRouter | undefined;
 
   constructor(
     readonly ncp: Ncp,
-    interfaceName: string,
+    readonly name: string,
+    { config = new Map(), logMask = new LogMask(), makeBorderRouter }: DaemonOptions = {},
   ) {
+    [this.config, this.logMask, this.clock, this.log] = [config, logMask, ncp.clock, ncp.log];
+    this.network = new Network(ncp);
     this.localData = new LocalData(ncp);
-    this.tunnel = new Tunnel(interfaceName, ncp, this.localData);
+    this.tunnel = new Tunnel(name, ncp, this.localData);
     this.power = new Power(ncp);
     this.hostSleep = new HostSleep(ncp);
     this.firmware = new FirmwareUpgrade(ncp);
@@ -68,7 +105,36 @@ export class Features {
     this.lowpan = new Lowpan(this);
     this.addressing = new Addressing(this);
     this.dns = new Dns(this);
+    this.borderRouter = makeBorderRouter?.(this);
+    this.featureConfig.logging.govern(logMask);
     forwardFirmwareLog(ncp);
+  }
+
+  get state(): NcpState {
+    return this.ncp.state;
+  }
+
+  /** The D-Bus interfaces of the features. */
+  serveApis(): ServedApi[] {
+    return [
+      serveChannelManager(this.channels, this),
+      serveDatasets(this.datasets),
+      serveMeshcop(this.meshcop),
+      serveFeatureConfig(this.featureConfig),
+      serveLowpan(this.lowpan, this.power, this),
+      serveAddressing(this.addressing, this),
+      serveDns(this.dns),
+      serveBorderRouter(this.borderRouter),
+    ];
+  }
+
+  topology(): Promise<Topology> {
+    return readTopology(this.ncp);
+  }
+
+  health(): Promise<Finding[]> {
+    const borderRouter = (): BorderRouterStatus => this.borderRouter?.status ?? { infraInterface: "", services: [] };
+    return checkHealth(this, configValue(this.config, "Config:NCP:SocketPath"), borderRouter);
   }
 
   /** Starts the timers, once the configuration is in place, and then talks to the NCP. */

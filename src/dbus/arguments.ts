@@ -1,7 +1,7 @@
 import type { Received } from "./connection.js";
 import { invalid } from "../base/errors.js";
-import { type Method, splitSignature } from "./describe.js";
-import { Variant } from "../api/values.js";
+import { Variant } from "dbus-next";
+import { decode, type Method, signatureOf, splitSignature } from "./describe.js";
 
 /** Roughly the bytes of all arguments together. Nothing larger fits in a Spinel frame, even in hex. */
 export const MAX_ARGUMENT_BYTES = 16 * 1024;
@@ -29,16 +29,15 @@ export function readArguments(call: Received, method: Method): Record<string, un
     expected.map(([name, type], index) => {
       const actual = given[index];
       const value: unknown = body[index];
-      if (actual === type) return [name, value];
-      if (actual !== undefined && type === "v") return [name, new Variant(actual, value)];
+      const wanted = signatureOf(type);
+      if (actual === wanted) return [name, decode(type, value)];
+      if (actual !== undefined && wanted === "v") return [name, new Variant(actual, value)];
       // A dictionary of strings serves as well as one of variants.
-      if (actual === "a{ss}" && type === "a{sv}") {
-        return [
-          name,
-          Object.fromEntries(Object.entries(value as object).map(([key, item]) => [key, new Variant("s", item)])),
-        ];
+      if (actual === "a{ss}" && wanted === "a{sv}") {
+        const entries = Object.entries(value as object).map(([key, item]) => [key, new Variant("s", item)]);
+        return [name, decode(type, Object.fromEntries(entries))];
       }
-      throw invalid(`argument ${index + 1} of ${member}, ${name}, must have the type ${type}`);
+      throw invalid(`argument ${index + 1} of ${member}, ${name}, must have the type ${wanted}`);
     }),
   );
 }

@@ -3,14 +3,14 @@ import { readFileSync } from "node:fs";
 import { Message, MessageFlag, MessageType } from "dbus-next";
 import { type Limit, waitFor } from "../base/async.js";
 import { systemClock } from "../base/clock.js";
-import { messageOf, WpanError } from "../base/errors.js";
+import { isErrorCode, messageOf, WpanError } from "../base/errors.js";
 import { Topic } from "../base/topic.js";
 import { Connection, type ConnectionOptions, type Listener, type Received } from "./connection.js";
-import { ERROR_PREFIX } from "../api/names.js";
-import { isErrorCode } from "../api/status.js";
 
 export const BUS_NAME = "org.freedesktop.DBus";
 export const ACCESS_DENIED = `${BUS_NAME}.Error.AccessDenied`;
+/** Our own errors have their code after this. */
+export const ERROR_PREFIX = "org.wpantund.Error.";
 const CONNECT_TIMEOUT_MS = 5000;
 
 export function busAddress(): string {

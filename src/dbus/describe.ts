@@ -1,9 +1,12 @@
-// How a D-Bus interface is described. The daemon's checks and introspection and the client's types all follow from it.
+// How a D-Bus interface is described. The daemon's checks, its introspection and the client's types all follow from it.
 import type { Variant } from "dbus-next";
+import { naming } from "../base/errors.js";
+import { parseInteger } from "../base/parse.js";
 
 export type Dictionary = Record<string, Variant>;
 
-interface Types {
+/** The D-Bus types whose values are used as dbus-next gives them. */
+interface PlainTypes {
   b: boolean;
   y: number;
   n: number;
@@ -14,34 +17,36 @@ interface Types {
   t: bigint;
   x: bigint;
   s: string;
-  /** wpantund's interfaces carry such a value bare, under its own signature. */
   v: Variant;
   ay: Buffer;
   as: string[];
-  aq: number[];
-  au: number[];
   aay: Buffer[];
   aas: string[][];
   "a{sv}": Dictionary;
   "aa{sv}": Dictionary[];
-  "a{say}": Record<string, Buffer>;
-  "a(say)": [string, Buffer][];
   "a{oa{sa{sv}}}": Record<string, Record<string, Dictionary>>;
 }
 
-export type Signature = keyof Types;
-export type Arguments = Readonly<Record<string, Signature>>;
-export type Values<A> = A extends Arguments ? { -readonly [Name in keyof A]: Types[A[Name]] } : unknown;
+/** A type whose values have another form in the program than on the bus. Either direction may refuse a value. */
+export interface Codec<T = unknown> {
+  readonly signature: string;
+  write(value: T): unknown;
+  /** Gets only values that have the signature. */
+  read(wire: unknown): T;
+}
+
+export type Type = keyof PlainTypes | Codec;
+export type ValueOf<T> = T extends keyof PlainTypes ? PlainTypes[T] : T extends Codec<infer Value> ? Value : never;
+export type Arguments = Readonly<Record<string, Type>>;
+export type Values<A> = A extends Arguments ? { -readonly [Name in keyof A]: ValueOf<A[Name]> } : unknown;
 
 export interface Method {
   readonly in?: Arguments;
-  /** Trailing arguments that older clients leave out. */
+  /** Trailing arguments that a caller may leave out. */
   readonly optional?: Arguments;
-  readonly out?: Signature;
+  readonly out?: Type;
   /** Anyone may call it. All others take root or the wpand group. */
   readonly open?: true;
-  /** On wpantund's interfaces, its reply has no status in front. */
-  readonly noStatus?: true;
 }
 
 export type Methods = Readonly<Record<string, Method>>;
@@ -49,7 +54,7 @@ export type Signals = Readonly<Record<string, Arguments>>;
 
 /** Anyone may read a property, and its changes are signalled, so none may hold a secret. */
 export interface PropertyDescription {
-  readonly type: Signature;
+  readonly type: Type;
   readonly writable?: true;
 }
 
@@ -61,10 +66,54 @@ export interface Api {
 }
 
 export type PropertyValues<A extends Api> = {
-  -readonly [Name in keyof A["properties"]]: Types[A["properties"][Name]["type"]];
+  -readonly [Name in keyof A["properties"]]: ValueOf<A["properties"][Name]["type"]>;
 };
 export type InputOf<M extends Method> = Values<M["in"]> & Partial<Values<M["optional"]>>;
-export type OutputOf<M extends Method> = M["out"] extends Signature ? Types[M["out"]] : undefined;
+export type OutputOf<M extends Method> = M["out"] extends Type ? ValueOf<M["out"]> : undefined;
+
+const RANGES: Partial<Record<string, readonly [min: number, max: number]>> = {
+  y: [0, 0xff],
+  n: [-0x8000, 0x7fff],
+  q: [0, 0xffff],
+  i: [-0x80000000, 0x7fffffff],
+  u: [0, 0xffffffff],
+};
+
+export function signatureOf(type: Type): string {
+  return typeof type === "string" ? type : type.signature;
+}
+
+/** A number that does not fit its type is refused by `name`. dbus-next would refuse it without saying which it was. */
+export function encode(type: Type, value: unknown, name: string): unknown {
+  if (typeof type !== "string") return type.write(value);
+  const range = RANGES[type];
+  return range ? naming(name, () => parseInteger(String(value), ...range)) : value;
+}
+
+export function decode<T extends Type>(type: T, wire: unknown): ValueOf<T> {
+  return (typeof type === "string" ? wire : type.read(wire)) as ValueOf<T>;
+}
+
+/** Makes a codec from a plain type, or from another codec. */
+export function converted<Base extends Type, T>(
+  base: Base,
+  write: (value: T) => ValueOf<Base>,
+  read: (wire: ValueOf<Base>) => T,
+): Codec<T> {
+  return {
+    signature: signatureOf(base),
+    write: (value) => (typeof base === "string" ? write(value) : base.write(write(value))),
+    read: (wire) => read(decode(base, wire)),
+  };
+}
+
+export function listOf<Item extends Type>(item: Item): Codec<ValueOf<Item>[]> {
+  return {
+    signature: `a${signatureOf(item)}`,
+    write: (values) => values.map((value) => encode(item, value, "an item")),
+    read: (wire: unknown[]) => wire.map((each) => decode(item, each)),
+  };
+}
 
 /** Splits a valid signature into its complete types. */
 export function splitSignature(signature: string): string[] {

@@ -1,15 +1,13 @@
 import { Message, MessageFlag, MessageType } from "dbus-next";
 import { toWpanError, WpanError } from "../base/errors.js";
 import { ACCESS_DENIED, type Bus, BUS_NAME } from "./bus.js";
-import type { Method } from "./describe.js";
-import { CONTROL_INTERFACE, ERROR_PREFIX, INTROSPECTABLE } from "../api/names.js";
-import { statusOf } from "../api/status.js";
-import type { Variant } from "../api/values.js";
+import { encode, type Method, signatureOf } from "./describe.js";
+import { INTROSPECTABLE } from "./standard.js";
 import type { Received } from "./connection.js";
 import { type Access, accessDenied } from "./access.js";
 import { readArguments } from "./arguments.js";
 import { introspect } from "./introspection.js";
-import { type BusInterface, busInterface, type BusObjects, type Caller } from "./object.js";
+import { type BusObjects, type Caller, type Part, serveApi, type ServedApi, withParts } from "./serve.js";
 import { Quota, tooManyCalls } from "./quota.js";
 
 /** It counts from a call's arrival, when the caller is still unknown. */
@@ -26,33 +24,21 @@ interface Flight {
   isWatched?: boolean;
 }
 
-/** Gives a typed value in wpantund's manner, bare. */
-export function bare(type: string, value: unknown): [signature: string, value: unknown] {
-  return type === "v" ? [(value as Variant).signature, (value as Variant).value] : [type, value];
+function success(call: Message, { style }: ServedApi, method: Method, result: unknown): Message {
+  const parts: Part[] = method.out ? [[signatureOf(method.out), encode(method.out, result, "the result")]] : [];
+  return withParts(Message.newMethodReturn(call), style.arrange(parts, method));
 }
 
-function success(call: Message, { style }: BusInterface, { out, noStatus }: Method, result: unknown): Message {
-  const parts: [string, unknown][] = out ? [style === "status" ? bare(out, result) : [out, result]] : [];
-  if (style === "status" && !noStatus) parts.unshift(["i", 0]);
-  return Message.newMethodReturn(
-    call,
-    parts.map(([type]) => type).join(""),
-    parts.map(([, value]) => value),
-  );
-}
-
-function failure(call: Message, { style }: BusInterface, { out, noStatus }: Method, error: WpanError): Message {
-  const text = error.message.replaceAll("\0", "");
-  if (error.code === "AccessDenied") return Message.newError(call, ACCESS_DENIED, text);
-  if (style === "errors" || noStatus) {
-    const reply = Message.newError(call, ERROR_PREFIX + error.code, text);
-    return error.spinelStatus === undefined
-      ? reply
-      : Object.assign(reply, { signature: "su", body: [text, error.spinelStatus] });
-  }
-  const { number } = statusOf(error);
-  if (out === "aa{sv}") return Message.newMethodReturn(call, `i${out}`, [number, []]);
-  return out ? Message.newMethodReturn(call, "is", [number, text]) : Message.newMethodReturn(call, "i", [number]);
+function failure(
+  call: Message,
+  { style }: ServedApi,
+  method: Method,
+  { code, message, spinelStatus }: WpanError,
+): Message {
+  // A D-Bus string cannot hold this character.
+  const text = message.replaceAll("\0", "");
+  if (code === "AccessDenied") return Message.newError(call, ACCESS_DENIED, text);
+  return style.refuse(call, method, new WpanError(code, text, spinelStatus));
 }
 
 function leavingRule(sender: string): string {
@@ -69,6 +55,7 @@ export class Dispatcher {
     private readonly bus: Bus,
     private readonly objects: BusObjects,
     private readonly access: Access,
+    private readonly progressInterface: string,
     private readonly onFailure: (member: string, error: WpanError) => void,
   ) {
     bus.serve((call) => this.#accept(call));
@@ -90,12 +77,17 @@ export class Dispatcher {
     return true;
   }
 
-  #introspectable(path: string): BusInterface {
-    const methods = { Introspect: { out: "s", open: true } } as const;
-    return busInterface(INTROSPECTABLE, "errors", methods, {}, { Introspect: () => introspect(this.objects, path) });
+  #introspectable(path: string): ServedApi {
+    const api = {
+      name: INTROSPECTABLE,
+      methods: { Introspect: { out: "s", open: true } },
+      signals: {},
+      properties: {},
+    } as const;
+    return serveApi(api, { methods: { Introspect: () => introspect(this.objects, path) }, properties: {} });
   }
 
-  async #answer(call: Received, target: BusInterface, method: Method): Promise<void> {
+  async #answer(call: Received, target: ServedApi, method: Method): Promise<void> {
     const { sender, member } = call;
     const flights = this.#flights.get(sender) ?? new Set<Flight>();
     const flight: Flight = { serial: call.serial };
@@ -117,8 +109,8 @@ export class Dispatcher {
       this.#reply(call, success(call, target, method, result));
     } catch (thrown) {
       const error = toWpanError(thrown);
-      // A bare status does not say why, so the log must. Of anyone else it gets denials alone, which it limits.
-      if (target.style === "status" && !method.open && (isPrivileged || error.code === "AccessDenied"))
+      // Of unprivileged callers only denials are logged, and those at a limited rate.
+      if (target.style.hidesCauses && !method.open && (isPrivileged || error.code === "AccessDenied"))
         this.onFailure(member, error);
       this.#reply(call, failure(call, target, method, error));
     } finally {
@@ -134,13 +126,13 @@ export class Dispatcher {
     if (!(call.flags & MessageFlag.NO_REPLY_EXPECTED)) this.bus.send(reply);
   }
 
-  #caller({ sender, path }: Message, target: BusInterface, flight: Flight, isPrivileged: boolean): Caller {
+  #caller({ sender, path }: Message, target: ServedApi, flight: Flight, isPrivileged: boolean): Caller {
     return {
       isPrivileged,
       cancel: (other) => this.#abort(sender, other),
       progress: (item) => {
-        if (target.style === "status" || this.bus.backlog > MAX_BACKLOG_BYTES) return;
-        const signal = Message.newSignal(path, CONTROL_INTERFACE, "Progress", "ua{sv}", [flight.serial, item]);
+        if (!target.style.hasProgress || this.bus.backlog > MAX_BACKLOG_BYTES) return;
+        const signal = Message.newSignal(path, this.progressInterface, "Progress", "ua{sv}", [flight.serial, item]);
         this.bus.send(Object.assign(signal, { destination: sender }));
       },
       whenGone: () => {

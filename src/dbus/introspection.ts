@@ -1,6 +1,6 @@
-import type { Arguments, Method } from "./describe.js";
-import { INTROSPECTABLE } from "../api/names.js";
-import type { BusInterface, BusObjects } from "./object.js";
+import { type Arguments, type Method, signatureOf } from "./describe.js";
+import type { BusObjects, ServedApi, Style } from "./serve.js";
+import { INTROSPECTABLE } from "./standard.js";
 
 const STANDARD_INTERFACES =
   `<interface name="${INTROSPECTABLE}"><method name="Introspect"><arg name="xml" type="s" direction="out"/></method></interface>\n` +
@@ -9,24 +9,26 @@ const STANDARD_INTERFACES =
 
 function argumentsXml(args: Arguments, direction?: "in" | "out"): string {
   return Object.entries(args)
-    .map(([name, type]) => `<arg name="${name}" type="${type}"${direction ? ` direction="${direction}"` : ""}/>`)
+    .map(
+      ([name, type]) =>
+        `<arg name="${name}" type="${signatureOf(type)}"${direction ? ` direction="${direction}"` : ""}/>`,
+    )
     .join("");
 }
 
-function methodXml(name: string, method: Method, style: BusInterface["style"]): string {
-  const status: Arguments = style === "status" && !method.noStatus ? { status: "i" } : {};
+function methodXml(name: string, method: Method, style: Style): string {
   const inputs = argumentsXml({ ...method.in, ...method.optional }, "in");
-  return `<method name="${name}">${inputs}${argumentsXml({ ...status, ...(method.out && { result: method.out }) }, "out")}</method>`;
+  return `<method name="${name}">${inputs}${argumentsXml(style.outputsOf(method), "out")}</method>`;
 }
 
-function interfaceXml({ name, style, methods, signals, properties = {} }: BusInterface): string[] {
+function interfaceXml({ name, style, methods, signals, properties }: ServedApi): string[] {
   return [
     `<interface name="${name}">`,
     ...Object.entries(methods).map(([member, method]) => methodXml(member, method, style)),
     ...Object.entries(signals).map(([member, args]) => `<signal name="${member}">${argumentsXml(args)}</signal>`),
     ...Object.entries(properties).map(
       ([member, { type, writable }]) =>
-        `<property name="${member}" type="${type}" access="${writable ? "readwrite" : "read"}"/>`,
+        `<property name="${member}" type="${signatureOf(type)}" access="${writable ? "readwrite" : "read"}"/>`,
     ),
     "</interface>",
   ];

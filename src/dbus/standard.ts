@@ -1,19 +1,30 @@
-// org.freedesktop.DBus.Properties and ObjectManager, for the interfaces of one object.
-import { isDeepStrictEqual } from "node:util";
+// The interfaces Properties and ObjectManager of the D-Bus specification.
+import { Variant } from "dbus-next";
 import { invalid, WpanError } from "../base/errors.js";
 import { quoted } from "../base/text.js";
-import type { Dictionary, PropertyDescription } from "./describe.js";
-import { OBJECT_MANAGER, PROPERTIES } from "./standard-interfaces.js";
-import { Variant } from "../api/values.js";
-import type { ServedApi } from "./api.js";
-import { type BusInterface, busInterface } from "./object.js";
-import type { Emit } from "../adapters/wpantund/signals.js";
+import { type Api, decode, type Dictionary, encode, type PropertyDescription, signatureOf } from "./describe.js";
+import { serveApi, type ServedApi } from "./serve.js";
 
-function readAll({ properties, accessors }: ServedApi): Dictionary {
-  return Object.fromEntries(
-    Object.entries(properties).map(([name, { type }]) => [name, new Variant(type, accessors[name]?.get())]),
-  );
-}
+export const INTROSPECTABLE = "org.freedesktop.DBus.Introspectable";
+
+export const PROPERTIES = {
+  name: "org.freedesktop.DBus.Properties",
+  methods: {
+    Get: { in: { interfaceName: "s", name: "s" }, out: "v", open: true },
+    GetAll: { in: { interfaceName: "s" }, out: "a{sv}", open: true },
+    Set: { in: { interfaceName: "s", name: "s", value: "v" } },
+  },
+  signals: { PropertiesChanged: { interfaceName: "s", changed: "a{sv}", invalidated: "as" } },
+  properties: {},
+} as const satisfies Api;
+
+/** A daemon's one object lives as long as its name, so there is nothing to signal. */
+const OBJECT_MANAGER = {
+  name: "org.freedesktop.DBus.ObjectManager",
+  methods: { GetManagedObjects: { out: "a{oa{sa{sv}}}", open: true } },
+  signals: {},
+  properties: {},
+} as const satisfies Api;
 
 function missing(what: string, name: string): WpanError {
   return new WpanError("NotFound", `there is no ${what} ${quoted(name)} here`);
@@ -25,57 +36,43 @@ function describe({ properties }: ServedApi, name: string): PropertyDescription 
   return description;
 }
 
-/** `others` are the object's interfaces that have no properties. */
-export function propertiesInterface(apis: readonly ServedApi[], others: readonly BusInterface[]): BusInterface {
+function read(api: ServedApi, name: string): Variant {
+  const { type } = describe(api, name);
+  return new Variant(signatureOf(type), encode(type, api.accessors[name]?.get(), name));
+}
+
+export function readAll(api: ServedApi): Dictionary {
+  return Object.fromEntries(Object.keys(api.properties).map((name) => [name, read(api, name)]));
+}
+
+/** For all interfaces of one object. */
+export function serveProperties(apis: readonly ServedApi[]): ServedApi {
   const find = (interfaceName: string): ServedApi => {
     const api = apis.find(({ name }) => name === interfaceName);
-    const other = others.find(({ name }) => name === interfaceName);
-    if (api) return api;
-    if (other) return { ...other, properties: {}, accessors: {} };
-    throw missing("interface", interfaceName);
+    if (!api) throw missing("interface", interfaceName);
+    return api;
   };
-  return busInterface(PROPERTIES.name, "errors", PROPERTIES.methods, PROPERTIES.signals, {
-    GetAll: ({ interfaceName }) => readAll(find(interfaceName)),
-    Get({ interfaceName, name }) {
-      const api = find(interfaceName);
-      return new Variant(describe(api, name).type, api.accessors[name]?.get());
+  return serveApi(PROPERTIES, {
+    methods: {
+      GetAll: ({ interfaceName }) => readAll(find(interfaceName)),
+      Get: ({ interfaceName, name }) => read(find(interfaceName), name),
+      Set({ interfaceName, name, value }) {
+        const api = find(interfaceName);
+        const { type, writable } = describe(api, name);
+        if (!writable) throw invalid(`${name} cannot be set`);
+        if (value.signature !== signatureOf(type))
+          throw invalid(`${name} must have the type ${signatureOf(type)}, not ${value.signature}`);
+        return api.accessors[name]?.set?.(decode(type, value.value));
+      },
     },
-    Set({ interfaceName, name, value }) {
-      const api = find(interfaceName);
-      const { type, writable } = describe(api, name);
-      if (!writable) throw invalid(`${name} cannot be set`);
-      if (value.signature !== type) throw invalid(`${name} must have the type ${type}, not ${value.signature}`);
-      return api.accessors[name]?.set?.(value.value);
-    },
+    properties: {},
   });
 }
 
-export function objectManager(path: string, apis: readonly ServedApi[], others: readonly BusInterface[]): BusInterface {
-  return busInterface(OBJECT_MANAGER.name, "errors", OBJECT_MANAGER.methods, OBJECT_MANAGER.signals, {
-    GetManagedObjects: () => ({
-      [path]: Object.fromEntries<Dictionary>([
-        ...others.map(({ name }) => [name, {}] as const),
-        ...apis.map((api) => [api.name, readAll(api)] as const),
-      ]),
-    }),
+/** Manages the one object at `path`. */
+export function serveObjectManager(path: string, apis: readonly ServedApi[]): ServedApi {
+  const GetManagedObjects = (): Record<string, Record<string, Dictionary>> => ({
+    [path]: Object.fromEntries(apis.map((api) => [api.name, readAll(api)])),
   });
-}
-
-/** Sends the signals of an interface, and its PropertiesChanged. */
-export function announceChanges(api: ServedApi, path: string, emit: Emit): void {
-  let announced = readAll(api);
-  api.watch?.({
-    signal(member, values) {
-      const args = api.signals[member] ?? {};
-      emit(path, api.name, member, args, ...Object.keys(args).map((name) => values[name]));
-    },
-    changed() {
-      const current = readAll(api);
-      const changes = Object.entries(current).filter(([name, value]) => !isDeepStrictEqual(value, announced[name]));
-      announced = current;
-      if (changes.length === 0) return;
-      const args = PROPERTIES.signals.PropertiesChanged;
-      emit(path, PROPERTIES.name, "PropertiesChanged", args, api.name, Object.fromEntries(changes), []);
-    },
-  });
+  return serveApi(OBJECT_MANAGER, { methods: { GetManagedObjects }, properties: {} });
 }

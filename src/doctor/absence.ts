@@ -6,7 +6,7 @@ import type { Bus } from "../dbus/bus.js";
 import { BASE_NAME, INSTALL_POLICY, LEGACY_NAME } from "../api/names.js";
 import { NameFlag } from "dbus-next";
 import { contentOf, namesIn } from "./files.js";
-import { type Finding, problem } from "./report.js";
+import { type Finding, problem } from "../base/findings.js";
 
 const POLICY_DIRECTORIES = ["/etc", "/usr/share", "/usr/local/share"].map((prefix) => `${prefix}/dbus-1/system.d`);
 

@@ -11,7 +11,8 @@ import { type DaemonResult, examineDaemon } from "./daemon.js";
 import { attempt } from "./files.js";
 import { examinePort, isSamePort, parsePort, type PortResult } from "./named-port.js";
 import { listPorts, rivalsFor } from "./ports.js";
-import { explained, type Finding, problem, type Report, warning } from "./report.js";
+import { explained, type Finding, problem, warning } from "../base/findings.js";
+import { type Report } from "./report.js";
 
 export { render } from "./report.js";
 
@@ -27,9 +28,15 @@ async function askDaemon(bus: Bus, interfaceName: string, signal: AbortSignal): 
   const status = await wpan.status({ signal: AbortSignal.any([signal, patience]) }).catch((error: unknown) => {
     if (!patience.aborted) throw error;
   });
-  if (status) return examineDaemon(wpan, status, { signal });
   const remedy = `restart it, as with "systemctl restart wpand@${interfaceName}"`;
-  return { findings: [problem("daemon", `the daemon of ${interfaceName} does not answer`, remedy)] };
+  const unfit = (fault: string): DaemonResult => ({
+    findings: [problem("daemon", `the daemon of ${interfaceName} ${fault}`, remedy)],
+  });
+  if (!status) return unfit("does not answer");
+  return examineDaemon(wpan, { signal }).catch((error: unknown) => {
+    if (!messageOf(error).includes("has no method")) throw error;
+    return unfit("is older than this wpanctl");
+  });
 }
 
 async function examineBus(interfaceName: string, signal: AbortSignal): Promise<DaemonResult> {

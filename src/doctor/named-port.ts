@@ -6,7 +6,7 @@ import { DEFAULT_BAUD, formatSerial, parseEndpoint, type SerialEndpoint } from "
 import { attempt, targetOf } from "./files.js";
 import { describePort, type Port, rivalsFor } from "./ports.js";
 import type { Holder } from "./processes.js";
-import { type Finding, problem } from "./report.js";
+import { type Finding, problem } from "../base/findings.js";
 
 export interface PortResult {
   findings: Finding[];

@@ -5,7 +5,7 @@ import { localEntry } from "../base/accounts.js";
 import type { ListedPort } from "../radio/link/serial.js";
 import { contentOf, namesIn, targetOf } from "./files.js";
 import { deviceNumbers, type Holder, holdersOf, isRunning } from "./processes.js";
-import { type Finding, warning } from "./report.js";
+import { type Finding, warning } from "../base/findings.js";
 
 export interface Port {
   path: string;

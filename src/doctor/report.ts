@@ -1,16 +1,7 @@
 // What the doctor finds. It is meant for a bug report, so nothing in it is secret.
+import type { Finding } from "../base/findings.js";
 import { printable } from "../base/text.js";
 import type { Port } from "./ports.js";
-
-/** Only a problem makes the exit status non-zero. */
-export type Verdict = "ok" | "warning" | "problem";
-
-export interface Finding {
-  subject: string;
-  verdict: Verdict;
-  message: string;
-  remedy?: string;
-}
 
 export interface Report {
   ok: boolean;
@@ -20,19 +11,6 @@ export interface Report {
   ports?: Port[];
   /** The command line that serves the port that was probed. */
   command?: string;
-}
-
-const finding =
-  (verdict: Verdict) =>
-  (subject: string, message: string, remedy?: string): Finding => ({ subject, verdict, message, remedy });
-export const [ok, warning, problem] = [finding("ok"), finding("warning"), finding("problem")];
-
-/** The project's messages give the cause, and after a semicolon the remedy. */
-export function explained(verdict: Verdict, subject: string, text: string, fallback?: string): Finding {
-  // A firmware's version has semicolons of its own.
-  const [, whole = "", found = ""] = /^(.*?)( \(found: .*)?$/s.exec(text) ?? [];
-  const [message = "", ...remedy] = whole.split("; ");
-  return { subject, verdict, message: message + found, remedy: remedy.join("; ") || fallback };
 }
 
 function section(title: string, lines: string[] | undefined): string[] {

@@ -82,3 +82,8 @@ export function formatChannels(channels: readonly number[]): string {
 export function noSuchChannel(asked: readonly number[], supported: readonly number[]): WpanError {
   return invalid(`this radio has no channel ${formatChannels(asked)}; it has ${formatChannels(supported)}`);
 }
+
+/** A mask of 0 asks for all channels. */
+export function channelsIn(mask: number = 0): number[] | undefined {
+  return mask === 0 ? undefined : channelsOf(mask);
+}

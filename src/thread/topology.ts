@@ -11,13 +11,16 @@ export interface LinkQuality {
   age: number;
 }
 
+export const NODE_ROLES = ["leader", "router", "end-device", "sleepy-end-device"] as const;
+/** `remote` is a router with which this node has no link. */
+export const NODE_RELATIONS = ["self", "parent", "child", "neighbor", "remote"] as const;
+
 export interface MeshNode {
   rloc16: number;
-  role: "leader" | "router" | "end-device" | "sleepy-end-device";
+  role: (typeof NODE_ROLES)[number];
   /** Known for this node and for those that it hears. */
   extendedAddress?: Buffer;
-  /** `remote` is a router with which this node has no link. */
-  relation: "self" | "parent" | "child" | "neighbor" | "remote";
+  relation: (typeof NODE_RELATIONS)[number];
   link?: LinkQuality;
   /** For a remote router: the RLOC16 of the next hop, if there is a route. */
   via?: number;
@@ -43,8 +46,9 @@ export interface TableEntry extends LinkQuality {
   isSleepy?: boolean;
   /** These three are in the router table alone. */
   isLinked?: boolean;
-  nextHopId?: number;
-  cost?: number;
+  /** A router ID. */
+  nextHop?: number;
+  pathCost?: number;
 }
 
 export interface Tables {
@@ -79,8 +83,8 @@ export function nodesOf({ self, leaderId, parent, routers, neighbors }: Tables):
   // A minimal device has no router table, but knows the leader all the same.
   for (const rloc16 of [...routers.map((router) => router.rloc16), leader]) {
     if (nodes.has(rloc16)) continue;
-    const { nextHopId, cost } = routers.find((router) => router.rloc16 === rloc16) ?? {};
-    const hop = nextHopId === undefined ? undefined : nodes.get(nextHopId << CHILD_BITS);
+    const { nextHop, pathCost: cost } = routers.find((router) => router.rloc16 === rloc16) ?? {};
+    const hop = nextHop === undefined ? undefined : nodes.get(nextHop << CHILD_BITS);
     // A child sends everything to its parent.
     const route = parent ? { via: parent.rloc16 } : hop?.link && { via: hop.rloc16, cost };
     nodes.set(rloc16, { rloc16, role: routerRole(rloc16), relation: "remote", ...route });

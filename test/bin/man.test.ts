@@ -5,7 +5,7 @@ import { controlPage } from "../../scripts/man/wpanctl.js";
 import { USAGE } from "../../src/bin/daemon/settings.js";
 import { createProgram } from "../../src/cli/program.js";
 import { Session } from "../../src/cli/session.js";
-import { CONFIG_KEYS } from "../../src/daemon/properties/config.js";
+import { CONFIG_KEYS } from "../../src/daemon/config.js";
 
 test("text stays text", () => {
   expect(roff(".so /etc/passwd\n'x \\fB -a µ `bold`")).toBe(

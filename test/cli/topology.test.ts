@@ -1,45 +1,50 @@
 import { expect, it } from "vitest";
 import { WpanError } from "../../src/base/errors.js";
 import { renderDot, renderTree } from "../../src/cli/render/topology.js";
-import type { Value } from "../../src/api/index.js";
-import { readTopology } from "../../src/api/topology.js";
+import { readTopology } from "../../src/daemon/topology.js";
+import { Mode } from "../../src/radio/spinel/constants.js";
+import { P } from "../../src/radio/spinel/properties.js";
+import type { NodeType } from "../../src/thread/network.js";
 
 const NO_ROUTER = 63;
+const awake = { mode: Mode.rxOnWhenIdle };
 
-function row(RLOC16: number, fields: Record<string, Value>) {
-  return { RLOC16, ExtAddress: BigInt(RLOC16), Age: 4, LinkQualityIn: 3, ...fields };
+function row(rloc16: number, fields: object) {
+  return { rloc16, extendedAddress: Buffer.of(0, 0, 0, 0, 0, 0, rloc16 >> 8, rloc16), age: 4, qualityIn: 3, ...fields };
 }
 
-function topologyOf(properties: Record<string, Value>) {
-  const all: Record<string, Value> = {
-    "Network:Name": "home",
-    "NCP:Channel": 15,
-    "Network:PANID": 0x1234,
-    "Network:PartitionId": 7,
-    "NCP:MACAddress": Buffer.alloc(8, 0xaa),
-    "Thread:Leader:RouterID": 3,
-    ...properties,
+function topologyOf({ nodeType, ...values }: { nodeType: NodeType } & Partial<Record<keyof typeof P, unknown>>) {
+  const usual = {
+    networkName: "home",
+    channel: 15,
+    panId: 0x1234,
+    partitionId: 7,
+    macAddress: Buffer.alloc(8, 0xaa),
+    leaderRouterId: 3,
   };
-  return readTopology((name) =>
-    name in all ? Promise.resolve(all[name]!) : Promise.reject(new WpanError("NotSupported", name)),
+  const all = new Map(
+    Object.entries({ ...usual, ...values }).map(([name, value]) => [P[name as keyof typeof P].id, value]),
   );
+  const read = ({ id }: { id: number }) =>
+    all.has(id) ? Promise.resolve(all.get(id) as never) : Promise.reject(new WpanError("NotSupported", "it is absent"));
+  return readTopology({ nodeType, state: "associated", read });
 }
 
-const sleepyChild = row(0x0401, { AverageRssi: -90, LinkQualityIn: 1, RxOnWhenIdle: false });
+const sleepyChild = row(0x0401, { averageRssi: -90, qualityIn: 1, mode: 0 });
 const ROUTER = {
-  "Network:NodeType": "router",
-  "Thread:RLOC16": 0x0400,
-  "Thread:RouterTable:AsValMap": [
-    row(0x0400, { LinkEstablished: false, NextHop: NO_ROUTER, PathCost: 0 }),
-    row(0x0800, { LinkEstablished: true, NextHop: NO_ROUTER, PathCost: 0, LinkQualityOut: 2 }),
-    row(0x0c00, { LinkEstablished: false, NextHop: 2, PathCost: 3 }),
+  nodeType: "router",
+  rloc16: 0x0400,
+  routers: [
+    row(0x0400, { isLinked: false, nextHop: NO_ROUTER, pathCost: 0 }),
+    row(0x0800, { isLinked: true, nextHop: NO_ROUTER, pathCost: 0, qualityOut: 2 }),
+    row(0x0c00, { isLinked: false, nextHop: 2, pathCost: 3 }),
     // Two stale entries that name each other.
-    row(0x1000, { LinkEstablished: false, NextHop: 5, PathCost: 1 }),
-    row(0x1400, { LinkEstablished: false, NextHop: 4, PathCost: 1 }),
+    row(0x1000, { isLinked: false, nextHop: 5, pathCost: 1 }),
+    row(0x1400, { isLinked: false, nextHop: 4, pathCost: 1 }),
   ],
-  "Thread:NeighborTable:AsValMap": [sleepyChild, row(0x0800, { AverageRssi: -70, RxOnWhenIdle: true })],
-  "Thread:ChildTable:AsValMap": [sleepyChild, row(0x0402, { AverageRssi: 127, RxOnWhenIdle: true })],
-};
+  neighbors: [sleepyChild, row(0x0800, { averageRssi: -70, ...awake })],
+  children: [sleepyChild, row(0x0402, { averageRssi: 127, ...awake })],
+} as const;
 
 it("draws a router's tables as one tree", async () => {
   expect(renderTree(await topologyOf(ROUTER))).toEqual([
@@ -56,10 +61,10 @@ it("draws a router's tables as one tree", async () => {
 
 it("puts the leader beyond the parent of a minimal device", async () => {
   const topology = await topologyOf({
-    "Network:NodeType": "end-device",
-    "Thread:RLOC16": 0x0801,
-    "Thread:Parent:AsValMap": row(0x0800, { AverageRssi: -60, LinkQualityOut: 3 }),
-    "Thread:NeighborTable:AsValMap": [],
+    nodeType: "end-device",
+    rloc16: 0x0801,
+    parent: row(0x0800, { averageRssi: -60, qualityOut: 3 }),
+    neighbors: [],
   });
   expect(renderTree(topology).slice(1)).toEqual([
     "0x0801 end-device    this node  AAAAAAAAAAAAAAAA",
@@ -79,7 +84,7 @@ it("draws links solid and routes dashed", async () => {
 });
 
 it("keeps a network's name text, in a graph and on a terminal", async () => {
-  const topology = await topologyOf({ ...ROUTER, "Network:Name": '"];\\G&lt;\n\x1b' });
+  const topology = await topologyOf({ ...ROUTER, networkName: '"];\\G&lt;\n\x1b' });
   expect(renderDot(topology)[1]).toContain(String.raw`[label="\"\"];\\G&amp;lt;\\x0a\\x1b\", channel 15`);
   expect(renderTree(topology)[0]).not.toMatch(/\p{Cc}/u);
 });

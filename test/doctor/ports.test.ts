@@ -6,7 +6,7 @@ import { type CommandLine, Program } from "../../scripts/lab/process.js";
 import { listPorts, rivalsFor } from "../../src/doctor/ports.js";
 import { deviceNumbers } from "../../src/doctor/processes.js";
 import { shellWord } from "../../src/base/text.js";
-import { explained } from "../../src/doctor/report.js";
+import { explained } from "../../src/base/findings.js";
 import { openPty } from "../../src/linux/pty.js";
 import { scratchDirectory } from "../support/directory.js";
 

@@ -75,9 +75,12 @@ onEachBorderNcp("the backbone router of a border router", (options) => {
     expect(await router.shell("ip -6 maddress show dev eth0")).not.toContain(GROUP);
   }, 240_000);
 
-  test("a domain unique address is answered for on the LAN, until the router resigns", async () => {
+  test("a domain unique address is answered for on the LAN, until the router resigns", async ({ skip }) => {
     const { router, lan, node } = await backboneOf(await openLab(options));
-    await router.ctlOutput("netdata", "domain-prefix", DOMAIN);
+    const { status, stderr } = await router.ctl("netdata", "domain-prefix", DOMAIN);
+    if (options.firmware && stderr.includes("only firmware with domain unique addresses"))
+      skip("the firmware has none");
+    expect(status, stderr).toBe(0);
     await expect.poll(() => node.wpan.addressing.properties()).toMatchObject({ DomainPrefixes: [DOMAIN] });
     if (options.firmware) {
       await node.ctlOutput("address", "dua", "fd00:d::42");

@@ -6,7 +6,7 @@ import type { ChipMaker } from "../../scripts/lab/radio.js";
 import { sleep } from "../../src/base/async.js";
 import type { Clock } from "../../src/base/clock.js";
 import { WpanError } from "../../src/base/errors.js";
-import { Features } from "../../src/daemon/daemon.js";
+import { Daemon } from "../../src/daemon/daemon.js";
 import { Link } from "../../src/radio/link/link.js";
 import { createNcp } from "../../src/daemon/ncp/create.js";
 import { Store } from "../../src/daemon/ncp/store.js";
@@ -37,15 +37,15 @@ export function simulatedWorld(): World {
   };
 }
 
-export class Rig extends Features {
+export class Rig extends Daemon {
   private constructor(
     readonly world: World,
     readonly wire: Wire,
     readonly link: Link,
     /** Those that the daemon has running. */
     readonly timers: Set<object>,
-    readonly log: ReturnType<typeof recordingLog>,
-    ...features: ConstructorParameters<typeof Features>
+    override readonly log: ReturnType<typeof recordingLog>,
+    ...features: ConstructorParameters<typeof Daemon>
   ) {
     super(...features);
   }

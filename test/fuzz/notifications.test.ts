@@ -1,15 +1,15 @@
 // All of the daemon's parts on a fake pipe. Unlike the end-to-end test, it looks after each frame.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { LogMask } from "../../src/base/log-mask.js";
-import { plain } from "../../src/api/plain.js";
-import { serveApis } from "../../src/daemon/serve.js";
-import { forwardEvents } from "../../src/adapters/wpantund/signals.js";
-import { announceChanges } from "../../src/dbus/standard.js";
-import { Features } from "../../src/daemon/daemon.js";
+import { plain } from "../../src/api/values.js";
+import { WpantundAdapter } from "../../src/adapters/wpantund/adapter.js";
+import { Topic } from "../../src/base/topic.js";
+import { Control } from "../../src/daemon/control/control.js";
+import { readAll } from "../../src/dbus/standard.js";
+import { Daemon } from "../../src/daemon/daemon.js";
 import { createNcp } from "../../src/daemon/ncp/create.js";
 import { Store } from "../../src/daemon/ncp/store.js";
-import { createContext, status } from "../../src/daemon/properties/access.js";
+import { status } from "../../src/daemon/properties/access.js";
 import { LocalMedium } from "../../src/radio/sim/medium.js";
 import { SimulatedNcp } from "../../src/radio/sim/ncp.js";
 import { Command, encodeFrame, NO_TID } from "../../src/radio/spinel/frame.js";
@@ -28,23 +28,30 @@ async function setUp() {
   const chip = new SimulatedNcp("one", new LocalMedium(), clock, (bytes) => pipe.onData(bytes, bytes.length));
   pipe.farEnd = (bytes) => chip.receive(bytes);
   const ncp = createNcp(pipe, new Store(scratchDirectory(), "wpan0", log), clock, log);
-  const context = createContext(new Features(ncp, "wpan0"), new Map(), new LogMask());
-  const apis = serveApis(context);
+  const context = new Daemon(ncp, "wpan0");
+  const control = new Control(context);
+  const adapted = new WpantundAdapter(context, control).objects.flatMap(([, interfaces]) => interfaces);
+  const apis = [...adapted, control.api, ...context.serveApis()];
   const signalled: unknown[] = [];
-  const emit = (...signal: unknown[]) => void signalled.push(signal);
-  forwardEvents(context, emit);
-  for (const api of apis) announceChanges(api, "/", emit);
+  for (const api of apis)
+    api.watch?.({
+      signal: (...signal) => void signalled.push(signal),
+      changed: () => void signalled.push(readAll(api)),
+    });
+  Topic.onListenerError = (error) => log.error(`a listener threw: ${String(error)}`);
   context.start();
 
   const expectSound = async () => {
     await clock.advance(PAUSE_MS);
-    const properties = apis.flatMap(({ accessors }) => Object.values(accessors).map((accessor) => accessor.get()));
+    const properties = apis.map(readAll);
     const shown = plain([status(context), properties, signalled.splice(0)]);
     // D-Bus has no string with a NUL.
     expect(JSON.stringify(shown, (_, value: unknown) => (typeof value === "bigint" ? 0 : value))).not.toMatch(
       /(?<!\\)\\u0000/,
     );
-    expect(log.lines.splice(0).filter((line) => RUNTIME_FAULT.test(line))).toEqual([]);
+    expect(
+      log.lines.splice(0).filter((line) => RUNTIME_FAULT.test(line) || line.startsWith("a listener threw")),
+    ).toEqual([]);
   };
   await expectSound();
   return { pipe, chip, context, expectSound };

@@ -12,7 +12,7 @@ import { assemble } from "../../src/bin/daemon/assemble.js";
 import { parseCommandLine, parseConfig } from "../../src/bin/daemon/settings.js";
 import { parseTlvs } from "../../src/cli/dataset-file.js";
 import { dnsConfig } from "../../src/api/dns-records.js";
-import { featureSettings } from "../../src/api/descriptions/feature-config.js";
+import { FEATURE_CONFIG } from "../../src/api/feature-config.js";
 import type { Dictionary } from "../../src/dbus/describe.js";
 import * as records from "../../src/api/records.js";
 import * as values from "../../src/api/values.js";
@@ -160,7 +160,7 @@ describe("D-Bus values", FUZZ_TIMEOUT, () => {
     const formats: [{ read(dictionary: Dictionary): unknown }, string][] = [
       [records.networkOptions, "Network:Name Network:NodeType NCP:ChannelMask Network:XPANID IPv6:MeshLocalPrefix"],
       [records.joinerRequest, "Joiner:PSKd Joiner:Discerner:Value Joiner:ReturnImmediatelyOnStart"],
-      [featureSettings, "nat64_enabled detailed_logging_level"],
+      [FEATURE_CONFIG.properties.FeatureConfig.type, "nat64_enabled detailed_logging_level"],
       [dnsConfig, "Server Port Recursion"],
     ];
     for (const [format, keys] of formats) {

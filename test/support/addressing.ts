@@ -1,7 +1,7 @@
 // What the tests of addressing share.
 import { expect } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
-import { ADDRESSING } from "../../src/api/descriptions/addressing.js";
+import { ADDRESSING } from "../../src/api/addressing.js";
 import { type AddressingSignal, PrefixFlag } from "../../src/api/index.js";
 import { SimulatedNcp } from "../../src/radio/sim/ncp.js";
 

@@ -1,18 +1,14 @@
 // wpantund's first API, com.nestlabs.WPANTunnelDriver, in terms of the second.
 import type { Dictionary } from "../../dbus/describe.js";
-import type { LEGACY_METHODS, V1_METHODS } from "../../api/control.js";
+import type { LEGACY_METHODS, V1_METHODS } from "./interfaces.js";
 import * as records from "../../api/records.js";
 import { bytesOf, Variant } from "../../api/values.js";
-import { form } from "../../daemon/ncp/form.js";
-import { networkScan } from "../../daemon/ncp/scan.js";
 import { hasNetwork, knownValues } from "../../daemon/properties/access.js";
-import type { Context } from "../../daemon/properties/row.js";
-import { Command } from "../../radio/spinel/frame.js";
+import type { Daemon } from "../../daemon/daemon.js";
 import { BROADCAST_PAN_ID } from "../../thread/dataset.js";
 import { type JoinType, parseJoinType } from "../../thread/network.js";
-import { channelsIn } from "../../daemon/control/inputs.js";
-import type { Handlers } from "../../dbus/object.js";
-import { joinOrAskForKey } from "../../daemon/control/serve.js";
+import { channelsIn } from "../../thread/channels.js";
+import type { Handlers } from "../../dbus/serve.js";
 
 const OLD_KEYS: Readonly<Record<string, string>> = {
   "Network:Name": "NetworkName",
@@ -31,11 +27,11 @@ function nodeTypeOf(number: number = 0): JoinType | undefined {
 }
 
 /** What AssociationStateChanged carries. wpantund puts the network key in it too. */
-export function associationDetails(context: Context): Dictionary {
-  const enabled = knownValues(context, ["Daemon:Enabled"]);
-  if (!hasNetwork(context)) return enabled;
+export function associationDetails(daemon: Daemon): Dictionary {
+  const enabled = knownValues(daemon, ["Daemon:Enabled"]);
+  if (!hasNetwork(daemon)) return enabled;
   const network = withOldKeys(
-    knownValues(context, [
+    knownValues(daemon, [
       "Network:Name",
       "Network:XPANID",
       "Network:PANID",
@@ -47,8 +43,8 @@ export function associationDetails(context: Context): Dictionary {
   return { ...enabled, ...network, ...(network.Channel && { Channel: new Variant("n", network.Channel.value) }) };
 }
 
-export function legacyHandlers(context: Context, v1: Handlers<typeof V1_METHODS>): Handlers<typeof LEGACY_METHODS> {
-  const { ncp } = context;
+export function legacyHandlers(daemon: Daemon, v1: Handlers<typeof V1_METHODS>): Handlers<typeof LEGACY_METHODS> {
+  const { network } = daemon;
   return {
     ...v1,
     GetProp: v1.PropGet,
@@ -60,20 +56,16 @@ export function legacyHandlers(context: Context, v1: Handlers<typeof V1_METHODS>
     AddRoute: v1.RouteAdd,
     RemoveRoute: v1.RouteRemove,
     BeginNetWake: v1.NetworkWakeBegin,
-    Ping: async () => (await ncp.ready()).command(Command.noop),
+    Ping: () => network.ping(),
     async Scan({ channelMask }) {
       const networks: Dictionary[] = [];
-      await ncp.run((session) =>
-        networkScan(ncp, session, channelsIn(channelMask), (beacon) =>
-          networks.push(withOldKeys(records.beacon.write(beacon))),
-        ),
-      );
+      await network.scan(channelsIn(channelMask), (beacon) => networks.push(withOldKeys(records.beacon.write(beacon))));
       return networks;
     },
     Form: ({ name, nodeType, channelMask }) =>
-      form(ncp, { networkName: name, nodeType: nodeTypeOf(nodeType), channels: channelsIn(channelMask) }),
+      network.form({ networkName: name, nodeType: nodeTypeOf(nodeType), channels: channelsIn(channelMask) }),
     Join: ({ name, nodeType, extendedPanId, panId, channel }) =>
-      joinOrAskForKey(context, {
+      network.join({
         networkName: name,
         nodeType: nodeTypeOf(nodeType) ?? "router",
         extendedPanId: extendedPanId ? bytesOf(new Variant("t", extendedPanId)) : undefined,

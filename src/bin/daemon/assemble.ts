@@ -8,20 +8,18 @@ import { parseChoice, parseInteger } from "../../base/parse.js";
 import { quoted } from "../../base/text.js";
 import { checkInterfaceName } from "../../api/names.js";
 import { checkLanName } from "../../daemon/features/backbone/backbone.js";
-import { Features } from "../../daemon/daemon.js";
+import { Daemon } from "../../daemon/daemon.js";
 import { parseBaud, parseEndpoint } from "../../radio/link/endpoint.js";
 import { Link } from "../../radio/link/link.js";
 import { createNcp } from "../../daemon/ncp/create.js";
 import { Store } from "../../daemon/ncp/store.js";
-import { createContext } from "../../daemon/properties/access.js";
-import { type ConfigKey, configValue, isConfigKey } from "../../daemon/properties/config.js";
-import type { Context } from "../../daemon/properties/row.js";
+import { type ConfigKey, configValue, isConfigKey } from "../../daemon/config.js";
 import { configure, type Deferred } from "./configure.js";
 import { readConfig, type Setting } from "./settings.js";
 import { transportFor } from "./transport.js";
 
-export interface Daemon {
-  context: Context;
+export interface Assembly {
+  daemon: Daemon;
   link: Link;
   /** Settings that can be made or checked only once the NCP answers. */
   deferred: Deferred[];
@@ -37,7 +35,7 @@ export async function assemble(
   file: string | undefined,
   logMask: LogMask,
   log: Logger,
-): Promise<Daemon> {
+): Promise<Assembly> {
   const config = new Map(
     settings.filter(({ row }) => isConfigKey(row.name)).map(({ row, value }) => [row.name, value]),
   );
@@ -64,13 +62,14 @@ export async function assemble(
   // Earlier versions took these for a place in the working directory, and a network may be stored there.
   if (store.wanted.dataset.length === 0) read("Config:Daemon:StateDirectory", checkDirectory);
   const link = new Link(transportFor(endpoint, directory, name, lan !== "", systemClock), systemClock);
-  const context = createContext(new Features(createNcp(link, store, systemClock, log), name), config, logMask);
-  if (lan !== "") {
-    const { BorderRouter } = await import("../../daemon/border-router/border-router.js");
-    context.borderRouter = new BorderRouter(context, lan, agentPort);
-  }
+  const loaded = lan === "" ? undefined : await import("../../daemon/border-router/border-router.js");
+  const daemon = new Daemon(createNcp(link, store, systemClock, log), name, {
+    config,
+    logMask,
+    makeBorderRouter: loaded && ((parts) => new loaded.BorderRouter(parts, lan, agentPort)),
+  });
   const deferred = settings
     .filter(({ row }) => !isConfigKey(row.name))
-    .flatMap((setting) => configure(context, setting));
-  return { context, link, deferred };
+    .flatMap((setting) => configure(daemon, setting));
+  return { daemon, link, deferred };
 }

@@ -5,15 +5,15 @@ import { Variant } from "../../api/values.js";
 import type { Ncp } from "../../daemon/ncp/ncp.js";
 import { usableChannels } from "../../daemon/ncp/presets.js";
 import { changeProperty } from "../../daemon/properties/access.js";
-import type { Context } from "../../daemon/properties/row.js";
+import type { Daemon } from "../../daemon/daemon.js";
 import type { Setting } from "./settings.js";
 
 /** What is left to do for one setting once the NCP answers. It rejects if the daemon must stop. */
 export type Deferred = () => Promise<void>;
 
 /** Takes one setting. Throws for a value that cannot be read, unless the setting's `onMistake` passes over it. */
-export function configure(context: Context, { row, value, place, onMistake }: Setting): Deferred[] {
-  const { ncp } = context;
+export function configure(daemon: Daemon, { row, value, place, onMistake }: Setting): Deferred[] {
+  const { ncp } = daemon;
   const input = new Variant("s", value);
   const located = (error: unknown): WpanError => invalid(`${place}: ${row.name}: ${messageOf(error)}`);
 
@@ -33,7 +33,7 @@ export function configure(context: Context, { row, value, place, onMistake }: Se
   const refusals: WpanError[] = [];
   let onRefusal = (error: WpanError): void => void refusals.push(error);
   try {
-    if (row.configure) row.configure(context, input, (error) => onRefusal(error));
+    if (row.configure) row.configure(daemon, input, (error) => onRefusal(error));
     else if (row.set) row.check?.(input);
     else throw invalid("it cannot be set");
   } catch (error) {
@@ -47,7 +47,7 @@ export function configure(context: Context, { row, value, place, onMistake }: Se
       if (refusals[0]) throw refusals[0];
       const { channel } = ncp.configuredFields;
       if (row.datasetField === "channel" && channel !== undefined) usableChannels(ncp, [channel]);
-      if (!row.configure) await changeProperty(context, "set", row.name, input);
+      if (!row.configure) await changeProperty(daemon, "set", row.name, input);
     } catch (error) {
       if (hasCode(error, "InvalidArgument", "NcpInvalidArgument")) refuseUnlessServing(located(error));
       // The value may be good, on other firmware or at another time.

@@ -1,15 +1,16 @@
 import { sleep } from "../../base/async.js";
-import type { Cancel } from "../../base/clock.js";
+import { type Cancel, systemClock } from "../../base/clock.js";
 import { hasCode, messageOf, WpanError } from "../../base/errors.js";
 import { LogMask } from "../../base/log-mask.js";
-import type { Logger } from "../../base/log.js";
+import { type Logger, rateLimited } from "../../base/log.js";
+import { Topic } from "../../base/topic.js";
 import { parseChoice } from "../../base/parse.js";
 import { plural, printable } from "../../base/text.js";
 import { VERSION } from "../../base/version.js";
-import { BusService } from "../../dbus/service.js";
 import { removeLeftovers } from "../../linux/leftovers.js";
 import { stopPreempting } from "../../linux/scheduling.js";
-import { assemble, type Daemon } from "./assemble.js";
+import { assemble, type Assembly } from "./assemble.js";
+import { createBusService } from "./bus.js";
 import { applyDeferred } from "./configure.js";
 import { connectHelpers, dropPrivileges, writePidFile } from "./host.js";
 import { createLogger, LOG_FORMATS, LogDestination } from "./logger.js";
@@ -36,46 +37,46 @@ function clearHost(interfaceName: string, log: Logger): void {
 }
 
 /** Takes hold of everything before the first word to the NCP, so that a failure here leaves it undisturbed. */
-async function open({ context, link }: Daemon, cleanups: Cancel[]): Promise<void> {
+async function open({ daemon, link }: Assembly, cleanups: Cancel[]): Promise<void> {
   stopPreempting();
-  context.tunnel.open();
-  cleanups.push(() => context.tunnel.close());
-  clearHost(context.tunnel.name, context.ncp.log);
-  context.ncp.store.prepareDirectory();
+  daemon.tunnel.open();
+  cleanups.push(() => daemon.tunnel.close());
+  clearHost(daemon.tunnel.name, daemon.ncp.log);
+  daemon.ncp.store.prepareDirectory();
   await link.open();
   cleanups.push(() => link.close());
-  const service = new BusService(context);
+  const service = createBusService(daemon);
   cleanups.push(() => service.stop());
   await service.start();
-  connectHelpers(context, cleanups);
-  writePidFile(context, cleanups);
-  await dropPrivileges(context);
+  connectHelpers(daemon, cleanups);
+  writePidFile(daemon, cleanups);
+  await dropPrivileges(daemon);
 }
 
-async function serve(daemon: Daemon, log: Logger): Promise<number> {
-  const { context, link } = daemon;
-  const { ncp } = context;
+async function serve(assembly: Assembly, log: Logger): Promise<number> {
+  const { daemon, link, deferred } = assembly;
+  const { ncp } = daemon;
   const cleanups: Cancel[] = [];
   const notifier = new Notifier(ncp);
   const exitStatus = new Promise<number>((resolve) => {
     // A signal may come twice, as from timeout(1), and the second must not cut the clean-up short.
     for (const [signal, status] of Object.entries(EXIT_ON_SIGNAL)) process.on(signal, () => resolve(status));
     ncp.changed.on(() => {
-      if (context.scratch.terminateOnFault && ncp.facts.phase === "fault") resolve(EXIT_FAILURE);
+      if (daemon.options.terminateOnFault && ncp.facts.phase === "fault") resolve(EXIT_FAILURE);
     });
   });
   try {
-    await open(daemon, cleanups);
-    log.notice(`wpand ${VERSION} serves ${context.tunnel.name} on ${link.description}`);
+    await open(assembly, cleanups);
+    log.notice(`wpand ${VERSION} serves ${daemon.tunnel.name} on ${link.description}`);
     logMilestones(ncp);
-    context.start();
+    daemon.start();
     notifier.ready();
-    const status = await Promise.race([exitStatus, applyDeferred(ncp, daemon.deferred).then(() => exitStatus)]);
+    const status = await Promise.race([exitStatus, applyDeferred(ncp, deferred).then(() => exitStatus)]);
     log.notice("stopping");
     notifier.stopping();
     return status;
   } finally {
-    const stopped = context.borderRouter?.stop();
+    const stopped = daemon.borderRouter?.stop();
     await Promise.race([stopped, sleep(ncp.clock, WITHDRAWAL_MS)]);
     ncp.supervisor.stop(new WpanError("Canceled", "the daemon is stopping"));
     // What waited for a mute NCP has failed now, and the host's side is undone.
@@ -106,6 +107,8 @@ export async function runDaemon(args: string[]): Promise<number> {
     const logMask = new LogMask();
     const logDestination = new LogDestination();
     const log = createLogger(logMask, logDestination);
+    const complain = rateLimited(systemClock, log.error);
+    Topic.onListenerError = (error) => complain(() => `a fault in wpand itself, which carries on: ${messageOf(error)}`);
     const onMistake = isWpantund() ? passOver(log.warn) : undefined;
     const commandLine = parseCommandLine(args, onMistake);
     nameProcess(commandLine.publicArgs);

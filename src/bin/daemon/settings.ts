@@ -5,7 +5,7 @@ import { readLines, splitWords } from "../../base/script.js";
 import { quoted, suggestion } from "../../base/text.js";
 import { DEFAULT_INTERFACE } from "../../api/names.js";
 import { parseBaud } from "../../radio/link/endpoint.js";
-import { CONFIG_KEYS, type ConfigKey, isConfigKey } from "../../daemon/properties/config.js";
+import { CONFIG_KEYS, type ConfigKey, isConfigKey } from "../../daemon/config.js";
 import type { Row } from "../../daemon/properties/row.js";
 import { findRow } from "../../daemon/properties/table.js";
 

@@ -1,8 +1,8 @@
 // Loaded only with -B.
 import type { Cancel } from "../../base/clock.js";
 import { Topic } from "../../base/topic.js";
-import type { ServiceStatus } from "../../thread/border-router.js";
-import type { Features } from "../daemon.js";
+import type { BorderRouterStatus } from "../../thread/border-router.js";
+import type { Addressing } from "../features/addressing/addressing.js";
 import { backboneService } from "./backbone/backbone-service.js";
 import { InfraLink } from "./infra-link.js";
 import { IngressFilter, ingressService } from "./ingress-filter.js";
@@ -11,7 +11,13 @@ import { srpServerService } from "./mdns/srp-server.js";
 import { routingService } from "./routing.js";
 import { ServiceRunner } from "./runner.js";
 import type { Site } from "./site.js";
-import { uplinkServices } from "./uplink/services.js";
+import { delegationService } from "./uplink/delegation.js";
+import { nat64Service } from "./uplink/nat64.js";
+import { UplinkPreferences } from "./uplink/preferences.js";
+
+export type BorderRouterParts = Omit<Site, "infra" | "filter" | "leader" | "backbone"> & {
+  readonly addressing: Addressing;
+};
 
 export class BorderRouter {
   readonly changed = new Topic();
@@ -19,13 +25,15 @@ export class BorderRouter {
   readonly #runners: ServiceRunner[];
   #stopWatching: Cancel | undefined;
 
-  constructor(features: Features, infraInterface: string, agentPort: number) {
-    const { ncp, localData, tunnel, meshcop, featureConfig } = features;
-    const { leader, backbone } = features.addressing;
+  constructor(parts: BorderRouterParts, infraInterface: string, agentPort: number) {
+    const { ncp, localData, tunnel, meshcop, featureConfig } = parts;
+    const { leader, backbone } = parts.addressing;
     const infra = (this.infra = new InfraLink(infraInterface, ncp.clock, ncp.log));
     infra.recheck.on(() => backbone.meshDuas.restore());
-    const filter = new IngressFilter(features, leader);
+    const filter = new IngressFilter(parts, leader);
     const site: Site = { ncp, localData, tunnel, infra, filter, leader, backbone, meshcop, featureConfig };
+    const uplink = new UplinkPreferences(ncp.store);
+    featureConfig.supportUplink(uplink.file);
     backbone.fixLink(infraInterface);
     tunnel.routes.isBorderRouter = true;
     this.#runners = [
@@ -33,16 +41,17 @@ export class BorderRouter {
       borderAgentService(site, agentPort),
       srpServerService(site),
       backboneService(site),
-      ...uplinkServices(site),
-      ingressService(site),
+      nat64Service(site, uplink),
+      delegationService(site, uplink),
+      ingressService(filter, tunnel, infra),
     ].map((service) => new ServiceRunner(ncp, service));
     for (const runner of this.#runners) runner.changed.on(() => this.changed.emit());
   }
 
   /** As the host is at this moment. */
-  get statuses(): ServiceStatus[] {
+  get status(): BorderRouterStatus {
     if (this.#stopWatching) this.infra.checkNow();
-    return this.#runners.map(({ status }) => status);
+    return { infraInterface: this.infra.name, services: this.#runners.map(({ status }) => status) };
   }
 
   start(): void {

@@ -9,8 +9,8 @@ import { PrefixFlag } from "../../thread/network.js";
 import { DESTINATION, PrefixSet, SOURCE, udpDestinationPort, UNKNOWN_PORT } from "../tunnel/packet.js";
 import type { LeaderData } from "../features/addressing/leader-data.js";
 import type { Core } from "../core.js";
+import type { InfraLink } from "./infra-link.js";
 import type { Service } from "./service.js";
-import type { Site } from "./site.js";
 
 export class IngressFilter {
   /** This host's addresses on the mesh. */
@@ -59,7 +59,7 @@ export class IngressFilter {
 }
 
 /** A forwarded packet that claims this host's own address looks like the host's at the TUN. The kernel can tell. */
-export function ingressService({ tunnel, infra, filter }: Site): Service {
+export function ingressService(filter: IngressFilter, tunnel: Core["tunnel"], infra: InfraLink): Service {
   const discard = (sources: string[]): void => discardSources(marksOf(tunnel.name).rulePriority, infra.name, sources);
   return {
     name: "ingress-filter",

@@ -1,14 +1,8 @@
 // The arguments of wpantund's methods, as the daemon's own types.
 import { invalid, WpanError } from "../../base/errors.js";
 import { addressOf, Variant } from "../../api/values.js";
-import { channelsOf } from "../../thread/channels.js";
 import type { JoinerId } from "../../thread/commissioning.js";
 import { ADDRESS_LENGTH, formatAddress, type Prefix, prefixOf } from "../../thread/ipv6.js";
-
-/** A mask of 0 asks for all channels. */
-export function channelsIn(mask: number = 0): number[] | undefined {
-  return mask === 0 ? undefined : channelsOf(mask);
-}
 
 export function addressFrom(bytes: Buffer): string {
   return addressOf(new Variant("ay", bytes));

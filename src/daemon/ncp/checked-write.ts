@@ -134,7 +134,7 @@ export async function setChecked<T>(session: Session, property: Writable<T>, val
   }
   const error = mismatch(property, value, reply);
   if (!error) return;
-  if (before !== undefined) await unlessRefused(session.insisting.set(property, before));
+  if (before !== undefined) await unlessRefused(session.retrying.set(property, before));
   throw error;
 }
 

@@ -7,7 +7,7 @@ import type { ValueOf } from "../../radio/spinel/codec.js";
 import type { Published } from "../../radio/spinel/formats.js";
 import { P } from "../../radio/spinel/properties.js";
 import type { Readable } from "../../radio/spinel/property.js";
-import type { Session } from "../../radio/spinel/session.js";
+import { readInstead, type Session } from "../../radio/spinel/session.js";
 import { isTooLarge } from "../../radio/spinel/status.js";
 import { decodeNetworkData } from "../../thread/network-data.js";
 import type { ExternalRoute } from "../../thread/network.js";
@@ -42,7 +42,7 @@ function guard<T>(ncp: Ncp, table: Readable<T>, kind: Kind, derive: (session: Se
   /** The signal of the session in which the table proved too large. The next recovery clears the filter. */
   let tooLargeIn: AbortSignal | undefined;
 
-  client.readInstead(table, async (session, read) => {
+  readInstead(client, table, async (session, read) => {
     if (tooLargeIn !== session.signal) {
       try {
         return await read();
@@ -85,7 +85,7 @@ async function deriveServices(session: Session): Promise<ValueOf<typeof P.leader
 
 export function guardLargeTables(ncp: Ncp): void {
   // Firmware of 2018, and any that cannot offer services, has no table of them. It is never announced.
-  ncp.client.readInstead(P.leaderServices, (session, read) =>
+  readInstead(ncp.client, P.leaderServices, (session, read) =>
     read().catch((error: unknown) => {
       if (!hasCode(error, "NotSupported") && !isTooLarge(error)) throw error;
       return deriveServices(session);

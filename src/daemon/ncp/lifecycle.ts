@@ -18,7 +18,7 @@ export async function raiseInterface(session: Session): Promise<void> {
 
 /** A refusal is only logged. */
 export function lowerInterface(ncp: Ncp, session: Session): Promise<void> {
-  return ncp.tolerate("lower the NCP's interface", session.insisting.set(P.interfaceUp, false));
+  return ncp.tolerate("lower the NCP's interface", session.retrying.set(P.interfaceUp, false));
 }
 
 /** Leaves the interface, and the mode of a capture, as it found them. */
@@ -29,8 +29,8 @@ export async function withInterfaceUp(session: Session, work: () => Promise<void
     await raiseInterface(session);
     await work();
   } finally {
-    await session.insisting.set(P.interfaceUp, false);
-    if (promiscuous !== 0) await session.insisting.set(P.promiscuous, promiscuous);
+    await session.retrying.set(P.interfaceUp, false);
+    if (promiscuous !== 0) await session.retrying.set(P.promiscuous, promiscuous);
   }
 }
 

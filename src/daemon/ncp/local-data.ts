@@ -1,5 +1,5 @@
 // The prefixes, routes and services that this node offers in Network Data.
-import { coalesce, Serial } from "../../base/async.js";
+import { Serial } from "../../base/async.js";
 import { invalid, WpanError } from "../../base/errors.js";
 import { P } from "../../radio/spinel/properties.js";
 import type { Writable } from "../../radio/spinel/property.js";
@@ -15,7 +15,8 @@ import {
 } from "../../thread/network.js";
 import { droppedFlag, type OfferKind } from "./dropped-flags.js";
 import { LocalList } from "./local-list.js";
-import type { Ncp } from "./ncp.js";
+import type { Ncp, Step } from "./ncp.js";
+import { reconcile } from "./reconcile.js";
 import { storeAndApply } from "./settings.js";
 import type { Wanted } from "./wanted.js";
 
@@ -23,7 +24,7 @@ import type { Wanted } from "./wanted.js";
 const MAX_SERVICE_BYTES = 240;
 
 /** What a feature offers for as long as it runs. */
-export type PassingOffers = Partial<Pick<Offers, "prefixes" | "routes">>;
+export type TransientOffers = Partial<Pick<Offers, "prefixes" | "routes">>;
 
 type Edit = (wanted: Wanted) => Partial<Wanted>;
 
@@ -55,21 +56,20 @@ export class LocalData {
   readonly #routes = new LocalList(P.routes, P.networkDataUnlocked);
   readonly #services = new LocalList(P.services, P.servicesUnlocked);
   readonly #edits = new Serial();
-  readonly #passing = new Map<string, PassingOffers>();
-
-  constructor(private readonly ncp: Ncp) {
-    ncp.restorers.push((session) => this.#restore(session));
-    // An offer may change after its part of a recovery, and before the NCP counts as ready.
-    ncp.supervisor.changed.on(() => this.#passing.size > 0 && void this.refresh());
-  }
+  readonly #transient = new Map<string, TransientOffers>();
 
   /** Brings the NCP up to date after a change of `implied`. */
-  readonly refresh = coalesce(() => this.ncp.inBackground("update Network Data", (session) => this.#apply(session)));
+  readonly refresh: () => Promise<void>;
+
+  constructor(private readonly ncp: Ncp) {
+    const apply: Step = (session) => this.#apply(session);
+    this.refresh = reconcile(ncp, "update Network Data", apply, (session) => this.#restore(session));
+  }
 
   /** Replaces a feature's offers. They return after an NCP reset, but are not stored, and the user's own entries win. */
-  offerInPassing(feature: string, offers: PassingOffers): Promise<void> {
+  offerTransient(feature: string, offers: TransientOffers): Promise<void> {
     offers.prefixes?.forEach(checkPrefix);
-    this.#passing.set(feature, offers);
+    this.#transient.set(feature, offers);
     return this.refresh();
   }
 
@@ -160,7 +160,7 @@ export class LocalData {
     const [prefixes, routes] = [[...wanted.prefixes], [...wanted.routes]];
     const isNew = (offer: Prefix): boolean =>
       [...prefixes, ...routes].every((other) => formatPrefix(other) !== formatPrefix(offer));
-    const unstored: PassingOffers[] = [...this.#passing.values(), { prefixes: this.implied }];
+    const unstored: TransientOffers[] = [...this.#transient.values(), { prefixes: this.implied }];
     for (const offers of this.ncp.client.has("THREAD_BORDER_ROUTER") ? unstored : []) {
       prefixes.push(...(offers.prefixes ?? []).filter(isNew));
       routes.push(...(offers.routes ?? []).filter(isNew));

@@ -71,7 +71,7 @@ export class LocalList<Entry, Item extends Key, Key> {
     try {
       for (const change of changes) await apply(change);
     } finally {
-      await session.insisting.set(this.unlocked, false);
+      await session.retrying.set(this.unlocked, false);
     }
   }
 }

@@ -196,7 +196,7 @@ export class Ncp {
     const { session } = this.supervisor;
     if (!session) return;
     try {
-      await step(session.insisting);
+      await step(session.retrying);
     } catch (error) {
       if (!session.signal.aborted) this.log.warn(`cannot ${what}: ${messageOf(error)}`);
     }

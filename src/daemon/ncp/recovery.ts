@@ -1,11 +1,8 @@
 // The one function that makes the NCP match the wanted state.
-import { isRefusal, messageOf, WpanError } from "../../base/errors.js";
-import { manualPage } from "../../base/manual.js";
-import { printable } from "../../base/text.js";
-import { PROTOCOL_MAJOR, THREAD_INTERFACE } from "../../radio/spinel/constants.js";
+import { isRefusal, messageOf } from "../../base/errors.js";
 import { P } from "../../radio/spinel/properties.js";
 import type { Session } from "../../radio/spinel/session.js";
-import { readCapabilities } from "./capabilities.js";
+import { identify } from "../../radio/spinel/identify.js";
 import { clearDataset, readDataset, seenOnRadio, writeDataset } from "./dataset.js";
 import { unmuteTables } from "./large-tables.js";
 import { lowerInterface, startThread, stopThread } from "./lifecycle.js";
@@ -13,23 +10,6 @@ import { leaveMark } from "./mark.js";
 import type { Ncp } from "./ncp.js";
 import { presetFields, writeSingleFields } from "./presets.js";
 import { restoreSettings } from "./settings.js";
-
-const HELLO_TIMEOUT_MS = 2000;
-
-export async function identify(session: Session): Promise<void> {
-  const { major, minor } = await session.get(P.protocolVersion, HELLO_TIMEOUT_MS);
-  const version = printable(await session.get(P.firmwareVersion));
-  const unfit = (what: string): WpanError =>
-    new WpanError(
-      "NcpFatal",
-      `${session.client.pipe.description} runs ${what}; flash an NCP build such as ot-ncp-ftd, as ${manualPage("firmware")} describes (found: ${version})`,
-    );
-  if (major !== PROTOCOL_MAJOR) throw unfit(`Spinel ${major}.${minor}, not ${PROTOCOL_MAJOR}`);
-  await readCapabilities(session);
-  if (session.client.has("CONFIG_RADIO")) throw unfit("RCP firmware");
-  if ((await session.get(P.interfaceType)) !== THREAD_INTERFACE) throw unfit("firmware that is not for Thread");
-  await session.get(P.hardwareAddress);
-}
 
 async function eraseNetwork(ncp: Ncp, session: Session): Promise<void> {
   // Thread may be stopped already. If it is not, the NCP refuses the next step too.

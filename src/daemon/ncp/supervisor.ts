@@ -148,8 +148,8 @@ export class Supervisor {
     if (delayMs > 0) await sleep(this.clock, delayMs, session.signal);
     for (;;) {
       try {
-        await this.#resetter.settle(session.insisting);
-        if ((await this.recovery(session.insisting)) === "ready") break;
+        await this.#resetter.settle(session.retrying);
+        if ((await this.recovery(session.retrying)) === "ready") break;
         this.#resetter.owe();
       } catch (error) {
         session.signal.throwIfAborted();

@@ -36,7 +36,7 @@ export function watchNcp(ncp: Ncp): void {
       await until(client.mishaps, () => notice.isInDoubt, signal, limit).catch(() => signal.throwIfAborted());
       const { isInDoubt } = notice;
       notice.isInDoubt = false;
-      await check(ncp, session.insisting, isInDoubt).catch((error: unknown) => {
+      await check(ncp, session.retrying, isInDoubt).catch((error: unknown) => {
         if (!signal.aborted) ncp.log.info(`cannot check the NCP: ${messageOf(error)}`);
       });
       if (isInDoubt) await sleep(clock, REST_MS, signal);

@@ -1,36 +1,26 @@
 // Reading, changing and watching properties by name.
 import { isDeepStrictEqual } from "node:util";
 import { invalid, WpanError } from "../../base/errors.js";
-import type { LogMask } from "../../base/log-mask.js";
 import type { Dictionary } from "../../dbus/describe.js";
 import type { Variant } from "../../api/values.js";
-import type { Features } from "../daemon.js";
 import { isAssociated } from "../ncp/state.js";
-import { isConfigKey } from "./config.js";
-import type { Context, Row } from "./row.js";
+import { isConfigKey } from "../config.js";
+import type { Daemon } from "../daemon.js";
+import type { Row } from "./row.js";
 import { findRow, ROWS } from "./table.js";
 
-export function createContext(features: Features, config: ReadonlyMap<string, string>, logMask: LogMask): Context {
-  features.featureConfig.logging.govern(logMask);
-  return Object.assign(features, {
-    config,
-    logMask,
-    scratch: { terminateOnFault: false, fixedRssi: -100, dataset: new Map<number, Buffer>() },
-  });
-}
-
-async function requireCapability({ ncp }: Context, row: Row): Promise<void> {
+async function requireCapability({ ncp }: Daemon, row: Row): Promise<void> {
   if (row.needs && !ncp.client.has(row.needs)) (await ncp.ready()).require(row);
 }
 
-export async function getProperty(context: Context, row: Row): Promise<Variant> {
+export async function getProperty(daemon: Daemon, row: Row): Promise<Variant> {
   if (!row.get) throw new WpanError("NotSupported", `${row.name} can be set, but not read`);
-  await requireCapability(context, row);
-  return row.get(context);
+  await requireCapability(daemon, row);
+  return row.get(daemon);
 }
 
 /** The names that `wpanctl get` goes through when it is given none. */
-export function listedNames({ ncp }: Context, withSecrets: boolean): string[] {
+export function listedNames({ ncp }: Daemon, withSecrets: boolean): string[] {
   return ROWS.filter(
     ({ get, unlisted, secret, needs }) =>
       get && !unlisted && (withSecrets || !secret) && (!needs || ncp.client.has(needs)),
@@ -40,7 +30,7 @@ export function listedNames({ ncp }: Context, withSecrets: boolean): string[] {
 }
 
 export async function changeProperty(
-  context: Context,
+  daemon: Daemon,
   verb: "set" | "insert" | "remove",
   name: string,
   input: Variant,
@@ -52,14 +42,14 @@ export async function changeProperty(
     const others = row.insert ? "use insert or remove" : row.set ? "use set" : "it is read-only";
     throw invalid(`cannot ${verb} ${verb === "set" ? "" : "an item of "}${row.name}: ${others}`);
   }
-  await requireCapability(context, row);
-  await change(context, input);
+  await requireCapability(daemon, row);
+  await change(daemon, input);
 }
 
-export function watchProperties(context: Context, onChange: (name: string, value: Variant) => void): void {
+export function watchProperties(daemon: Daemon, onChange: (name: string, value: Variant) => void): void {
   for (const row of ROWS.filter(({ secret }) => !secret)) {
-    let last = row.peek?.(context);
-    row.watch?.(context, (value) => {
+    let last = row.peek?.(daemon);
+    row.watch?.(daemon, (value) => {
       if (!row.isStream && isDeepStrictEqual(value, last)) return;
       onChange(row.name, (last = value));
     });
@@ -67,16 +57,16 @@ export function watchProperties(context: Context, onChange: (name: string, value
 }
 
 /** The values that are known without asking the NCP. */
-export function knownValues(context: Context, names: string[]): Dictionary {
+export function knownValues(daemon: Daemon, names: string[]): Dictionary {
   return Object.fromEntries(
     names.flatMap((name) => {
-      const value = findRow(name).peek?.(context);
+      const value = findRow(name).peek?.(daemon);
       return value && value.value !== "" ? [[name, value]] : [];
     }),
   );
 }
 
-export function hasNetwork({ ncp }: Context): boolean {
+export function hasNetwork({ ncp }: Daemon): boolean {
   return isAssociated(ncp.state) || ncp.state === "offline:commissioned";
 }
 
@@ -101,6 +91,6 @@ const OF_NETWORK = [
 ];
 
 /** Never waits for the NCP, so it answers when nothing else does. */
-export function status(context: Context): Dictionary {
-  return knownValues(context, [...OF_DAEMON, ...(hasNetwork(context) ? OF_NETWORK : [])]);
+export function status(daemon: Daemon): Dictionary {
+  return knownValues(daemon, [...OF_DAEMON, ...(hasNetwork(daemon) ? OF_NETWORK : [])]);
 }

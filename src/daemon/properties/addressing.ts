@@ -6,7 +6,8 @@ import { type ExternalRoute, type OnMeshPrefix, preferenceOf, PrefixFlag, type S
 import type { OwnedAddress } from "../tunnel/addresses.js";
 import type { OwnedGroup } from "../tunnel/groups.js";
 import { hex4, yesNo } from "./format.js";
-import { type Context, known, readingBoth, type Row } from "./row.js";
+import type { Daemon } from "../daemon.js";
+import { known, readingBoth, type Row } from "./row.js";
 import { linePerItem, mapPerItem } from "./types.js";
 
 type Origin = "ncp" | "interface" | "user";
@@ -72,7 +73,7 @@ function inNetwork<T extends { isLocal: boolean }>(entries: T[] = []): Sourced<T
   );
 }
 
-function prefixes({ ncp, localData }: Context): Sourced<OnMeshPrefix>[] {
+function prefixes({ ncp, localData }: Daemon): Sourced<OnMeshPrefix>[] {
   return byPrefix([
     ...from("user", ncp.store.wanted.prefixes),
     ...from("interface", localData.implied),
@@ -80,7 +81,7 @@ function prefixes({ ncp, localData }: Context): Sourced<OnMeshPrefix>[] {
   ]);
 }
 
-function routes({ ncp }: Context): Sourced<ExternalRoute>[] {
+function routes({ ncp }: Daemon): Sourced<ExternalRoute>[] {
   return byPrefix([...from("user", ncp.store.wanted.routes), ...inNetwork(ncp.client.latest(P.routes))]);
 }
 

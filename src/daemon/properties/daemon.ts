@@ -5,8 +5,10 @@ import { attachByFields } from "../ncp/attach.js";
 import { stop } from "../ncp/lifecycle.js";
 import { isAssociated } from "../ncp/state.js";
 import type { TunnelOptions } from "../tunnel/options.js";
-import { type Context, known, option, type Row, withState } from "./row.js";
+import type { Daemon } from "../daemon.js";
+import { known, option, type Row, withState } from "./row.js";
 import { flag, map, text, variantOf } from "./types.js";
+import { CONFIG_KEYS, type ConfigKey, configValue } from "../config.js";
 
 function tunnelOption(name: string, key: keyof TunnelOptions, doc: string): Row {
   return option(
@@ -19,7 +21,7 @@ function tunnelOption(name: string, key: keyof TunnelOptions, doc: string): Row 
   );
 }
 
-function counters({ ncp, tunnel }: Context): [string, number][] {
+function counters({ ncp, tunnel }: Daemon): [string, number][] {
   return [...Object.entries(ncp.client.counters), ...Object.entries(tunnel.pump.counters)] as [string, number][];
 }
 
@@ -69,7 +71,7 @@ export const daemonRows: Row[] = [
   },
   option(
     "Daemon:TerminateOnFault",
-    ({ scratch }) => scratch,
+    ({ options }) => options,
     "terminateOnFault",
     flag,
     "Exit in the state `uninitialized:fault`, rather than keep trying.",
@@ -174,3 +176,12 @@ export const daemonRows: Row[] = [
     "False puts anycast locators on the interface, whatever `FilterRLOCAddresses` says.",
   ),
 ];
+
+const PUBLIC_KEYS: ConfigKey[] = ["Config:NCP:DriverName", "Config:TUN:InterfaceName"];
+
+export const configRows: Row[] = (Object.keys(CONFIG_KEYS) as ConfigKey[]).map((key) => ({
+  ...known(key, text, ({ config }) => configValue(config, key), CONFIG_KEYS[key][1]),
+  // A command line may hold a password.
+  secret: key.endsWith("Command"),
+  unlisted: !PUBLIC_KEYS.includes(key),
+}));

@@ -18,7 +18,8 @@ import {
   MAX_DATASET_LENGTH,
   ONE_SECOND,
 } from "../../thread/dataset.js";
-import { type Context, known, readingBoth, type Row } from "./row.js";
+import type { Daemon } from "../daemon.js";
+import { known, readingBoth, type Row } from "./row.js";
 import {
   address,
   byte,
@@ -157,26 +158,26 @@ const asMap = map((entries: DatasetEntry[]) =>
   Object.fromEntries(present(entries).map(([part, value]) => [part.name, part.show(value)])),
 );
 
-function draft({ scratch }: Context): DatasetEntry[] {
-  return [...scratch.dataset].map(([id, value]) => ({ id, value }));
+function draft({ datasets }: Daemon): DatasetEntry[] {
+  return [...datasets.draft].map(([id, value]) => ({ id, value }));
 }
 
 function draftRow(part: Field): Row {
   const { name, id, doc, signature, secret } = part;
-  const configure = ({ scratch: { dataset } }: Context, input: Variant): undefined =>
+  const configure = ({ datasets: { draft: dataset } }: Daemon, input: Variant): undefined =>
     void dataset.set(id, part.parse(input, dataset.get(id)));
-  const get = ({ scratch }: Context): Variant => {
-    const value = scratch.dataset.get(id);
+  const get = ({ datasets }: Daemon): Variant => {
+    const value = datasets.draft.get(id);
     return value ? part.show(value) : new Variant("ay", Buffer.alloc(0));
   };
   return { name, doc, signature, secret, unlisted: true, get, configure, set: configure };
 }
 
-type Step = (context: Context) => Promise<unknown>;
+type Step = (daemon: Daemon) => Promise<unknown>;
 
 function load(property: Readable<DatasetEntry[]>): Step {
-  return async ({ ncp, scratch }) =>
-    (scratch.dataset = new Map((await ncp.read(property)).map(({ id, value }) => [id, value])));
+  return async ({ ncp, datasets }) =>
+    (datasets.draft = new Map((await ncp.read(property)).map(({ id, value }) => [id, value])));
 }
 
 /** The NCP does not pass on the leader's answer, so what the leader is sure to reject is refused here. */
@@ -197,18 +198,18 @@ async function checkForLeader(session: Session, fields: Dataset, isPending: bool
 
 /** `base` fills the draft's gaps. A pending dataset needs that, since it replaces the active one whole. */
 function send(property: Writable<DatasetEntry[]>, base?: Readable<DatasetEntry[]>): Step {
-  return (context) =>
-    context.ncp.run(async (session) => {
-      const { dataset } = context.scratch;
+  return (daemon) =>
+    daemon.ncp.run(async (session) => {
+      const dataset = daemon.datasets.draft;
       if (dataset.size === 0) throw invalid("the draft is empty; set Dataset: properties first, or leave the network");
-      const fields = checkFields(fromEntries(draft(context)));
-      if (fields.channel !== undefined) usableChannels(context.ncp, [fields.channel]);
+      const fields = checkFields(fromEntries(draft(daemon)));
+      if (fields.channel !== undefined) usableChannels(daemon.ncp, [fields.channel]);
       // Raw TLVs are how a commissioner, or a test of the leader, says things that we cannot judge.
       const isForLeader = property === P.sendActiveSet || property === P.sendPendingSet;
       if (isForLeader && !dataset.has(P.rawTlvs.id)) await checkForLeader(session, fields, base !== undefined);
       const kept = base && dataset.has(P.delayTimer.id) && !dataset.has(P.rawTlvs.id) ? await session.get(base) : [];
-      await session.set(property, [...kept.filter(({ id }) => !dataset.has(id)), ...draft(context)]);
-      await rememberDataset(context.ncp, session);
+      await session.set(property, [...kept.filter(({ id }) => !dataset.has(id)), ...draft(daemon)]);
+      await rememberDataset(daemon.ncp, session);
     });
 }
 
@@ -218,11 +219,11 @@ function query(property: Writable<DatasetEntry[]>): Step {
     id,
     value: [P.rawTlvs.id, P.destination.id].includes(id) ? value : Buffer.alloc(0),
   });
-  return (context) => context.ncp.run((session) => session.set(property, draft(context).map(bare)));
+  return (daemon) => daemon.ncp.run((session) => session.set(property, draft(daemon).map(bare)));
 }
 
 const COMMANDS: [Step, name: string, doc: string][] = [
-  [({ scratch }) => Promise.resolve((scratch.dataset = new Map())), "Erase", "empty the draft"],
+  [({ datasets }) => Promise.resolve((datasets.draft = new Map())), "Erase", "empty the draft"],
   [load(P.activeDataset), "GetActive", "copy the NCP's active dataset into the draft"],
   [send(P.activeDataset), "SetActive", "make the draft the NCP's active dataset"],
   [query(P.sendActiveGet), "SendMgmtGetActive", "ask for the draft's fields with MGMT_ACTIVE_GET"],
@@ -252,6 +253,6 @@ export const datasetRows: Row[] = [
     ),
     unlisted: true,
     check: (input) => command.parse(input),
-    set: (context, input) => command.parse(input)(context),
+    set: (daemon, input) => command.parse(input)(daemon),
   },
 ];

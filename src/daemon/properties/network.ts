@@ -103,10 +103,10 @@ export const networkRows: Row[] = [
   },
   {
     ...key,
-    set: (context, input) =>
-      context.ncp.facts.joining === "needs-key"
-        ? completeJoin(context.ncp, bytesOf(input, KEY_LENGTH))
-        : key.set?.(context, input),
+    set: (daemon, input) =>
+      daemon.ncp.facts.joining === "needs-key"
+        ? completeJoin(daemon.ncp, bytesOf(input, KEY_LENGTH))
+        : key.set?.(daemon, input),
   },
   field("Network:PSKc", "pskc", P.pskc, bytes(KEY_LENGTH), "The commissioner's pre-shared key."),
   followed(live("Network:KeyIndex", P.keyIndex, unsigned, "The key sequence counter."), P.keyIndex, unsigned),

@@ -6,7 +6,8 @@ import { Capability, McuPower } from "../../radio/spinel/constants.js";
 import { P } from "../../radio/spinel/properties.js";
 import { NO_FIXED_RSSI } from "../../radio/spinel/table-formats.js";
 import { hex4, percent } from "./format.js";
-import { type Context, followed, known, live, option, reading, readingBoth, type Row, setting } from "./row.js";
+import type { Daemon } from "../daemon.js";
+import { followed, known, live, option, reading, readingBoth, type Row, setting } from "./row.js";
 import {
   byte,
   bytes,
@@ -30,13 +31,13 @@ const mcuPower = choice<number>([McuPower.on, "on"], [McuPower.low, "low-power",
 const CAPABILITY_NAMES = new Map<number, string>(Object.entries(Capability).map(([name, id]) => [id, name]));
 const capabilities = linePerItem((id: number) => `${CAPABILITY_NAMES.get(id) ?? "UNKNOWN"} (${id})`);
 
-function macFilter(name: string, list: typeof P.allowlist, rssiOf: (context: Context) => number, doc: string): Row[] {
+function macFilter(name: string, list: typeof P.allowlist, rssiOf: (daemon: Daemon) => number, doc: string): Row[] {
   const fixed = (rssi: number): number | undefined => (rssi === NO_FIXED_RSSI ? undefined : rssi);
   const editing: Partial<Row> = {
     lasts: "network",
-    insert(context, input) {
+    insert(daemon, input) {
       const extendedAddress = bytesOf(input, 8);
-      return insertAndKeep(context.ncp, list, extendedAddress, { extendedAddress, rssi: rssiOf(context) });
+      return insertAndKeep(daemon.ncp, list, extendedAddress, { extendedAddress, rssi: rssiOf(daemon) });
     },
     remove: ({ ncp }, input) => removeAndForget(ncp, list, bytesOf(input, 8)),
   };
@@ -105,7 +106,7 @@ export const radioRows: Row[] = [
   ...macFilter("MAC:Denylist:Entries", P.denylist, () => NO_FIXED_RSSI, "The denylist, by extended address."),
   option(
     "MAC:Filter:FixedRssi",
-    ({ scratch }) => scratch,
+    ({ options }) => options,
     "fixedRssi",
     { ...receivedDbm, signature: "n" },
     "The level for the next entry of `MAC:Filter:Entries`.",
@@ -113,7 +114,7 @@ export const radioRows: Row[] = [
   ...macFilter(
     "MAC:Filter:Entries",
     P.fixedRssi,
-    ({ scratch }) => scratch.fixedRssi,
+    ({ options }) => options.fixedRssi,
     "Senders whose frames count at a fixed level.",
   ),
 

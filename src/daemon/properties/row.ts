@@ -1,9 +1,8 @@
 // The kinds of row in the table of named properties.
 import type { Cancel } from "../../base/clock.js";
 import { WpanError } from "../../base/errors.js";
-import type { LogMask } from "../../base/log-mask.js";
 import type { Variant } from "../../api/values.js";
-import type { Features } from "../daemon.js";
+import type { Daemon } from "../daemon.js";
 import { setChecked } from "../ncp/checked-write.js";
 import { setAndKeep, settingOf } from "../ncp/settings.js";
 import type { Setting } from "../ncp/wanted.js";
@@ -12,21 +11,7 @@ import type { Readable, Writable } from "../../radio/spinel/property.js";
 import type { Dataset } from "../../thread/dataset.js";
 import { type Type, variantOf, type View } from "./types.js";
 
-/** What the properties of one interface read and change. */
-export interface Context extends Features {
-  readonly logMask: LogMask;
-  /** The `Config:` keys, under their present names. */
-  readonly config: ReadonlyMap<string, string>;
-  /** Values that live only in the property table. */
-  readonly scratch: {
-    terminateOnFault: boolean;
-    fixedRssi: number;
-    /** The dataset that `Dataset:` properties edit, by Spinel id. */
-    dataset: Map<number, Buffer>;
-  };
-}
-
-type Change = (context: Context, input: Variant) => Promise<unknown> | undefined;
+type Change = (daemon: Daemon, input: Variant) => Promise<unknown> | undefined;
 
 export interface Row {
   readonly name: string;
@@ -41,9 +26,9 @@ export interface Row {
   readonly lasts?: Setting["lasts"];
   /** The field of the dataset that it sets. */
   readonly datasetField?: keyof Dataset;
-  readonly get?: (context: Context) => Variant | Promise<Variant>;
+  readonly get?: (daemon: Daemon) => Variant | Promise<Variant>;
   /** The value, if it is known without asking the NCP. */
-  readonly peek?: (context: Context) => Variant | undefined;
+  readonly peek?: (daemon: Daemon) => Variant | undefined;
   readonly set?: Change;
   readonly insert?: Change;
   readonly remove?: Change;
@@ -51,11 +36,11 @@ export interface Row {
    * Takes a value from the configuration, before the NCP is there, and calls `onRefusal` if the NCP will not have it.
    * Other rows are `set` once it is there.
    */
-  readonly configure?: (context: Context, input: Variant, onRefusal?: Setting["onRefusal"]) => void;
+  readonly configure?: (daemon: Daemon, input: Variant, onRefusal?: Setting["onRefusal"]) => void;
   /** Throws if `set` would refuse the value for its form. */
   readonly check?: (input: Variant) => unknown;
   /** Reports values for the change signal. */
-  readonly watch?: (context: Context, report: (value: Variant) => void) => Cancel;
+  readonly watch?: (daemon: Daemon, report: (value: Variant) => void) => Cancel;
   /** Each report is an event, even one that repeats the last. */
   readonly isStream?: boolean;
 }
@@ -118,15 +103,15 @@ export function watching<T>(property: Readable<T>, view: View<T>): Row["watch"] 
 
 /** Signals each new value that the NCP reports, and answers from the last one while the NCP is away. */
 export function followed<T>(row: Row, property: Readable<T>, view: View<T>): Row {
-  const peek = ({ ncp }: Context): Variant | undefined => {
+  const peek = ({ ncp }: Daemon): Variant | undefined => {
     const value = ncp.client.latest(property);
     return value === undefined ? undefined : variantOf(view, value);
   };
   return {
     ...row,
     peek,
-    get: async (context) =>
-      (context.ncp.supervisor.session ? undefined : peek(context)) ?? variantOf(view, await context.ncp.read(property)),
+    get: async (daemon) =>
+      (daemon.ncp.supervisor.session ? undefined : peek(daemon)) ?? variantOf(view, await daemon.ncp.read(property)),
     watch: watching(property, view),
   };
 }
@@ -135,39 +120,39 @@ export function followed<T>(row: Row, property: Readable<T>, view: View<T>): Row
 export function withState(row: Row): Row {
   return {
     ...row,
-    watch: (context, report) =>
-      context.ncp.changed.on(() => {
-        const value = row.peek?.(context);
+    watch: (daemon, report) =>
+      daemon.ncp.changed.on(() => {
+        const value = row.peek?.(daemon);
         if (value) report(value);
       }),
   };
 }
 
 /** A value that the daemon knows by itself. */
-export function known<T>(name: string, view: View<T>, read: (context: Context) => T, doc: string): Row {
-  const get = (context: Context): Variant => variantOf(view, read(context));
+export function known<T>(name: string, view: View<T>, read: (daemon: Daemon) => T, doc: string): Row {
+  const get = (daemon: Daemon): Variant => variantOf(view, read(daemon));
   return { name, doc, signature: view.signature, get, peek: get };
 }
 
 /** A field of one of the daemon's parts. `after` runs when a user has changed it. */
 export function option<Key extends string, T>(
   name: string,
-  owner: (context: Context) => Record<Key, T>,
+  owner: (daemon: Daemon) => Record<Key, T>,
   key: Key,
   type: Type<T>,
   doc: string,
-  after?: (context: Context) => unknown,
+  after?: (daemon: Daemon) => unknown,
 ): Row {
-  const configure = (context: Context, input: Variant): void => {
-    owner(context)[key] = type.parse(input);
+  const configure = (daemon: Daemon, input: Variant): void => {
+    owner(daemon)[key] = type.parse(input);
   };
   return {
-    ...known(name, type, (context) => owner(context)[key], doc),
+    ...known(name, type, (daemon) => owner(daemon)[key], doc),
     lasts: "process",
     configure,
-    async set(context, input) {
-      configure(context, input);
-      await after?.(context);
+    async set(daemon, input) {
+      configure(daemon, input);
+      await after?.(daemon);
     },
   };
 }

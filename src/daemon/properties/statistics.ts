@@ -3,7 +3,8 @@ import type { Logger } from "../../base/log.js";
 import { plural } from "../../base/text.js";
 import { Reports, SHORT } from "../features/statistics/reports.js";
 import { formatAddress, parseAddress } from "../../thread/ipv6.js";
-import { type Context, known, option, type Row } from "./row.js";
+import type { Daemon } from "../daemon.js";
+import { known, option, type Row } from "./row.js";
 import { choice, integer, linePerItem, text } from "./types.js";
 
 export const NODE_HISTORY = "Stat:Node:History:";
@@ -24,13 +25,12 @@ const detail = choice<"disabled" | "short" | "long">(
 const linkPeriod = integer("i", 0, TWO_WEEKS_IN_MINUTES);
 
 /** Setting a report to anything writes it to the log. */
-function report(name: string, linesOf: (reports: Reports, context: Context) => string[], doc: string): Row {
-  const read = (context: Context): string[] =>
-    linesOf(new Reports(context.statistics, context.ncp.clock.now()), context);
+function report(name: string, linesOf: (reports: Reports, daemon: Daemon) => string[], doc: string): Row {
+  const read = (daemon: Daemon): string[] => linesOf(new Reports(daemon.statistics, daemon.ncp.clock.now()), daemon);
   return {
     ...known(name, linePerItem(String), read, doc),
-    set(context) {
-      for (const line of read(context)) context.ncp.log[context.autoLog.requestLevel](line);
+    set(daemon) {
+      for (const line of read(daemon)) daemon.ncp.log[daemon.autoLog.requestLevel](line);
       return undefined;
     },
   };
@@ -53,8 +53,8 @@ export function nodeHistoryRow(peerName: string): Row {
   );
 }
 
-const restart = ({ autoLog }: Context): void => autoLog.restart();
-const sampleLinks = ({ statistics }: Context): void => statistics.sampleLinksEvery(statistics.linkPeriodSeconds);
+const restart = ({ autoLog }: Daemon): void => autoLog.restart();
+const sampleLinks = ({ statistics }: Daemon): void => statistics.sampleLinksEvery(statistics.linkPeriodSeconds);
 
 const rows: Row[] = [
   report("Stat:RX", (reports) => reports.totals("Rx"), "Packets from the mesh. Setting a report writes it to the log."),

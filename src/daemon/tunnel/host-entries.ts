@@ -55,7 +55,7 @@ export class HostEntries<Entry> {
       for (const entry of missing) await this.#insert(session, entry, vital);
     } finally {
       // A stale entry stays ours until the table shows that it is gone.
-      if (removed.length + missing.length > 0) await session.insisting.get(this.table);
+      if (removed.length + missing.length > 0) await session.retrying.get(this.table);
       for (const address of removed) this.#ours.delete(address);
     }
     if (refusal) throw refusal;

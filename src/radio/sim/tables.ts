@@ -4,10 +4,24 @@ import { P } from "../spinel/properties.js";
 import { INFINITE_LIFETIME, locatorAddress } from "../../thread/addressing.js";
 import { addressFromEui64 } from "../../thread/ipv6.js";
 import { encodeOffers } from "../../thread/offers.js";
-import type { Mesh } from "./mesh.js";
+import type { AddressEntry } from "../spinel/formats.js";
+import type { ExternalRoute, OnMeshPrefix } from "../../thread/network.js";
+import type { Presence } from "./medium.js";
 import type { Registers } from "./registers.js";
 
 const ALL_NODES = ["ff02::1", "ff03::1", "ff03::fc"];
+
+/** What the tables follow from. */
+interface Mesh {
+  readonly eui64: Buffer;
+  readonly isRunning: boolean;
+  readonly isAttached: boolean;
+  readonly hostAddresses: readonly AddressEntry[];
+  readonly hostGroups: readonly string[];
+  readonly prefixes: readonly OnMeshPrefix[];
+  readonly routes: readonly ExternalRoute[];
+  peers(): Presence[];
+}
 
 interface Entries {
   prefixes: ValueOf<typeof P.onMeshPrefixes.codec>;

@@ -12,7 +12,6 @@ import { Command, decodeFrame, encodeFrame, type Frame, HEADER_FLAG, NO_TID } fr
 import { P, UNSAFE_TO_READ } from "./properties.js";
 import { type Property, propertyName } from "./property.js";
 import { type Outcome, type Request, Requests } from "./requests.js";
-import type { Session } from "./session.js";
 import { isReset, refusal, Status, tooLarge } from "./status.js";
 import { PACKET_OFFSET, PACKET_TIDS, PacketWindow } from "./window.js";
 
@@ -25,9 +24,6 @@ function describe({ command, property }: Request): string {
   const verb = VERBS.get(command) ?? `run command ${command}`;
   return property === undefined ? verb : `${verb} ${propertyName(property)}`;
 }
-
-/** Reads a property in some other way. `read` is the usual way. */
-export type Reader<T> = (session: Session, read: () => Promise<T>) => Promise<T>;
 
 /** Spinel over a byte pipe. It knows nothing of the NCP's state. */
 export class SpinelClient {
@@ -47,8 +43,9 @@ export class SpinelClient {
   unannouncedCapabilities: readonly CapabilityName[] = [];
 
   readonly #requests: Requests;
-  readonly #readers = new Map<number, unknown>();
   readonly #observers = new Map<number, Topic<Frame>>();
+  /** Why the value that the observers are being given cannot be decoded. */
+  #valueFault: unknown;
   readonly #latest = new Map<number, unknown>();
   readonly #complain: (message: () => string) => void;
   #bytesAtOpen = 0;
@@ -106,18 +103,16 @@ export class SpinelClient {
 
   /** Follows every value of a property, whether it answers a request or comes unasked. */
   observe<T>(property: Property<T>, listener: (value: T, unasked: boolean) => void): Cancel {
-    return this.#listen(property, Command.is, (frame) =>
-      listener(decode(property.codec, frame.value), frame.tid === NO_TID),
-    );
+    return this.#listen(property, Command.is, (value, { tid }) => listener(value, tid === NO_TID));
   }
 
   /** Follows the items of a stream such as scan results. */
   observeInserted<T>(property: Property<T>, listener: (item: T) => void): Cancel {
-    return this.#listen(property, Command.inserted, (frame) => listener(decode(property.codec, frame.value)));
+    return this.#listen(property, Command.inserted, (item) => listener(item));
   }
 
   observeRemoved<T>(property: Property<T>, listener: (item: T) => void): Cancel {
-    return this.#listen(property, Command.removed, (frame) => listener(decode(property.codec, frame.value)));
+    return this.#listen(property, Command.removed, (item) => listener(item));
   }
 
   /** Keeps a property's latest value for `latest`. */
@@ -134,15 +129,6 @@ export class SpinelClient {
   has(capability: CapabilityName): boolean {
     const isAnnounced = this.latest(P.capabilities)?.includes(Capability[capability]) ?? false;
     return isAnnounced || this.unannouncedCapabilities.includes(capability);
-  }
-
-  /** Has every session read this property through `reader`. */
-  readInstead<T>(property: Property<T>, reader: Reader<T>): void {
-    this.#readers.set(property.id, reader);
-  }
-
-  readerOf<T>(property: Property<T>): Reader<T> | undefined {
-    return this.#readers.get(property.id) as Reader<T> | undefined;
   }
 
   /** Gives the observers a value that the host has worked out, as if the NCP had announced it. */
@@ -168,11 +154,20 @@ export class SpinelClient {
     return outcome === "withdrawn" && this.#drops > dropsBefore ? "silence" : outcome;
   }
 
-  #listen({ id }: Property, command: number, listener: (frame: Frame) => void): Cancel {
+  #listen<T>({ id, codec }: Property<T>, command: number, listener: (value: T, frame: Frame) => void): Cancel {
     const topic = this.#observers.get(id) ?? new Topic<Frame>();
     this.#observers.set(id, topic);
     return topic.on((frame) => {
-      if (frame.command === command) listener(frame);
+      if (frame.command !== command) return;
+      let value: T;
+      try {
+        value = decode(codec, frame.value);
+      } catch (error) {
+        // This is the frame's fault, whereas what the listener throws is our own.
+        this.#valueFault = error;
+        return;
+      }
+      listener(value, frame);
     });
   }
 
@@ -195,11 +190,13 @@ export class SpinelClient {
   #receive(bytes: Buffer, length: number): void {
     this.counters.framesReceived++;
     if (length >= 4 && bytes[1] === Command.is && this.#receiveQuickly(bytes, length)) return;
+    this.#valueFault = undefined;
     try {
       this.#dispatch(decodeFrame(bytes.subarray(0, length)));
     } catch (error) {
-      this.#drop("malformed", messageOf(error));
+      this.#valueFault = error;
     }
+    if (this.#valueFault !== undefined) this.#drop("malformed", messageOf(this.#valueFault));
   }
 
   /** The short road, for packets and their acknowledgements. */

@@ -8,7 +8,16 @@ import type { Request } from "./requests.js";
 import { mayPass } from "./status.js";
 
 const EMPTY = Buffer.alloc(0);
-const INSIST_AFTER_MS = [100, 400];
+const RETRY_AFTER_MS = [100, 400];
+
+/** Reads a property in some other way. `read` is the usual way. */
+type Reader<T> = (session: Session, read: () => Promise<T>) => Promise<T>;
+const readers = new WeakMap<SpinelClient, Map<number, unknown>>();
+
+/** Has every session of this client read the property through `reader`. */
+export function readInstead<T>(client: SpinelClient, property: Property<T>, reader: Reader<T>): void {
+  readers.set(client, (readers.get(client) ?? new Map<number, unknown>()).set(property.id, reader));
+}
 
 /**
  * Typed requests that all end with one signal. An operation that a reset has overtaken can therefore send nothing more,
@@ -18,17 +27,17 @@ export class Session {
   constructor(
     readonly client: SpinelClient,
     readonly signal: AbortSignal,
-    private readonly insists: boolean = false,
+    private readonly retries: boolean = false,
   ) {}
 
   /** The same session, for work that no caller would try again: after a refusal that may pass, it asks up to twice more. */
-  get insisting(): Session {
+  get retrying(): Session {
     return new Session(this.client, this.signal, true);
   }
 
   request(request: Request, timeoutMs?: number): Promise<Frame> {
     let reply = this.#send(request, timeoutMs);
-    for (const ms of this.insists ? INSIST_AFTER_MS : []) {
+    for (const ms of this.retries ? RETRY_AFTER_MS : []) {
       reply = reply.catch(async (error: unknown) => {
         if (!mayPass(error)) throw error;
         await sleep(this.client.clock, ms, this.signal);
@@ -48,7 +57,8 @@ export class Session {
       if (reply.property !== property.id) throw new WpanError("Failure", `the NCP gave no value for ${property.name}`);
       return decode(property.codec, reply.value);
     };
-    return this.client.readerOf(property)?.(this, read) ?? read();
+    const reader = readers.get(this.client)?.get(property.id) as Reader<T> | undefined;
+    return reader ? reader(this, read) : read();
   }
 
   async getIfSupported<T>(property: Readable<T>): Promise<T | undefined> {

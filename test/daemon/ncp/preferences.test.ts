@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { UplinkPreferences } from "../../../src/daemon/border-router/uplink/preferences.js";
 import { StoredLease } from "../../../src/daemon/border-router/uplink/stored-lease.js";
-import { Features } from "../../../src/daemon/daemon.js";
+import { Daemon } from "../../../src/daemon/daemon.js";
 import { createNcp } from "../../../src/daemon/ncp/create.js";
 import type { Format, StateFile } from "../../../src/daemon/ncp/state-file.js";
 import { Store } from "../../../src/daemon/ncp/store.js";
@@ -42,7 +42,7 @@ function setUp() {
     log,
     uplink: new UplinkPreferences(store),
     lease: new StoredLease(store, new ManualClock(), log),
-    features: new Features(createNcp(new FakePipe(), store, new ManualClock(), log), "wpan0"),
+    features: new Daemon(createNcp(new FakePipe(), store, new ManualClock(), log), "wpan0"),
   };
 }
 

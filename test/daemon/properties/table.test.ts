@@ -19,6 +19,6 @@ test("no secret is signalled", () => {
   expect(ROWS.filter(({ secret, watch }) => secret && watch)).toEqual([]);
 });
 
-test("the reference page is up to date; npm test -- -u test/properties rewrites it", async () => {
-  await expect(propertyReference()).toMatchFileSnapshot("../../docs/properties.md");
+test("the reference page is up to date; npm test -- -u test/daemon/properties rewrites it", async () => {
+  await expect(propertyReference()).toMatchFileSnapshot("../../../docs/properties.md");
 });

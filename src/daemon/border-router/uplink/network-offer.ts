@@ -1,13 +1,13 @@
-import type { PassingOffers } from "../../ncp/local-data.js";
+import type { TransientOffers } from "../../ncp/local-data.js";
 import { formatPrefix, type Prefix } from "../../../thread/ipv6.js";
 import { builtWithout, NOT_ATTACHED } from "../reasons.js";
 import type { Report, Run } from "../service.js";
 import type { Site } from "../site.js";
 
 /** Gives the function that sets a service's offers. They are withdrawn when the run ends. */
-export function offerDuring({ localData }: Site, run: Run, service: string): (offers: PassingOffers) => void {
-  run.defer(() => localData.offerInPassing(service, {}));
-  return (offers) => run.guard(() => localData.offerInPassing(service, offers));
+export function offerDuring({ localData }: Site, run: Run, service: string): (offers: TransientOffers) => void {
+  run.defer(() => localData.offerTransient(service, {}));
+  return (offers) => run.guard(() => localData.offerTransient(service, offers));
 }
 
 /** A service runs once the mesh knows of its prefix. */

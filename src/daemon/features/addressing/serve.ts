@@ -1,20 +1,12 @@
 import { invalid, WpanError } from "../../../base/errors.js";
-import { ADDRESSING } from "../../../api/descriptions/addressing.js";
-import type { Dictionary } from "../../../dbus/describe.js";
-import { dictionary } from "../../../api/values.js";
-import type { Context } from "../../properties/row.js";
+import { ADDRESSING } from "../../../api/addressing.js";
 import { P } from "../../../radio/spinel/properties.js";
-import {
-  type BbrDataset,
-  type GlobalPrefix,
-  INFINITE_LIFETIME,
-  type NodeAddress,
-  parsePrefixOrAddress,
-  type RequestStatus,
-} from "../../../thread/addressing.js";
+import { INFINITE_LIFETIME, parsePrefixOrAddress } from "../../../thread/addressing.js";
 import { formatPrefix, parseAddress } from "../../../thread/ipv6.js";
 import { checkDomainId } from "../../../thread/offers.js";
-import { serveApi, type ServedApi } from "../../../dbus/api.js";
+import { serveApi, type ServedApi } from "../../../dbus/serve.js";
+import type { Core } from "../../core.js";
+import type { Addressing } from "./addressing.js";
 
 const AVAILABILITY_SIGNALS = {
   dhcp: "DhcpServerChanged",
@@ -23,45 +15,23 @@ const AVAILABILITY_SIGNALS = {
   route: "ExternalRouteChanged",
 } as const;
 
-/** A record goes out under its own field names. */
-function writer<T>(signatures: Record<keyof T & string, string>): (record: T) => Dictionary {
-  const names = Object.keys(signatures) as (keyof T & string)[];
-  return (record) => dictionary(Object.fromEntries(names.map((name) => [name, [signatures[name], record[name]]])));
-}
-
-const lifetimes = { preferredLifetime: "u", validLifetime: "u" };
-const writeAddress = writer<NodeAddress>({ address: "s", ...lifetimes, flags: "y", scope: "y" });
-const writePrefix = writer<GlobalPrefix>({
-  prefix: "s",
-  flags: "q",
-  stable: "b",
-  domainId: "y",
-  rloc16: "q",
-  ...lifetimes,
-});
-const writeRequest = writer<RequestStatus>({ prefix: "s", kind: "s", flags: "y" });
-const writeDataset = writer<BbrDataset>({ duaReregistrationDelayMs: "u", mlrTimeoutSec: "u", duaDelayMs: "u" });
-
-export function serveAddressing({ addressing, ncp, tunnel }: Context): ServedApi {
+export function serveAddressing(addressing: Addressing, { ncp, tunnel }: Core): ServedApi {
   const { leader, offers, addresses, held, backbone } = addressing;
   const whenCurrent = <T>(read: () => T): Promise<T> => addressing.current().then(read);
   return serveApi(ADDRESSING, {
     methods: {
       GetLocalIpAddress: ({ index }) => whenCurrent(() => addresses.at(index) ?? ""),
       GetRoutingLocator: () => addressing.routingLocator(),
-      GetGlobalAddresses: ({ prefix }) =>
-        whenCurrent(() => addresses.global(parsePrefixOrAddress(prefix)).map(writeAddress)),
-      GetAddresses: () => whenCurrent(() => addresses.list().map(writeAddress)),
+      GetGlobalAddresses: ({ prefix }) => whenCurrent(() => addresses.global(parsePrefixOrAddress(prefix))),
+      GetAddresses: () => whenCurrent(() => addresses.list()),
       GetGlobalPrefixes: () =>
         whenCurrent(() =>
-          leader.gateways().map((gateway) =>
-            writePrefix({
-              ...gateway,
-              prefix: formatPrefix(gateway),
-              preferredLifetime: INFINITE_LIFETIME,
-              validLifetime: INFINITE_LIFETIME,
-            }),
-          ),
+          leader.gateways().map((gateway) => ({
+            ...gateway,
+            prefix: formatPrefix(gateway),
+            preferredLifetime: INFINITE_LIFETIME,
+            validLifetime: INFINITE_LIFETIME,
+          })),
         ),
       async GetNetworkData({ maxLength = Infinity }) {
         const bytes = await ncp.read(P.leaderNetworkData);
@@ -93,7 +63,7 @@ export function serveAddressing({ addressing, ncp, tunnel }: Context): ServedApi
 
       BecomeBackboneRouter: () => backbone.become(),
       ResignBackboneRouter: () => backbone.resign(),
-      GetBbrDataset: () => backbone.dataset().then(writeDataset),
+      GetBbrDataset: () => backbone.dataset(),
       SetBbrDataset: (dataset) => backbone.setDataset(dataset),
       RequestMulticastListener: ({ group }) => tunnel.joinGroup(parseAddress(group)),
       ResignMulticastListener: ({ group }) => tunnel.leaveGroup(parseAddress(group)),
@@ -102,7 +72,7 @@ export function serveAddressing({ addressing, ncp, tunnel }: Context): ServedApi
     },
     properties: {
       Addresses: { get: () => addresses.list().map(({ address }) => address) },
-      AddressRequests: { get: () => held.statuses().map(writeRequest) },
+      AddressRequests: { get: () => held.statuses() },
       DhcpPrefixes: { get: () => leader.prefixes("dhcp") },
       SlaacPrefixes: { get: () => leader.prefixes("slaac") },
       DomainPrefixes: { get: () => leader.prefixes("domain") },

@@ -4,7 +4,7 @@ import { BackboneP } from "../../../radio/spinel/backbone-properties.js";
 import { P } from "../../../radio/spinel/properties.js";
 import { compareAddresses, multicastScope, REALM_LOCAL } from "../../../thread/ipv6.js";
 import type { Core } from "../../core.js";
-import type { Backbone } from "./backbone.js";
+import type { BackboneRole } from "./primary.js";
 
 /** Far more than the firmware's own table holds. */
 const MAX_REPORTED = 4096;
@@ -19,7 +19,7 @@ export class Listeners {
 
   constructor(
     private readonly core: Core,
-    private readonly backbone: Backbone,
+    private readonly backbone: BackboneRole,
   ) {
     const { client } = core.ncp;
     client.observeInserted(BackboneP.backboneListener, (group) => {

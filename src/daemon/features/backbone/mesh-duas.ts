@@ -11,7 +11,7 @@ import { inPrefix } from "../../../thread/ipv6.js";
 import { PrefixFlag } from "../../../thread/network.js";
 import type { LeaderData } from "../addressing/leader-data.js";
 import type { Core } from "../../core.js";
-import type { Backbone } from "./backbone.js";
+import type { BackboneRole } from "./primary.js";
 
 /** The size of the firmware's own table. */
 const MAX_REGISTERED = 250;
@@ -27,7 +27,7 @@ export class MeshDuas {
   constructor(
     private readonly core: Core,
     private readonly leader: LeaderData,
-    private readonly backbone: Backbone,
+    private readonly backbone: BackboneRole,
   ) {
     for (const topic of [backbone.changed, core.ncp.store.changed]) topic.on(() => this.#update());
   }

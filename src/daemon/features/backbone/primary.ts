@@ -1,3 +1,5 @@
+import type { Topic } from "../../../base/topic.js";
+import type { BackboneState } from "../../../thread/addressing.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { P } from "../../../radio/spinel/properties.js";
 import type { NetworkData } from "../../../thread/network-data.js";
@@ -43,4 +45,13 @@ export async function primaryBackboneRouter(ncp: Ncp): Promise<BackboneRouter | 
       (a, b) =>
         Number(b.rloc16 === leader) - Number(a.rloc16 === leader) || b.sequence - a.sequence || b.rloc16 - a.rloc16,
     )[0];
+}
+
+/** This node's part in the backbone, as its tables of listeners and addresses need to know it. */
+export interface BackboneRole {
+  readonly changed: Topic;
+  readonly state: BackboneState;
+  readonly hasPrimary: boolean;
+  /** The host's interface on the backbone link; empty if there is none. */
+  readonly link: string;
 }

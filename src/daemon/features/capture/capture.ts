@@ -47,7 +47,7 @@ export class Capture {
     } finally {
       stopListening();
       if (--this.#listeners === 0)
-        await this.ncp.run((session) => this.#apply(session.insisting)).catch(() => undefined);
+        await this.ncp.run((session) => this.#apply(session.retrying)).catch(() => undefined);
     }
   }
 

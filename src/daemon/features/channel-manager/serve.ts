@@ -1,24 +1,19 @@
-import { CHANNEL_MANAGER } from "../../../api/descriptions/channel-manager.js";
-import { dictionary } from "../../../api/values.js";
-import type { Context } from "../../properties/row.js";
+import { CHANNEL_MANAGER } from "../../../api/channel-manager.js";
 import { P } from "../../../radio/spinel/properties.js";
-import { channelsOf, maskOf } from "../../../thread/channels.js";
-import { serveApi, type ServedApi } from "../../../dbus/api.js";
+import { serveApi, type ServedApi } from "../../../dbus/serve.js";
+import type { Core } from "../../core.js";
+import type { ChannelManager } from "./channel-manager.js";
 
-export function serveChannelManager({ channels, ncp }: Context): ServedApi {
+export function serveChannelManager(channels: ChannelManager, { ncp }: Core): ServedApi {
   const { autoSelect } = channels;
   return serveApi(CHANNEL_MANAGER, {
     methods: {
       RequestChannelChange: ({ channel }) => channels.requestChange(channel),
       RequestChannelSelect: ({ skipQualityCheck }) => channels.requestSelect(skipQualityCheck),
-      async GetOccupancy() {
-        const readings = await ncp.read(P.channelOccupancy);
-        return dictionary({
-          Samples: ["u", await ncp.read(P.monitorSampleCount)],
-          Channels: ["ay", Buffer.from(readings.map(({ channel }) => channel))],
-          Occupancy: ["aq", readings.map(({ occupancy }) => occupancy)],
-        });
-      },
+      GetOccupancy: async () => ({
+        channels: await ncp.read(P.channelOccupancy),
+        samples: await ncp.read(P.monitorSampleCount),
+      }),
     },
     properties: {
       RequestedChannel: { get: () => channels.requested },
@@ -26,11 +21,8 @@ export function serveChannelManager({ channels, ncp }: Context): ServedApi {
       Delay: { get: () => channels.delaySeconds, set: (seconds) => channels.setDelay(seconds) },
       AutoSelectEnabled: { get: () => autoSelect.isEnabled, set: (isEnabled) => autoSelect.setEnabled(isEnabled) },
       AutoSelectInterval: { get: () => autoSelect.intervalSeconds, set: (seconds) => channels.setInterval(seconds) },
-      SupportedChannels: {
-        get: () => maskOf(channels.supported),
-        set: (mask) => channels.setSupported(channelsOf(mask)),
-      },
-      FavoredChannels: { get: () => maskOf(channels.favored), set: (mask) => channels.setFavored(channelsOf(mask)) },
+      SupportedChannels: { get: () => [...channels.supported], set: (list) => channels.setSupported(list) },
+      FavoredChannels: { get: () => [...channels.favored], set: (list) => channels.setFavored(list) },
       CcaFailureRateThreshold: { get: () => autoSelect.threshold, set: (rate) => autoSelect.setThreshold(rate) },
     },
     watch: ({ changed }) => channels.changed.on(changed),

@@ -108,9 +108,9 @@ export class CommissionerTerm {
       throw new WpanError("InvalidState", "a commissioner needs a network; form, join or attach first");
     if (state === CommissionerState.disabled) await session.set(P.commissionerState, CommissionerState.active);
     const deadline = ncp.clock.now() + PETITION_TIMEOUT_MS;
-    while ((state = await session.insisting.get(P.commissionerState)) === CommissionerState.petition) {
+    while ((state = await session.retrying.get(P.commissionerState)) === CommissionerState.petition) {
       if (ncp.clock.now() >= deadline) {
-        await session.insisting.set(P.commissionerState, CommissionerState.disabled);
+        await session.retrying.set(P.commissionerState, CommissionerState.disabled);
         throw new WpanError("Timeout", "the leader did not answer the commissioner's petition; try again");
       }
       await sleep(ncp.clock, PETITION_POLL_MS, session.signal);
@@ -131,7 +131,7 @@ export class CommissionerTerm {
     await this.#petition(session);
     for (const [key, { id, pskd, endsAt }] of this.#admissions) {
       const timeout = Math.floor((endsAt - this.ncp.clock.now()) / 1000);
-      if (timeout > 0) await session.insisting.insert(P.joiners, { id, timeout, pskd });
+      if (timeout > 0) await session.retrying.insert(P.joiners, { id, timeout, pskd });
       else this.#admissions.delete(key);
     }
     [this.#inNcp, this.#failedRestores] = ["whole", 0];

@@ -1,6 +1,6 @@
 import type { Cancel } from "../../../base/clock.js";
 import { invalid } from "../../../base/errors.js";
-import { keepInStep } from "../../ncp/in-step.js";
+import { reconcile } from "../../ncp/reconcile.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { P } from "../../../radio/spinel/properties.js";
 import type { Session } from "../../../radio/spinel/session.js";
@@ -54,7 +54,7 @@ export class InsecureTraffic {
       (packet) =>
         ncp.facts.joining !== "needs-key" && (this.#flows.size === 0 || !this.#flows.has(flowOf(packet, false))),
     );
-    this.#update = keepInStep(ncp, "update the joining port", async (session) => {
+    this.#update = reconcile(ncp, "update the joining port", async (session) => {
       const ports = this.#permit ? [] : await session.getIfSupported(P.assistingPorts);
       if (this.#permit ?? ports?.some((port) => !this.#isOfFirmware(port))) await this.#apply(session);
     });

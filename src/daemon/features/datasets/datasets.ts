@@ -25,6 +25,9 @@ function checkSupersedes(tlvs: Buffer, active: Buffer): void {
 
 /** Operational datasets as TLVs. Those that we do not know pass through unchanged. */
 export class Datasets {
+  /** The dataset that the named properties `Dataset:…` edit, by the Spinel id of each field. */
+  draft = new Map<number, Buffer>();
+
   readonly #ncp: Ncp;
 
   constructor({ ncp }: Core) {

@@ -1,14 +1,14 @@
-import { DATASETS } from "../../../api/descriptions/datasets.js";
-import type { Context } from "../../properties/row.js";
-import { serveApi, type ServedApi } from "../../../dbus/api.js";
+import { DATASETS } from "../../../api/datasets.js";
+import { serveApi, type ServedApi } from "../../../dbus/serve.js";
+import type { Datasets } from "./datasets.js";
 
-export function serveDatasets({ datasets }: Context): ServedApi {
+export function serveDatasets(datasets: Datasets): ServedApi {
   return serveApi(DATASETS, {
     methods: {
       GetActiveTlvs: () => datasets.active(),
       GetPendingTlvs: () => datasets.pending(),
       SetActiveTlvs: ({ dataset }) => datasets.setActive(dataset),
-      AttachAllNodesTo: async ({ dataset }) => BigInt(await datasets.attachAllNodesTo(dataset)),
+      AttachAllNodesTo: ({ dataset }) => datasets.attachAllNodesTo(dataset),
     },
     properties: {},
   });

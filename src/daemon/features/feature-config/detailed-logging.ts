@@ -1,7 +1,7 @@
 import { flag, optional, record, text, upTo } from "../../../base/check.js";
 import { messageOf } from "../../../base/errors.js";
 import { type LogMask, PRIORITY_OF } from "../../../base/log-mask.js";
-import { keepInStep } from "../../ncp/in-step.js";
+import { reconcile } from "../../ncp/reconcile.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import type { Format, StateFile } from "../../ncp/state-file.js";
 import { P } from "../../../radio/spinel/properties.js";
@@ -33,7 +33,7 @@ export class DetailedLogging {
 
   constructor(private readonly ncp: Ncp) {
     this.file = ncp.store.preferences("logging", FORMAT);
-    this.#tellFirmwareSoon = keepInStep(ncp, "set the firmware's log level", (session) => this.#tellFirmware(session));
+    this.#tellFirmwareSoon = reconcile(ncp, "set the firmware's log level", (session) => this.#tellFirmware(session));
   }
 
   get #priority(): number | undefined {

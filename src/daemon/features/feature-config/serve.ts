@@ -1,17 +1,15 @@
-import { capabilities, FEATURE_CONFIG, featureSettings } from "../../../api/descriptions/feature-config.js";
-import type { Dictionary } from "../../../dbus/describe.js";
-import type { Context } from "../../properties/row.js";
-import { serveApi, type ServedApi } from "../../../dbus/api.js";
+import { FEATURE_CONFIG } from "../../../api/feature-config.js";
+import { serveApi, type ServedApi } from "../../../dbus/serve.js";
+import type { FeatureConfig } from "./feature-config.js";
 
-export function serveFeatureConfig({ featureConfig }: Context): ServedApi {
-  const get = (): Dictionary => featureSettings.write(featureConfig.settings);
+export function serveFeatureConfig(featureConfig: FeatureConfig): ServedApi {
   return serveApi(FEATURE_CONFIG, {
     methods: {
-      GetFeatureConfig: get,
-      UpdateFeatureConfig: ({ config }) => featureConfig.update(featureSettings.read(config)),
-      GetCapabilities: () => capabilities.write(featureConfig.capabilities),
+      GetFeatureConfig: () => featureConfig.settings,
+      UpdateFeatureConfig: ({ config }) => featureConfig.update(config),
+      GetCapabilities: () => featureConfig.capabilities,
     },
-    properties: { FeatureConfig: { get } },
+    properties: { FeatureConfig: { get: () => featureConfig.settings } },
     watch: ({ changed }) => featureConfig.changed.on(changed),
   });
 }

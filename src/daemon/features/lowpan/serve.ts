@@ -1,17 +1,16 @@
 import { isDeepStrictEqual } from "node:util";
-import { LOWPAN } from "../../../api/descriptions/lowpan.js";
-import type { Dictionary } from "../../../dbus/describe.js";
-import { ERROR_PREFIX } from "../../../api/names.js";
-import { beacon, energyReading, networkOptions, type RecordFormat } from "../../../api/records.js";
-import type { Accepted } from "./lowpan.js";
+import { LOWPAN } from "../../../api/lowpan.js";
+import { beacon, energyReading, type RecordFormat } from "../../../api/records.js";
+import type { Accepted, Lowpan } from "./lowpan.js";
 import { scanEnergy, scanNetworks, type ScanRequest } from "./scanner.js";
 import type { Ncp } from "../../ncp/ncp.js";
-import type { Context } from "../../properties/row.js";
-import { LOWPAN_ROLES, LOWPAN_STATES } from "../../../thread/lowpan.js";
 import { accessDenied } from "../../../dbus/access.js";
-import { serveApi, type ServedApi } from "../../../dbus/api.js";
-import { channelsIn } from "../../control/inputs.js";
-import type { Handlers } from "../../../dbus/object.js";
+import { type Caller, serveApi, type ServedApi } from "../../../dbus/serve.js";
+import { ERROR_PREFIX } from "../../../dbus/bus.js";
+import { channelsIn } from "../../../thread/channels.js";
+import type { LowpanState, ProvisioningParams } from "../../../thread/lowpan.js";
+import type { Core } from "../../core.js";
+import type { Power } from "../power/power.js";
 
 const NETWORK_TYPES = ["thread"];
 /** Of one reply. Anyone in range can answer a scan as often as they like. */
@@ -26,13 +25,12 @@ function scanning<T>(
   ncp: Ncp,
   scan: (ncp: Ncp, request: ScanRequest<T>) => Promise<void>,
   format: RecordFormat<T>,
-): Handlers<typeof LOWPAN.methods>["Scan"] {
+): (input: { channelMask: number }, caller: Caller) => Promise<T[]> {
   return async ({ channelMask }, caller) => {
-    const results: Dictionary[] = [];
+    const results: T[] = [];
     const onResult = (result: T): void => {
-      const item = format.write(result);
-      if (results.length < MAX_SCAN_RESULTS) results.push(item);
-      caller.progress(item);
+      if (results.length < MAX_SCAN_RESULTS) results.push(result);
+      caller.progress(format.write(result));
     };
     await scan(ncp, { channels: channelsIn(channelMask), signal: caller.whenGone(), onResult });
     return results;
@@ -49,19 +47,19 @@ function onNew<T>(read: () => T, report: (value: T, previous: T) => void): () =>
   };
 }
 
-export function serveLowpan({ lowpan, ncp, power, tunnel }: Context): ServedApi {
-  const state = (): number => LOWPAN_STATES[lowpan.state];
-  const identity = (): Dictionary => networkOptions.write(lowpan.params(false) ?? {});
+export function serveLowpan(lowpan: Lowpan, power: Power, { ncp, tunnel }: Core): ServedApi {
+  const state = (): LowpanState => lowpan.state;
+  const identity = (): ProvisioningParams | undefined => lowpan.params(false);
   return serveApi(LOWPAN, {
     methods: {
-      Form: ({ parameters, wait }) => answer(lowpan.form(networkOptions.read(parameters)), wait),
-      Join: ({ parameters, wait }) => answer(lowpan.join(networkOptions.read(parameters)), wait),
-      Provision: ({ parameters, wait }) => answer(lowpan.provision(networkOptions.read(parameters)), wait),
+      Form: ({ parameters, wait }) => answer(lowpan.form(parameters), wait),
+      Join: ({ parameters, wait }) => answer(lowpan.join(parameters), wait),
+      Provision: ({ parameters, wait }) => answer(lowpan.provision(parameters), wait),
       Leave: ({ wait }) => answer(lowpan.leave(), wait),
       Reset: ({ wait }) => answer(lowpan.reset(), wait),
       GetProvisioningParams({ includeCredential }, caller) {
         if (includeCredential && !caller.isPrivileged) throw accessDenied("reading the credential");
-        return networkOptions.write(lowpan.params(includeCredential) ?? {});
+        return lowpan.params(includeCredential);
       },
       Scan: scanning(ncp, scanNetworks, beacon),
       EnergyScan: scanning(ncp, scanEnergy, energyReading),
@@ -71,7 +69,7 @@ export function serveLowpan({ lowpan, ncp, power, tunnel }: Context): ServedApi 
       SupportedNetworkTypes: { get: () => NETWORK_TYPES },
       Enabled: { get: () => ncp.options.enabled, set: (enabled) => power.setEnabled(enabled) },
       State: { get: state },
-      Role: { get: () => LOWPAN_ROLES[lowpan.role] },
+      Role: { get: () => lowpan.role },
       Provisioned: { get: () => lowpan.params(false) !== undefined },
       Identity: { get: identity },
     },
@@ -80,9 +78,8 @@ export function serveLowpan({ lowpan, ncp, power, tunnel }: Context): ServedApi 
       lowpan.changed.on(onNew(identity, (value) => signal("IdentityChanged", { identity: value })));
       lowpan.changed.on(
         onNew(state, (value, previous) => {
-          const { attaching, attached } = LOWPAN_STATES;
           // The node may attach before the recovery has ended, but Android's one way there leads through attaching.
-          if (value === attached && previous !== attaching) signal("StateChanged", { state: attaching });
+          if (value === "attached" && previous !== "attaching") signal("StateChanged", { state: "attaching" });
           signal("StateChanged", { state: value });
         }),
       );

@@ -1,13 +1,13 @@
-import { MESHCOP } from "../../../api/descriptions/meshcop.js";
-import type { Context } from "../../properties/row.js";
-import { serveApi, type ServedApi } from "../../../dbus/api.js";
+import { MESHCOP } from "../../../api/meshcop.js";
+import { serveApi, type ServedApi } from "../../../dbus/serve.js";
+import type { Meshcop } from "./meshcop.js";
 
-export function serveMeshcop({ meshcop }: Context): ServedApi {
+export function serveMeshcop(meshcop: Meshcop): ServedApi {
   return serveApi(MESHCOP, {
     methods: {
-      UpdateTxtEntries: ({ entries }) => meshcop.updateTxtEntries(entries.map(([key, value]) => ({ key, value }))),
+      UpdateTxtEntries: ({ entries }) => meshcop.updateTxtEntries(entries),
     },
-    properties: { TxtEntries: { get: () => meshcop.txtEntries.map(({ key, value }) => [key, value]) } },
+    properties: { TxtEntries: { get: () => [...meshcop.txtEntries] } },
     watch: ({ changed }) => meshcop.changed.on(changed),
   });
 }

@@ -1,4 +1,4 @@
-// What on the host keeps a running daemon's packets from their way, as far as the daemon's own status does not say.
+// The rules of the older iptables, which only root can see. The daemon itself reads only nftables.
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { splitWords } from "../base/script.js";
@@ -10,10 +10,8 @@ import {
   type Rule,
   type Verdict,
 } from "../linux/forwarding-verdict.js";
-import { readLink } from "../linux/link-facts.js";
-import { ipv6Obstacle } from "../linux/sysctl.js";
 import { attempt } from "./files.js";
-import { explained, type Finding, problem } from "./report.js";
+import { explained, type Finding } from "../base/findings.js";
 
 const LEGACY_TOOL = "ip6tables-legacy";
 const SIDES: Record<string, InterfaceTest["side"]> = { "-i": "from", "-o": "to" };
@@ -23,14 +21,6 @@ const VERDICTS: Record<string, Verdict> = {
   REJECT: { kind: "drop" },
   RETURN: { kind: "return" },
 };
-
-export function checkInterface(name: string): Finding[] {
-  const obstacle = ipv6Obstacle(name);
-  if (obstacle) return [explained("problem", "interface", obstacle)];
-  // It may be absent from our network namespace and yet be in the daemon's.
-  const isDown = readLink(name)?.isUp === false;
-  return isDown ? [problem("interface", `${name} is down`, `run "ip link set ${name} up"`)] : [];
-}
 
 /** `words` follow `-A CHAIN`. */
 function parseRule(words: string[]): Rule {
@@ -54,7 +44,7 @@ function parseRule(words: string[]): Rule {
 }
 
 /** From the output of `ip6tables -S`. */
-export function parseForwardChain(listing: string): ForwardChain {
+function parseForwardChain(listing: string): ForwardChain {
   const lines = listing.split("\n").map((line) => attempt(() => splitWords(line)) ?? []);
   return {
     name: "FORWARD",
@@ -65,8 +55,8 @@ export function parseForwardChain(listing: string): ForwardChain {
   };
 }
 
-/** The daemon reads only nftables. Only root can see the rules of the older iptables, and listing them would load it. */
 export function checkLegacyFirewall(mesh: string, lan: string): Finding[] {
+  // Listing the rules would load the table.
   const isLoaded = attempt(() => readFileSync("/proc/net/ip6_tables_names", "utf8").split("\n").includes("filter"));
   const list = (): string => execFileSync(LEGACY_TOOL, ["--wait", "5", "-S"], { encoding: "utf8", stdio: "pipe" });
   const listing = isLoaded ? attempt(list) : undefined;

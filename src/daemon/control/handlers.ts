@@ -1,85 +1,74 @@
-// The members of org.wpantund.v1, as calls into the daemon.
+// The members of Control1, as calls into the daemon.
 import { invalid, WpanError } from "../../base/errors.js";
 import type { Dictionary } from "../../dbus/describe.js";
-import type { CONTROL_METHODS } from "../../api/control.js";
+import type { CONTROL } from "../../api/control.js";
 import * as records from "../../api/records.js";
 import { Variant } from "../../api/values.js";
 import { ANY_PROTOCOL } from "../features/commissioning/insecure-traffic.js";
 import { peek, poke, runFactoryCommand } from "../features/firmware/diagnostics.js";
-import { attachByFields } from "../ncp/attach.js";
-import { form } from "../ncp/form.js";
-import { join } from "../ncp/join.js";
-import { leave, reset } from "../ncp/lifecycle.js";
-import { discoverScan, energyScan, networkScan } from "../ncp/scan.js";
-import { forgetMacFilters, setAndKeep } from "../ncp/settings.js";
+import type { Topic } from "../../base/topic.js";
+import { channelsIn } from "../../thread/channels.js";
+import { setAndKeep } from "../ncp/settings.js";
 import { changeProperty, getProperty, listedNames, status } from "../properties/access.js";
-import type { Context } from "../properties/row.js";
+import type { Daemon } from "../daemon.js";
 import { findRow, ROWS } from "../properties/table.js";
 import { McuPower } from "../../radio/spinel/constants.js";
 import { Command } from "../../radio/spinel/frame.js";
 import { P } from "../../radio/spinel/properties.js";
 import { isMulticast } from "../../thread/ipv6.js";
-import { type Beacon, type NetworkOptions, preferenceBits, PrefixFlag } from "../../thread/network.js";
+import { preferenceBits, PrefixFlag } from "../../thread/network.js";
 import { accessDenied } from "../../dbus/access.js";
 import { NO_DESCRIPTOR } from "../../dbus/bounded-stream.js";
-import { addressFrom, channelsIn, joinerId, prefixFrom } from "./inputs.js";
-import type { Caller, Handlers } from "../../dbus/object.js";
+import { addressFrom, joinerId, prefixFrom } from "./inputs.js";
+import type { Caller, Handlers } from "../../dbus/serve.js";
 
 const DEFAULT_JOIN_SECONDS = 300;
 const MAX_MLR_GROUPS = 15;
 
-export type Broadcast = (member: "NetScanBeacon" | "EnergyScanResult", item: Dictionary) => void;
+/** Where the results of scans go, besides their caller. */
+type Audience = Record<"beacons" | "energyReadings", Topic<Dictionary>>;
 
 function cannotStopScan(): never {
   throw new WpanError("NotSupported", "the firmware cannot stop a scan; it ends by itself within seconds");
 }
 
-export async function joinOrAskForKey({ ncp }: Context, options: NetworkOptions): Promise<void> {
-  if ((await join(ncp, options)) === "needs-key")
-    throw new WpanError("NeedsKey", "set Network:Key to complete the join");
-}
-
-export function v1Handlers(context: Context, broadcast: Broadcast): Handlers<typeof CONTROL_METHODS> {
-  const { ncp, localData, joiner, commissioner, queries, power, capture } = context;
-  const report = (member: Parameters<Broadcast>[0], item: Dictionary, caller: Caller): void => {
-    broadcast(member, item);
-    caller.progress(item);
-  };
-  const reportBeacon = (caller: Caller) => (beacon: Beacon) =>
-    report("NetScanBeacon", records.beacon.write(beacon), caller);
+export function controlHandlers(daemon: Daemon, audience: Audience): Handlers<typeof CONTROL.methods> {
+  const { ncp, network, localData, joiner, commissioner, queries, power, capture } = daemon;
+  const reporter =
+    <T>(topic: Topic<Dictionary>, format: records.RecordFormat<T>, caller: Caller) =>
+    (result: T): void => {
+      const item = format.write(result);
+      topic.emit(item);
+      caller.progress(item);
+    };
 
   return {
-    Status: () => status(context),
+    Status: () => status(daemon),
+    Topology: () => daemon.topology(),
+    Health: () => daemon.health(),
     PropNames: () => ROWS.map(({ name }) => name),
     async PropGet({ name = "" }, caller) {
-      if (name === "") return new Variant("as", listedNames(context, caller.isPrivileged));
+      if (name === "") return new Variant("as", listedNames(daemon, caller.isPrivileged));
       const row = findRow(name);
       if (row.secret && !caller.isPrivileged) throw accessDenied(`reading ${row.name}`);
-      return getProperty(context, row);
+      return getProperty(daemon, row);
     },
-    PropSet: ({ name, value }) => changeProperty(context, "set", name, value),
-    PropInsert: ({ name, value }) => changeProperty(context, "insert", name, value),
-    PropRemove: ({ name, value }) => changeProperty(context, "remove", name, value),
+    PropSet: ({ name, value }) => changeProperty(daemon, "set", name, value),
+    PropInsert: ({ name, value }) => changeProperty(daemon, "insert", name, value),
+    PropRemove: ({ name, value }) => changeProperty(daemon, "remove", name, value),
 
-    Form: ({ options = {} }) => form(ncp, records.networkOptions.read(options)),
-    Join: ({ options = {} }) => joinOrAskForKey(context, records.networkOptions.read(options)),
-    Attach: () => attachByFields(ncp),
-    Leave: () => leave(ncp),
-    Reset() {
-      forgetMacFilters(ncp);
-      return reset(ncp);
-    },
+    Form: ({ options = {} }) => network.form(records.networkOptions.read(options)),
+    Join: ({ options = {} }) => network.join(records.networkOptions.read(options)),
+    Attach: () => network.attach(),
+    Leave: () => network.leave(),
+    Reset: () => network.reset(),
 
     NetScanStart: ({ channelMask }, caller) =>
-      ncp.run((session) => networkScan(ncp, session, channelsIn(channelMask), reportBeacon(caller))),
+      network.scan(channelsIn(channelMask), reporter(audience.beacons, records.beacon, caller)),
     DiscoverScanStart: ({ channelMask, ...options }, caller) =>
-      ncp.run((session) => discoverScan(ncp, session, channelsIn(channelMask), reportBeacon(caller), options)),
+      network.discover(channelsIn(channelMask), reporter(audience.beacons, records.beacon, caller), options),
     EnergyScanStart: ({ channelMask }, caller) =>
-      ncp.run((session) =>
-        energyScan(ncp, session, channelsIn(channelMask), (reading) =>
-          report("EnergyScanResult", records.energyReading.write(reading), caller),
-        ),
-      ),
+      network.scanEnergy(channelsIn(channelMask), reporter(audience.energyReadings, records.energyReading, caller)),
     NetScanStop: cannotStopScan,
     DiscoverScanStop: cannotStopScan,
     EnergyScanStop: cannotStopScan,
@@ -143,7 +132,7 @@ export function v1Handlers(context: Context, broadcast: Broadcast): Handlers<typ
     GeneratePSKc: ({ passphrase, networkName, extendedPanId }) =>
       commissioner.generatePskc(passphrase, networkName, extendedPanId),
     PermitJoin: ({ seconds = -1, port = 0, protocol = ANY_PROTOCOL }) =>
-      context.insecureTraffic.permitJoin(seconds === -1 ? DEFAULT_JOIN_SECONDS : seconds, port, protocol),
+      daemon.insecureTraffic.permitJoin(seconds === -1 ? DEFAULT_JOIN_SECONDS : seconds, port, protocol),
 
     LinkMetricsQuery: (input) =>
       queries.send(P.metricsQuery, { ...input, destination: addressFrom(input.destination) }, P.metricsReport),

@@ -1,7 +1,5 @@
 // Keys that only the configuration can set.
-import { DEFAULT_INTERFACE } from "../../api/names.js";
-import { known, type Row } from "./row.js";
-import { text } from "./types.js";
+import { DEFAULT_INTERFACE } from "../api/names.js";
 
 export const CONFIG_KEYS = {
   "Config:NCP:SocketPath": ["", "How to reach the NCP."],
@@ -35,12 +33,3 @@ export function isConfigKey(name: string): name is ConfigKey {
 export function configValue(config: ReadonlyMap<string, string>, key: ConfigKey): string {
   return config.get(key) ?? CONFIG_KEYS[key][0];
 }
-
-const PUBLIC_KEYS: ConfigKey[] = ["Config:NCP:DriverName", "Config:TUN:InterfaceName"];
-
-export const configRows: Row[] = (Object.keys(CONFIG_KEYS) as ConfigKey[]).map((key) => ({
-  ...known(key, text, ({ config }) => configValue(config, key), CONFIG_KEYS[key][1]),
-  // A command line may hold a password.
-  secret: key.endsWith("Command"),
-  unlisted: !PUBLIC_KEYS.includes(key),
-}));
