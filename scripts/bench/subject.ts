@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Bus } from "../../src/dbus/bus.js";
 import { LEGACY_NAME, LEGACY_PATH, pathOf, V1_INTERFACE } from "../../src/api/names.js";
 import { encodeDataset, ONE_SECOND } from "../../src/thread/dataset.js";
-import { Message } from "dbus-next";
+import { Message } from "../../src/dbus/message.js";
 import { Machine } from "../lab/machine.js";
 import { Namespace } from "../lab/namespace.js";
 import { outputOf, type Program } from "../lab/process.js";

@@ -1,4 +1,4 @@
-import { type Message, MessageType, Variant } from "dbus-next";
+import { type Message, MessageType, Variant } from "../dbus/message.js";
 import { awaitedLater, until } from "../base/async.js";
 import type { Cancel } from "../base/clock.js";
 import { WpanError } from "../base/errors.js";

@@ -6,7 +6,7 @@ import { Topic } from "../base/topic.js";
 import { BUS_NAME } from "../dbus/bus.js";
 import { busNameOf, CONTROL_INTERFACE, pathOf } from "./names.js";
 import { PROPERTIES } from "../dbus/standard.js";
-import { type Message, MessageType } from "dbus-next";
+import { type Message, MessageType } from "../dbus/message.js";
 import { MAX_UNREAD } from "./channel.js";
 import { plain, type Value } from "./values.js";
 import { introspect, type Offering, subscribe, type Target } from "./target.js";

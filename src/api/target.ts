@@ -1,5 +1,5 @@
 // Reaching one daemon on the bus, whatever the D-Bus interface.
-import { Message } from "dbus-next";
+import { Message } from "../dbus/message.js";
 import { awaitedLater } from "../base/async.js";
 import type { Cancel } from "../base/clock.js";
 import { hasCode, WpanError } from "../base/errors.js";

@@ -4,7 +4,7 @@ import { parseBigInt, parseBoolean, parseHex } from "../base/parse.js";
 import { hexNumber } from "../base/text.js";
 import { channelsOf, parseChannelSet } from "../thread/channels.js";
 import { ADDRESS_LENGTH, formatAddress, parseAddress, parsePrefix, prefixOf } from "../thread/ipv6.js";
-import { Variant } from "dbus-next";
+import { Variant } from "../dbus/message.js";
 import type { Dictionary } from "../dbus/describe.js";
 
 export { Variant };

@@ -1,6 +1,6 @@
 import type { Received } from "./connection.js";
 import { invalid } from "../base/errors.js";
-import { Variant } from "dbus-next";
+import { Variant } from "./message.js";
 import { decode, type Method, signatureOf, splitSignature } from "./describe.js";
 
 /** Roughly the bytes of all arguments together. Nothing larger fits in a Spinel frame, even in hex. */

@@ -2,7 +2,7 @@
 // its reader at one that it cannot parse. This hands it one bounded message at a time.
 import { EventEmitter } from "node:events";
 import type { Socket } from "node:net";
-import { MessageType } from "dbus-next";
+import { MessageType } from "./message.js";
 import type { Cancel } from "../base/clock.js";
 
 /** The fixed part of a header (the D-Bus specification, "Message Format"). */

@@ -1,6 +1,7 @@
 // The connection to the system bus, for the daemon and its clients.
 import { readFileSync } from "node:fs";
-import { Message, MessageFlag, MessageType } from "dbus-next";
+import { MessageFlag } from "dbus-next";
+import { Message, MessageType } from "./message.js";
 import { type Limit, waitFor } from "../base/async.js";
 import { systemClock } from "../base/clock.js";
 import { isErrorCode, messageOf, WpanError } from "../base/errors.js";

@@ -1,7 +1,8 @@
 // One connection of dbus-next to a bus, over a socket of our own. Every use of the library's private members is here.
 import { type EventEmitter, once } from "node:events";
 import { connect, type Socket } from "node:net";
-import { type Message, type MessageBus, MessageType, sessionBus } from "dbus-next";
+import { type Message as LibraryMessage, type MessageBus, sessionBus } from "dbus-next";
+import { type Message, MessageType } from "./message.js";
 import { causeOf, invalid, messageOf } from "../base/errors.js";
 import { type Arrival, BoundedStream, type Descriptor } from "./bounded-stream.js";
 
@@ -80,7 +81,7 @@ export class Connection {
     // The library's own count never wraps around.
     message.serial = this.#serial = (this.#serial % 0xffffffff) + 1;
     try {
-      if (this.#socket?.writable) this.#bus?.send(message);
+      if (this.#socket?.writable) this.#bus?.send(message as LibraryMessage);
     } catch {
       // The library's own message quotes the value, which may be a key.
       throw invalid(`${member || "a reply"}: a value does not fit the D-Bus type ${signature}`);

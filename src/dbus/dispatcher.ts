@@ -1,4 +1,5 @@
-import { Message, MessageFlag, MessageType } from "dbus-next";
+import { MessageFlag } from "dbus-next";
+import { Message, MessageType } from "./message.js";
 import { toWpanError, WpanError } from "../base/errors.js";
 import { ACCESS_DENIED, type Bus, BUS_NAME } from "./bus.js";
 import { encode, type Method, signatureOf } from "./describe.js";

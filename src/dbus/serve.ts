@@ -1,5 +1,5 @@
 // Binds a description to the code behind it.
-import { Message } from "dbus-next";
+import { Message } from "./message.js";
 import type { WpanError } from "../base/errors.js";
 import { ERROR_PREFIX } from "./bus.js";
 import type {

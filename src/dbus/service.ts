@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
 import { isDeepStrictEqual } from "node:util";
-import { Message } from "dbus-next";
+import { Message } from "./message.js";
 import type { Cancel, Clock } from "../base/clock.js";
 import { messageOf } from "../base/errors.js";
 import { type Logger, rateLimited } from "../base/log.js";

@@ -1,5 +1,5 @@
 // The interfaces Properties and ObjectManager of the D-Bus specification.
-import { Variant } from "dbus-next";
+import { Variant } from "./message.js";
 import { invalid, WpanError } from "../base/errors.js";
 import { quoted } from "../base/text.js";
 import { type Api, decode, type Dictionary, encode, type PropertyDescription, signatureOf } from "./describe.js";

@@ -6,7 +6,7 @@ import { Bus } from "../../src/dbus/bus.js";
 import { readDescriptors } from "../../src/linux/descriptor-socket.js";
 import { BoundedStream } from "../../src/dbus/bounded-stream.js";
 import type { ConnectionOptions } from "../../src/dbus/connection.js";
-import { Message, Variant } from "dbus-next";
+import { Message, Variant } from "../../src/dbus/message.js";
 import { openLab } from "../support/mesh.js";
 
 const text = fc.string({ unit: "grapheme" }).filter((value) => !value.includes("\0"));

@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { inspect } from "node:util";
-import { type Message, MessageType } from "dbus-next";
+import { type Message, MessageType } from "../../src/dbus/message.js";
 import { describe, expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import type { LabOptions } from "../../scripts/lab/lab.js";
@@ -33,7 +33,7 @@ const [KEY, PSKC, NEXT_KEY] = ["c1", "d2", "e3"].map((first) =>
 ) as [Buffer, Buffer, Buffer];
 const PSKD = "J01NME5ECRET";
 /** What may be open. A member with another name needs a line here, and so a second thought. */
-const READS = /^(Get\w*|Status|PropGet|PropNames|Introspect|Ping|Cancel|DecodeTxt)$/;
+const READS = /^(Get\w*|Status|PropGet|PropNames|Introspect|Ping|Cancel|DecodeTxt|Topology|Health)$/;
 const READERS = [
   control("PropGet", "s"),
   memberOf("org.wpantund.v1", "PropGet", "s"),

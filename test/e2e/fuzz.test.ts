@@ -1,7 +1,7 @@
 // A whole daemon, with nonsense from its NCP and from its callers.
 import { setTimeout as sleep } from "node:timers/promises";
 import { inspect } from "node:util";
-import { Message } from "dbus-next";
+import { Message } from "../../src/dbus/message.js";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";

@@ -1,7 +1,7 @@
 // A client that knows the daemon by introspection alone, and can be any user.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { Message } from "dbus-next";
+import { Message } from "../../src/dbus/message.js";
 import { onTestFinished } from "vitest";
 import { type Host, WPAND } from "../../scripts/lab/host.js";
 import type { Lab } from "../../scripts/lab/lab.js";

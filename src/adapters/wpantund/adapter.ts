@@ -1,5 +1,5 @@
 // wpantund's two APIs and its root objects, as translations of Control1.
-import type { Variant } from "dbus-next";
+import type { Variant } from "../../dbus/message.js";
 import {
   BASE_NAME,
   BASE_PATH,

@@ -1,4 +1,4 @@
-import { MessageType } from "dbus-next";
+import { MessageType } from "../../dbus/message.js";
 import { type Bus, BUS_NAME } from "../../dbus/bus.js";
 import { BASE_NAME, LEGACY_NAME } from "../../api/names.js";
 

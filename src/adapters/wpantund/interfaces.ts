@@ -1,5 +1,5 @@
 // wpantund's D-Bus interfaces, and the form of their replies.
-import { Message, type Variant } from "dbus-next";
+import { Message, type Variant } from "../../dbus/message.js";
 import { gateway, SHARED_METHODS, update } from "../../api/control.js";
 import { statusOf } from "../../api/status.js";
 import type { Method, Signals } from "../../dbus/describe.js";

@@ -1,4 +1,4 @@
-import type { Variant } from "dbus-next";
+import type { Variant } from "../../dbus/message.js";
 import { CONTROL } from "../../api/control.js";
 import { Topic } from "../../base/topic.js";
 import type { Dictionary } from "../../dbus/describe.js";
