@@ -2,10 +2,10 @@
 import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Bus } from "../../src/dbus/bus.js";
 import { LEGACY_NAME, LEGACY_PATH, pathOf, V1_INTERFACE } from "../../src/api/names.js";
-import { encodeDataset, ONE_SECOND } from "../../src/thread/dataset.js";
+import type { Bus } from "../../src/dbus/bus.js";
 import { Message } from "../../src/dbus/message.js";
+import { encodeDataset, ONE_SECOND } from "../../src/thread/dataset.js";
 import { Machine } from "../lab/machine.js";
 import { Namespace } from "../lab/namespace.js";
 import { outputOf, type Program } from "../lab/process.js";

@@ -1,7 +1,7 @@
 // The manual and the examples, in /usr/share/doc/wpand.
 import { readFileSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
-import { PACKAGED_MANUAL } from "../../src/base/manual.js";
+import { PACKAGED_MANUAL } from "../../src/base/package.js";
 import type { ServiceFile } from "../../src/bin/install/files.js";
 import { changelog, copyright, type Stamp } from "./metadata.js";
 import { filesIn, type Tree } from "./tree.js";

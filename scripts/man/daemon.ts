@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { CLEAN_UP_USAGE } from "../../src/bin/daemon/clean-up.js";
 import { DEFAULT_CONFIG_FILES, instanceConfigFile, USAGE } from "../../src/bin/daemon/settings.js";
-import { INSTALL_USAGE } from "../../src/bin/install/usage.js";
+import { INSTALL_USAGE } from "../../src/bin/install/main.js";
 import { CONFIG_KEYS } from "../../src/daemon/config.js";
 import { item, type Page, paragraph, verbatim } from "./roff.js";
 

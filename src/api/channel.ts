@@ -1,4 +1,3 @@
-import { type Message, MessageType, Variant } from "../dbus/message.js";
 import { awaitedLater, until } from "../base/async.js";
 import type { Cancel } from "../base/clock.js";
 import { WpanError } from "../base/errors.js";
@@ -15,6 +14,7 @@ import {
   signatureOf,
   type Values,
 } from "../dbus/describe.js";
+import { type Message, MessageType, Variant } from "../dbus/message.js";
 import { PROPERTIES } from "../dbus/standard.js";
 import { CONTROL } from "./control.js";
 import { busNameOf, pathOf } from "./names.js";

@@ -1,9 +1,9 @@
 import { WpanError } from "../base/errors.js";
 import { quoted } from "../base/text.js";
 import { Bus } from "../dbus/bus.js";
-import { BASE_NAME, checkInterfaceName, DEFAULT_INTERFACE } from "./names.js";
 import type { CallOptions } from "./channel.js";
 import { WpanInterface } from "./interface.js";
+import { BASE_NAME, checkInterfaceName, DEFAULT_INTERFACE } from "./names.js";
 import { introspect } from "./target.js";
 
 export interface ListedInterface {

@@ -1,4 +1,5 @@
 // The dictionaries of org.wpantund.Dns1.
+import { listOf } from "../dbus/describe.js";
 import {
   type DnsConfig,
   MAX_DNS_ATTEMPTS,
@@ -18,7 +19,6 @@ import {
   type DnsServiceResponse,
 } from "../thread/dns-results.js";
 import type { DnsTxtEntry } from "../thread/dns-txt.js";
-import { listOf } from "../dbus/describe.js";
 import { bytes, type Field, field, record, text, upTo } from "./records.js";
 import { addressOf, integerOf, textOf } from "./values.js";
 

@@ -4,12 +4,12 @@ import type { Cancel } from "../base/clock.js";
 import type { WpanError } from "../base/errors.js";
 import { Topic } from "../base/topic.js";
 import { BUS_NAME } from "../dbus/bus.js";
-import { busNameOf, CONTROL_INTERFACE, pathOf } from "./names.js";
-import { PROPERTIES } from "../dbus/standard.js";
 import { type Message, MessageType } from "../dbus/message.js";
+import { PROPERTIES } from "../dbus/standard.js";
 import { MAX_UNREAD } from "./channel.js";
-import { plain, type Value } from "./values.js";
+import { busNameOf, CONTROL_INTERFACE, pathOf } from "./names.js";
 import { introspect, type Offering, subscribe, type Target } from "./target.js";
+import { plain, type Value } from "./values.js";
 
 /** `source` is a D-Bus interface. wpantund's named properties come from `org.wpantund.Control1`. */
 export type WpanEvent =

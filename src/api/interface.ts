@@ -1,8 +1,6 @@
 import type { Cancel } from "../base/clock.js";
 import { hasCode } from "../base/errors.js";
 import type { Finding } from "../base/findings.js";
-import { CONTROL } from "./control.js";
-import * as records from "./records.js";
 import { maskOf } from "../thread/channels.js";
 import { BROADCAST_PAN_ID } from "../thread/dataset.js";
 import type { Beacon, CapturedFrame, DiscoverOptions, EnergyReading, NetworkOptions } from "../thread/network.js";
@@ -10,13 +8,15 @@ import type { Topology } from "../thread/topology.js";
 import { AddressingClient } from "./addressing.js";
 import { BorderRouterClient } from "./border-router.js";
 import { ChannelManagerClient } from "./channel-manager.js";
+import { type CallOptions, Channel, type Target } from "./channel.js";
+import { CONTROL } from "./control.js";
 import { DatasetsClient } from "./datasets.js";
 import { DnsClient } from "./dns.js";
+import { eventsOf, type WpanEvent } from "./events.js";
 import { FeatureConfigClient } from "./feature-config.js";
 import { LowpanClient } from "./lowpan.js";
 import { MeshcopClient } from "./meshcop.js";
-import { type CallOptions, Channel, type Target } from "./channel.js";
-import { eventsOf, type WpanEvent } from "./events.js";
+import * as records from "./records.js";
 import { type Input, plain, toVariant, type Value } from "./values.js";
 
 export interface ScanOptions extends CallOptions {

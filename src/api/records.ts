@@ -2,15 +2,6 @@
 import { invalid, naming } from "../base/errors.js";
 import { parseChoice } from "../base/parse.js";
 import { quoted, suggestion } from "../base/text.js";
-import { maskOf, MAX_CHANNEL } from "../thread/channels.js";
-import { EXTENDED_PAN_ID_LENGTH, KEY_LENGTH } from "../thread/dataset.js";
-import {
-  type Beacon,
-  type CapturedFrame,
-  type EnergyReading,
-  type NetworkOptions,
-  parseJoinType,
-} from "../thread/network.js";
 import {
   type Codec,
   converted,
@@ -21,6 +12,15 @@ import {
   type Type,
   type ValueOf,
 } from "../dbus/describe.js";
+import { maskOf, MAX_CHANNEL } from "../thread/channels.js";
+import { EXTENDED_PAN_ID_LENGTH, KEY_LENGTH } from "../thread/dataset.js";
+import {
+  type Beacon,
+  type CapturedFrame,
+  type EnergyReading,
+  type NetworkOptions,
+  parseJoinType,
+} from "../thread/network.js";
 import { bigIntOf, booleanOf, bytesOf, channelListOf, integerOf, networkOf, textOf, Variant } from "./values.js";
 
 export interface Field<T> {

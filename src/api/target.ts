@@ -1,9 +1,9 @@
 // Reaching one daemon on the bus, whatever the D-Bus interface.
-import { Message } from "../dbus/message.js";
 import { awaitedLater } from "../base/async.js";
 import type { Cancel } from "../base/clock.js";
 import { hasCode, WpanError } from "../base/errors.js";
 import type { Bus } from "../dbus/bus.js";
+import { Message } from "../dbus/message.js";
 import { INTROSPECTABLE } from "../dbus/standard.js";
 import { busNameOf, pathOf } from "./names.js";
 

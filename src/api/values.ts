@@ -2,10 +2,10 @@
 import { invalid } from "../base/errors.js";
 import { parseBigInt, parseBoolean, parseHex } from "../base/parse.js";
 import { hexNumber } from "../base/text.js";
+import type { Dictionary } from "../dbus/describe.js";
+import { Variant } from "../dbus/message.js";
 import { channelsOf, parseChannelSet } from "../thread/channels.js";
 import { ADDRESS_LENGTH, formatAddress, parseAddress, parsePrefix, prefixOf } from "../thread/ipv6.js";
-import { Variant } from "../dbus/message.js";
-import type { Dictionary } from "../dbus/describe.js";
 
 export { Variant };
 

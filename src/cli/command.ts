@@ -1,8 +1,8 @@
 // How a command is declared and run.
 import { type Command, Option } from "commander";
+import { statusOf, type WpanInterface } from "../api/index.js";
 import { naming, toWpanError, WpanError } from "../base/errors.js";
 import { parseInteger } from "../base/parse.js";
-import { statusOf, type WpanInterface } from "../api/index.js";
 import { exitStatusOf, Output, statusNameOf } from "./output.js";
 import type { Session } from "./session.js";
 

@@ -1,5 +1,5 @@
-import { printable, printableJson, withExcerpts } from "../base/text.js";
 import { statusOf, type WpanError } from "../api/index.js";
+import { printable, printableJson, withExcerpts } from "../base/text.js";
 import { jsonValue } from "./render/values.js";
 
 const SPINNER = "|/-\\";

@@ -1,5 +1,5 @@
-import type { Cancel } from "../base/clock.js";
 import { type Beacon, connect, type Connection, DEFAULT_INTERFACE, type WpanInterface } from "../api/index.js";
+import type { Cancel } from "../base/clock.js";
 import type { Origin } from "./output.js";
 
 /** What lasts from one command to the next, in the shell or a script. */

@@ -1,7 +1,7 @@
-import type { Received } from "./connection.js";
 import { invalid } from "../base/errors.js";
-import { Variant } from "./message.js";
+import type { Received } from "./connection.js";
 import { decode, type Method, signatureOf, splitSignature } from "./describe.js";
+import { Variant } from "./message.js";
 
 /** Roughly the bytes of all arguments together. Nothing larger fits in a Spinel frame, even in hex. */
 export const MAX_ARGUMENT_BYTES = 16 * 1024;

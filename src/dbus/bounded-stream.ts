@@ -2,8 +2,8 @@
 // its reader at one that it cannot parse. This hands it one bounded message at a time.
 import { EventEmitter } from "node:events";
 import type { Socket } from "node:net";
-import { MessageType } from "./message.js";
 import type { Cancel } from "../base/clock.js";
+import { MessageType } from "./message.js";
 
 /** The fixed part of a header (the D-Bus specification, "Message Format"). */
 const Header = { length: 16, type: 1, bodyLength: 4, fieldsLength: 12 };

@@ -1,12 +1,12 @@
 // The connection to the system bus, for the daemon and its clients.
 import { readFileSync } from "node:fs";
 import { MessageFlag } from "dbus-next";
-import { Message, MessageType } from "./message.js";
 import { type Limit, waitFor } from "../base/async.js";
 import { systemClock } from "../base/clock.js";
 import { isErrorCode, messageOf, WpanError } from "../base/errors.js";
 import { Topic } from "../base/topic.js";
 import { Connection, type ConnectionOptions, type Listener, type Received } from "./connection.js";
+import { Message, MessageType } from "./message.js";
 
 export const BUS_NAME = "org.freedesktop.DBus";
 export const ACCESS_DENIED = `${BUS_NAME}.Error.AccessDenied`;

@@ -2,9 +2,9 @@
 import { type EventEmitter, once } from "node:events";
 import { connect, type Socket } from "node:net";
 import { type Message as LibraryMessage, type MessageBus, sessionBus } from "dbus-next";
-import { type Message, MessageType } from "./message.js";
 import { causeOf, invalid, messageOf } from "../base/errors.js";
 import { type Arrival, BoundedStream, type Descriptor } from "./bounded-stream.js";
+import { type Message, MessageType } from "./message.js";
 
 /** What a client takes of a signal or an error. */
 const MAX_UNASKED_BODY = 64 * 1024;

@@ -1,7 +1,7 @@
 // How a D-Bus interface is described. The daemon's checks, its introspection and the client's types all follow from it.
-import type { Variant } from "./message.js";
 import { naming } from "../base/errors.js";
 import { parseInteger } from "../base/parse.js";
+import type { Variant } from "./message.js";
 
 export type Dictionary = Record<string, Variant>;
 

@@ -1,15 +1,15 @@
 import { MessageFlag } from "dbus-next";
-import { Message, MessageType } from "./message.js";
 import { toWpanError, WpanError } from "../base/errors.js";
-import { ACCESS_DENIED, type Bus, BUS_NAME } from "./bus.js";
-import { encode, type Method, signatureOf } from "./describe.js";
-import { INTROSPECTABLE } from "./standard.js";
-import type { Received } from "./connection.js";
 import { type Access, accessDenied } from "./access.js";
 import { readArguments } from "./arguments.js";
+import { ACCESS_DENIED, type Bus, BUS_NAME } from "./bus.js";
+import type { Received } from "./connection.js";
+import { encode, type Method, signatureOf } from "./describe.js";
 import { introspect } from "./introspection.js";
-import { type BusObjects, type Caller, type Part, serveApi, type ServedApi, withParts } from "./serve.js";
+import { Message, MessageType } from "./message.js";
 import { Quota, tooManyCalls } from "./quota.js";
+import { type BusObjects, type Caller, type Part, serveApi, type ServedApi, withParts } from "./serve.js";
+import { INTROSPECTABLE } from "./standard.js";
 
 /** It counts from a call's arrival, when the caller is still unknown. */
 export const MAX_CALLS_PER_CALLER = 128;

@@ -1,5 +1,4 @@
 // Binds a description to the code behind it.
-import { Message } from "./message.js";
 import type { WpanError } from "../base/errors.js";
 import { ERROR_PREFIX } from "./bus.js";
 import type {
@@ -13,6 +12,7 @@ import type {
   PropertyValues,
   Values,
 } from "./describe.js";
+import { Message } from "./message.js";
 
 export interface Caller {
   /** Whether it is root, the user who started the daemon, or in the wpand group. */

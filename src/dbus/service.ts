@@ -1,6 +1,5 @@
 import type { Socket } from "node:net";
 import { isDeepStrictEqual } from "node:util";
-import { Message } from "./message.js";
 import type { Cancel, Clock } from "../base/clock.js";
 import { messageOf } from "../base/errors.js";
 import { type Logger, rateLimited } from "../base/log.js";
@@ -10,6 +9,7 @@ import { MAX_CALL_BYTES } from "./arguments.js";
 import { Bus } from "./bus.js";
 import { type Api, encode, signatureOf } from "./describe.js";
 import { Dispatcher, MAX_BACKLOG_BYTES } from "./dispatcher.js";
+import { Message } from "./message.js";
 import type { RootConnector } from "./root-connector.js";
 import { type BusObjects, OWN_STYLE, type Part, type ServedApi, type Style, withParts } from "./serve.js";
 import { PROPERTIES, readAll } from "./standard.js";

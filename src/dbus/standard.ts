@@ -1,8 +1,8 @@
 // The interfaces Properties and ObjectManager of the D-Bus specification.
-import { Variant } from "./message.js";
 import { invalid, WpanError } from "../base/errors.js";
 import { quoted } from "../base/text.js";
 import { type Api, decode, type Dictionary, encode, type PropertyDescription, signatureOf } from "./describe.js";
+import { Variant } from "./message.js";
 import { serveApi, type ServedApi } from "./serve.js";
 
 export const INTROSPECTABLE = "org.freedesktop.DBus.Introspectable";

@@ -1,12 +1,12 @@
 // Why no daemon serves an interface.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { hasCode } from "../base/errors.js";
-import type { Bus } from "../dbus/bus.js";
-import { BASE_NAME, INSTALL_POLICY, LEGACY_NAME } from "../api/names.js";
 import { NameFlag } from "dbus-next";
-import { contentOf, namesIn } from "./files.js";
+import { BASE_NAME, INSTALL_POLICY, LEGACY_NAME } from "../api/names.js";
+import { hasCode } from "../base/errors.js";
 import { type Finding, problem } from "../base/findings.js";
+import type { Bus } from "../dbus/bus.js";
+import { contentOf, namesIn } from "./files.js";
 
 const POLICY_DIRECTORIES = ["/etc", "/usr/share", "/usr/local/share"].map((prefix) => `${prefix}/dbus-1/system.d`);
 

@@ -1,18 +1,18 @@
 // Loaded only for `wpanctl doctor`.
 import { machine, release } from "node:os";
-import { hasCode, messageOf } from "../base/errors.js";
-import { VERSION } from "../base/version.js";
 import { Connection } from "../api/connection.js";
-import { Bus } from "../dbus/bus.js";
 import { checkInterfaceName, INSTALL_POLICY } from "../api/names.js";
+import { hasCode, messageOf } from "../base/errors.js";
+import { explained, type Finding, problem, warning } from "../base/findings.js";
+import { VERSION } from "../base/package.js";
+import { Bus } from "../dbus/bus.js";
 import { listSerialPorts } from "../radio/link/serial.js";
 import { checkTun, explainAbsence } from "./absence.js";
 import { type DaemonResult, examineDaemon } from "./daemon.js";
 import { attempt } from "./files.js";
 import { examinePort, isSamePort, parsePort, type PortResult } from "./named-port.js";
 import { listPorts, rivalsFor } from "./ports.js";
-import { explained, type Finding, problem, warning } from "../base/findings.js";
-import { type Report } from "./report.js";
+import type { Report } from "./report.js";
 
 export { render } from "./report.js";
 

@@ -2,11 +2,11 @@ import { closeSync } from "node:fs";
 import { WpanError } from "../base/errors.js";
 import type { BytePipe } from "../base/pipe.js";
 import { Topic } from "../base/topic.js";
+import { libc } from "../linux/libc.js";
+import { setTerminal, terminalSettings } from "../linux/terminal.js";
 import { type Connection, descriptorConnection } from "../radio/link/connection.js";
 import type { SerialEndpoint } from "../radio/link/endpoint.js";
 import { cannotOpen, configure, openLocked } from "../radio/link/serial.js";
-import { libc } from "../linux/libc.js";
-import { setTerminal, terminalSettings } from "../linux/terminal.js";
 import { attempt } from "./files.js";
 
 const TIOCGEXCL = 0x80045440;

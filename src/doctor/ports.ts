@@ -2,10 +2,10 @@
 import { existsSync, type Stats, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { localEntry } from "../base/accounts.js";
+import { type Finding, warning } from "../base/findings.js";
 import type { ListedPort } from "../radio/link/serial.js";
 import { contentOf, namesIn, targetOf } from "./files.js";
 import { deviceNumbers, type Holder, holdersOf, isRunning } from "./processes.js";
-import { type Finding, warning } from "../base/findings.js";
 
 export interface Port {
   path: string;

@@ -1,15 +1,15 @@
 // Finds the settings at which a port speaks Spinel. It sends nothing but reads, so a running NCP is left as it is.
 import { systemClock } from "../base/clock.js";
 import { hasCode, messageOf, WpanError } from "../base/errors.js";
+import { explained, type Finding, ok, problem } from "../base/findings.js";
 import type { Logger } from "../base/log.js";
-import { manualPage } from "../base/manual.js";
+import { manualPage } from "../base/package.js";
 import { DEASSERT_OPTION, DEFAULT_BAUD, type SerialEndpoint } from "../radio/link/endpoint.js";
-import { identify } from "../radio/spinel/identify.js";
 import { SpinelClient } from "../radio/spinel/client.js";
+import { identify } from "../radio/spinel/identify.js";
 import { P } from "../radio/spinel/properties.js";
 import { Session } from "../radio/spinel/session.js";
 import { Line } from "./line.js";
-import { explained, type Finding, ok, problem } from "../base/findings.js";
 
 const BAUD_RATES = [DEFAULT_BAUD, 460_800, 1_000_000, 921_600, 230_400, 57_600, 38_400, 2_000_000];
 const QUICK_MS = 500;

@@ -1,5 +1,5 @@
 import { closeSync, constants, openSync } from "node:fs";
-import { Socket, type SocketConstructorOpts, type OnReadOpts } from "node:net";
+import { type OnReadOpts, Socket, type SocketConstructorOpts } from "node:net";
 import { AF_UNIX, CLOEXEC, libc, SOCK_STREAM } from "./libc.js";
 
 export function openDevice(path: string): number {

@@ -1,12 +1,11 @@
 // What a daemon puts on the host outside its own interface carries a mark, by which it is found again after a kill.
 import { errnoOf } from "../base/errors.js";
-import { AF_INET, AF_INET6 } from "./libc.js";
+import { AF_INET, AF_INET6, words } from "./libc.js";
 import { decodeAttributes } from "./netlink-format.js";
 import { ignoring, Netlink } from "./netlink.js";
 import { deleteTable } from "./nftables.js";
 import { decodeIpv6Route } from "./routes.js";
 import { Flag, NeighborAttribute, NTF_PROXY, ROUTE_HEADER_LENGTH, RouteType, Rtm, RuleAttribute } from "./rtnetlink.js";
-import { words } from "./words.js";
 
 /** Ahead of the main table's rule, 32766. */
 const RULE_PRIORITIES = { first: 20_000, count: 10_000 };

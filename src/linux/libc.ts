@@ -107,3 +107,8 @@ export const SOL_SOCKET = 1;
 export const IPPROTO_IPV6 = 41;
 export const NONBLOCK = 0o4000;
 export const CLOEXEC = 0o2000000;
+
+/** 32-bit fields of a C struct, in the machine's byte order. */
+export function words(...values: number[]): Buffer {
+  return Buffer.from(Uint32Array.from(values).buffer);
+}

@@ -3,9 +3,8 @@ import { isIPv4 } from "node:net";
 import { errnoOf } from "../base/errors.js";
 import { addressBytes, formatAddress, parseAddress } from "../thread/ipv6.js";
 import { closingOnFailure } from "./descriptor.js";
-import { AF_INET6, CLOEXEC, IPPROTO_IPV6, libc, NONBLOCK, SOCK_DGRAM } from "./libc.js";
+import { AF_INET6, CLOEXEC, IPPROTO_IPV6, libc, NONBLOCK, SOCK_DGRAM, words } from "./libc.js";
 import { bindToLink, type Link, socketAddress } from "./socket-address.js";
-import { words } from "./words.js";
 
 const IPV6_V6ONLY = 26;
 /** An IPv6 socket that is bound to it takes all IPv4, and no IPv6. */

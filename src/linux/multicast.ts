@@ -1,7 +1,6 @@
 import { closeSync, openSync, readFileSync, readSync } from "node:fs";
 import { addressBytes, formatAddress } from "../thread/ipv6.js";
-import { AF_INET6, CLOEXEC, IPPROTO_IPV6, libc, SOCK_DGRAM } from "./libc.js";
-import { words } from "./words.js";
+import { AF_INET6, CLOEXEC, IPPROTO_IPV6, libc, SOCK_DGRAM, words } from "./libc.js";
 
 const OPTIONS = { join: 20, leave: 21 };
 

@@ -1,9 +1,8 @@
-import { IPPROTO_IPV6, libc } from "./libc.js";
+import { IPPROTO_IPV6, libc, words } from "./libc.js";
 import { changeMembership } from "./multicast.js";
 import { RawSocket } from "./raw-socket.js";
 import type { Link } from "./socket-address.js";
 import { filterSocket } from "./socket-filter.js";
-import { words } from "./words.js";
 
 const IPPROTO_ICMPV6 = 58;
 const ICMP6_FILTER = 1;

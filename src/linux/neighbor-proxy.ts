@@ -1,14 +1,13 @@
 // Has the kernel answer Neighbor Solicitations on one link for addresses that lie behind another.
 import { addressBytes } from "../thread/ipv6.js";
 import { type InterfaceRoute, NetworkInterface } from "./interface.js";
-import { AF_INET6 } from "./libc.js";
 import { marksOf } from "./leftovers.js";
+import { AF_INET6, words } from "./libc.js";
 import { ifPresent } from "./link-facts.js";
 import { attribute } from "./netlink-format.js";
 import type { Netlink } from "./netlink.js";
 import { Flag, NeighborAttribute, NTF_PROXY, Rtm } from "./rtnetlink.js";
 import { isSysctlOff } from "./sysctl.js";
-import { words } from "./words.js";
 
 const NUD_PERMANENT = 0x80;
 /** Ahead of the route for the whole prefix, which the backbone link may have too. */

@@ -1,5 +1,5 @@
 // The message and attribute layout of netlink(7). Every machine that we run on is little-endian.
-import { words } from "./words.js";
+import { words } from "./libc.js";
 
 const HEADER_LENGTH = 16;
 const ATTRIBUTE_HEADER_LENGTH = 4;

@@ -3,10 +3,9 @@ import { closeSync } from "node:fs";
 import type { Socket } from "node:net";
 import { type Cancel, systemClock } from "../base/clock.js";
 import { closingOnFailure, watchDescriptor } from "./descriptor.js";
-import { AF_NETLINK, libc } from "./libc.js";
+import { AF_NETLINK, libc, words } from "./libc.js";
 import { decodeMessages, type NetlinkMessage } from "./netlink-format.js";
 import { openNetlinkSocket, RECEIVE_ROOM } from "./netlink.js";
-import { words } from "./words.js";
 
 /** After each call the watcher rests, so that others' changes can take no more than a tenth of our time. */
 const REST_FACTOR = 10;

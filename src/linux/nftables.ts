@@ -3,12 +3,11 @@
 import type { Cancel } from "../base/clock.js";
 import { errnoOf } from "../base/errors.js";
 import type { Family, ForwardChain, InterfaceTest, Rule, Verdict } from "./forwarding-verdict.js";
-import { AF_INET, AF_INET6 } from "./libc.js";
+import { AF_INET, AF_INET6, words } from "./libc.js";
 import { attribute, decodeAttributes, listAttributes } from "./netlink-format.js";
 import { watchNetlink } from "./netlink-watch.js";
 import { Netlink } from "./netlink.js";
 import { Flag } from "./rtnetlink.js";
-import { words } from "./words.js";
 
 const NETLINK_NETFILTER = 12;
 /** The bit for NFNLGRP_NFTABLES. */

@@ -1,9 +1,8 @@
 import { closeSync } from "node:fs";
 import type { Socket } from "node:net";
 import { watchDescriptor } from "./descriptor.js";
-import { AF_PACKET, CLOEXEC, libc, NONBLOCK, SOCK_DGRAM } from "./libc.js";
+import { AF_PACKET, CLOEXEC, libc, NONBLOCK, SOCK_DGRAM, words } from "./libc.js";
 import { type ByteTest, filterSocket } from "./socket-filter.js";
-import { words } from "./words.js";
 
 /** The EtherType 0x86dd, in network order. */
 const ETH_P_IPV6 = 0xdd86;

@@ -1,8 +1,7 @@
 import { chownSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { messageOf, WpanError } from "../base/errors.js";
 import { quoted } from "../base/text.js";
-import { type Account, findAccount, libc } from "./libc.js";
-import { words } from "./words.js";
+import { type Account, findAccount, libc, words } from "./libc.js";
 
 const PR_SET_KEEPCAPS = 8;
 const CAPABILITY_VERSION_3 = 0x20080522;

@@ -1,5 +1,4 @@
-import { libc } from "./libc.js";
-import { words } from "./words.js";
+import { libc, words } from "./libc.js";
 
 const THIS_THREAD = 0;
 const SCHED_OTHER = 0;

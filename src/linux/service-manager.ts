@@ -1,9 +1,10 @@
 // The protocol of sd_notify(3) and sd_watchdog_enabled(3).
 import { closeSync, writeSync } from "node:fs";
 import type { Cancel, Clock } from "../base/clock.js";
-import { errnoOf, messageOf } from "../base/errors.js";
-import { printable } from "../base/text.js";
-import { connectDatagram } from "./unix-datagram.js";
+import { errnoOf, invalid, messageOf } from "../base/errors.js";
+import { printable, quoted } from "../base/text.js";
+import { closingOnFailure } from "./descriptor.js";
+import { AF_UNIX, CLOEXEC, libc, NONBLOCK, SOCK_DGRAM } from "./libc.js";
 
 /** systemd drops a datagram of more than 4096 bytes, and a character takes up to three. */
 const MAX_STATUS_LENGTH = 1000;
@@ -11,6 +12,23 @@ const RETRY_MS = 250;
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
 type Fields = Partial<Record<"READY" | "STATUS" | "WATCHDOG" | "STOPPING", string>>;
+
+const MAX_NAME_BYTES = 107;
+
+/** struct sockaddr_un. A name that starts with @ is abstract, and every byte of its length counts. See unix(7). */
+export function unixAddress(name: string): Buffer {
+  if (!/^[/@]./.test(name) || Buffer.byteLength(name) > MAX_NAME_BYTES)
+    throw invalid(`${quoted(name)} is no socket; use an absolute path or @NAME, of up to ${MAX_NAME_BYTES} bytes`);
+  return Buffer.concat([Buffer.from(Uint16Array.of(AF_UNIX).buffer), Buffer.from(name.replace(/^@/, "\0"))]);
+}
+
+/** Returns a non-blocking descriptor on which each write is one datagram. Node.js has no such Unix socket. */
+function connectDatagram(name: string): number {
+  const address = unixAddress(name);
+  const fd = libc.socket(AF_UNIX, SOCK_DGRAM | NONBLOCK | CLOEXEC, 0);
+  closingOnFailure(fd, () => libc.connect(fd, address, address.length));
+  return fd;
+}
 
 /** The process that started this one and waits for its reports, as systemd does for `Type=notify`. */
 export class ServiceManager {

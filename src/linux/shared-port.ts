@@ -1,8 +1,7 @@
-import { IPPROTO_IPV6, libc } from "./libc.js";
+import { IPPROTO_IPV6, libc, words } from "./libc.js";
 import { RawSocket } from "./raw-socket.js";
 import type { Link } from "./socket-address.js";
 import { filterSocket } from "./socket-filter.js";
-import { words } from "./words.js";
 
 const IPPROTO_UDP = 17;
 const IPV6_CHECKSUM = 7;

@@ -1,6 +1,5 @@
 import { addressBytes } from "../thread/ipv6.js";
-import { AF_INET6, libc, SOL_SOCKET } from "./libc.js";
-import { words } from "./words.js";
+import { AF_INET6, libc, SOL_SOCKET, words } from "./libc.js";
 
 const SO_BINDTODEVICE = 25;
 

@@ -1,6 +1,5 @@
 // Classic BPF (filter(7)), so that the kernel wakes us only for the packets that we want.
-import { libc, SOL_SOCKET } from "./libc.js";
-import { words } from "./words.js";
+import { libc, SOL_SOCKET, words } from "./libc.js";
 
 const SO_ATTACH_FILTER = 26;
 const Op = { loadByte: 0x30, and: 0x54, jumpIfAbove: 0x25, jumpIfAtLeast: 0x35, finish: 0x06 };

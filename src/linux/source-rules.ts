@@ -1,12 +1,11 @@
 // Routing rules (ip-rule(8)) that discard what one interface forwards from certain sources.
 import type { Cancel } from "../base/clock.js";
 import { addressBytes, formatAddress } from "../thread/ipv6.js";
-import { AF_INET6 } from "./libc.js";
+import { AF_INET6, words } from "./libc.js";
 import { ifPresent } from "./link-facts.js";
 import { attribute, decodeAttributes } from "./netlink-format.js";
 import { watchNetlink } from "./netlink-watch.js";
 import { Flag, Group, ROUTE_HEADER_LENGTH, RouteType, Rtm, RuleAttribute } from "./rtnetlink.js";
-import { words } from "./words.js";
 
 /** systemd-networkd, for one, deletes at each start the rules that it has not made itself. */
 export function watchRuleDeletions(onDeletion: () => void): Cancel {

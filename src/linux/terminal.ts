@@ -1,7 +1,6 @@
 import { isatty } from "node:tty";
 import { errnoOf } from "../base/errors.js";
-import { libc } from "./libc.js";
-import { words } from "./words.js";
+import { libc, words } from "./libc.js";
 
 const TCOFLUSH = 1;
 const TCSANOW = 0;

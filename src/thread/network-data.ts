@@ -192,3 +192,10 @@ function encodeService({ id, enterprise, serviceData, stable, servers, others }:
 export function encodeNetworkData({ prefixes = [], services = [], others = [] }: Partial<NetworkData>): Buffer {
   return Buffer.concat([...others.map(encodeOther), ...prefixes.map(encodePrefix), ...services.map(encodeService)]);
 }
+
+/** The first byte of an SRP server's service data. */
+export const SrpService = { anycast: 0x5c, unicast: 0x5d } as const;
+
+export function isSrpService({ enterprise, serviceData }: { enterprise: number; serviceData: Buffer }): boolean {
+  return enterprise === THREAD_ENTERPRISE && Object.values(SrpService).some((type) => type === serviceData[0]);
+}

@@ -1,8 +1,8 @@
 import { expect, onTestFinished, test, vi } from "vitest";
 import { Topic } from "../../src/base/topic.js";
+import { encodeHdlc } from "../../src/radio/hdlc/encoder.js";
 import { SpinelClient } from "../../src/radio/spinel/client.js";
 import { Command, encodeFrame, NO_TID } from "../../src/radio/spinel/frame.js";
-import { encodeHdlc } from "../../src/radio/hdlc/encoder.js";
 import { P } from "../../src/radio/spinel/properties.js";
 import { FakePipe, ManualClock, recordingLog } from "../support/fakes.js";
 

@@ -2,11 +2,11 @@
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { Program } from "../../scripts/lab/process.js";
-import { Bus } from "../../src/dbus/bus.js";
-import { readDescriptors } from "../../src/linux/descriptor-socket.js";
 import { BoundedStream } from "../../src/dbus/bounded-stream.js";
+import { Bus } from "../../src/dbus/bus.js";
 import type { ConnectionOptions } from "../../src/dbus/connection.js";
 import { Message, Variant } from "../../src/dbus/message.js";
+import { readDescriptors } from "../../src/linux/descriptor-socket.js";
 import { openLab } from "../support/mesh.js";
 
 const text = fc.string({ unit: "grapheme" }).filter((value) => !value.includes("\0"));

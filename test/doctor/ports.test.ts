@@ -3,10 +3,10 @@ import { chmodSync, closeSync, mkdirSync, statSync, symlinkSync, writeFileSync }
 import { dirname, join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { type CommandLine, Program } from "../../scripts/lab/process.js";
+import { explained } from "../../src/base/findings.js";
+import { shellWord } from "../../src/base/text.js";
 import { listPorts, rivalsFor } from "../../src/doctor/ports.js";
 import { deviceNumbers } from "../../src/doctor/processes.js";
-import { shellWord } from "../../src/base/text.js";
-import { explained } from "../../src/base/findings.js";
 import { openPty } from "../../src/linux/pty.js";
 import { scratchDirectory } from "../support/directory.js";
 

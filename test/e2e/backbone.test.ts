@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import { AddressFlag } from "../../src/api/index.js";
 import { encodeHdlc } from "../../src/radio/hdlc/encoder.js";
-import { BackboneP } from "../../src/radio/spinel/backbone-properties.js";
+import { BackboneP } from "../../src/radio/spinel/border-properties.js";
 import { Capability } from "../../src/radio/spinel/constants.js";
 import { Command, encodeFrame, NO_TID } from "../../src/radio/spinel/frame.js";
 import { P } from "../../src/radio/spinel/properties.js";

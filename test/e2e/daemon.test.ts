@@ -2,7 +2,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { expectPings, KEY, leaderOf, NETWORK, onEachNcp, onFirmware, openLab } from "../support/mesh.js";
-import { NOBODY, hasOtherUsers } from "../support/users.js";
+import { hasOtherUsers, NOBODY } from "../support/users.js";
 
 const contentOf = (path: string) => (existsSync(path) ? readFileSync(path, "utf8") : "");
 

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { WPANCTL } from "../../scripts/lab/host.js";
 import { outputOf, Program } from "../../scripts/lab/process.js";
 import { decodeDataset, encodeDataset } from "../../src/api/index.js";
-import { DatasetP } from "../../src/radio/spinel/dataset-properties.js";
+import { DatasetP } from "../../src/radio/spinel/dataset-entries.js";
 import { Status } from "../../src/radio/spinel/status.js";
 import {
   activeOf,

@@ -4,8 +4,8 @@ import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vites
 import { type Host, WPAND } from "../../scripts/lab/host.js";
 import { Lab } from "../../scripts/lab/lab.js";
 import { eventually } from "../../scripts/lab/process.js";
-import { toWpanError } from "../../src/base/errors.js";
 import type { DnsChanges } from "../../src/api/index.js";
+import { toWpanError } from "../../src/base/errors.js";
 import { addressBytes } from "../../src/thread/ipv6.js";
 import { wire } from "../support/dns-server.js";
 import { hasCapability, isOld, leaderOf, NETWORK, onEachNcp, openLab, untilReachable } from "../support/mesh.js";

@@ -1,14 +1,14 @@
 // A whole daemon, with nonsense from its NCP and from its callers.
 import { setTimeout as sleep } from "node:timers/promises";
 import { inspect } from "node:util";
-import { Message } from "../../src/dbus/message.js";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import type { Program } from "../../scripts/lab/process.js";
-import type { Bus } from "../../src/dbus/bus.js";
 import { Variant } from "../../src/api/values.js";
 import { MAX_ARGUMENT_BYTES, MAX_CALL_BYTES } from "../../src/dbus/arguments.js";
+import type { Bus } from "../../src/dbus/bus.js";
+import { Message } from "../../src/dbus/message.js";
 import { encodeHdlc } from "../../src/radio/hdlc/encoder.js";
 import { Capability } from "../../src/radio/spinel/constants.js";
 import { Command, encodeFrame, type Frame, NO_TID } from "../../src/radio/spinel/frame.js";

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { Unit } from "../support/unit.js";
 import { NETWORK, onEachNcp, openLab } from "../support/mesh.js";
 import { NotifySocket } from "../support/notify-socket.js";
+import { Unit } from "../support/unit.js";
 
 onEachNcp("systemd's notifications", (options) => {
   test("READY does not wait for the radio, STATUS follows the state, and STOPPING comes last", async () => {

@@ -2,7 +2,7 @@
 import { chmodSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { joinNode, onEachBorderNcp, routableAddressOf, untilPings, plugLan } from "../support/lan.js";
+import { joinNode, onEachBorderNcp, plugLan, routableAddressOf, untilPings } from "../support/lan.js";
 import { NETWORK, onEachNcp, openLab, untilReachable } from "../support/mesh.js";
 import { NotifySocket } from "../support/notify-socket.js";
 import { System, systemWithService, WPANCTL } from "../support/system.js";

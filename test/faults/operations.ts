@@ -10,8 +10,8 @@ import { discoverScan, energyScan, networkScan } from "../../src/daemon/ncp/scan
 import { forgetMacFilters, insertAndKeep, removeAndForget, setAndKeep } from "../../src/daemon/ncp/settings.js";
 import { P } from "../../src/radio/spinel/properties.js";
 import { PrefixFlag } from "../../src/thread/network.js";
-import { DATASET, datasetWith, NEW_KEY } from "../support/datasets.js";
 import { SLAAC } from "../support/addressing.js";
+import { DATASET, datasetWith, NEW_KEY } from "../support/datasets.js";
 import type { Rig } from "./rig.js";
 
 const network = (networkName: string, channel: number) => ({

@@ -1,15 +1,15 @@
 // All of the daemon's parts on a fake pipe. Unlike the end-to-end test, it looks after each frame.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { plain } from "../../src/api/values.js";
 import { WpantundAdapter } from "../../src/adapters/wpantund/adapter.js";
+import { plain } from "../../src/api/values.js";
 import { Topic } from "../../src/base/topic.js";
 import { Control } from "../../src/daemon/control/control.js";
-import { readAll } from "../../src/dbus/standard.js";
 import { Daemon } from "../../src/daemon/daemon.js";
 import { createNcp } from "../../src/daemon/ncp/create.js";
 import { Store } from "../../src/daemon/ncp/store.js";
 import { status } from "../../src/daemon/properties/access.js";
+import { readAll } from "../../src/dbus/standard.js";
 import { LocalMedium } from "../../src/radio/sim/medium.js";
 import { SimulatedNcp } from "../../src/radio/sim/ncp.js";
 import { Command, encodeFrame, NO_TID } from "../../src/radio/spinel/frame.js";

@@ -1,11 +1,11 @@
 import { execFileSync } from "node:child_process";
 import { expect, onTestFinished, test } from "vitest";
+import { checksumOf } from "../../src/daemon/tunnel/checksum.js";
 import { readLink } from "../../src/linux/link-facts.js";
 import { NdSocket } from "../../src/linux/nd-socket.js";
 import { PacketSocket } from "../../src/linux/packet-socket.js";
 import { addressBytes } from "../../src/thread/ipv6.js";
 import { decodeAdvertisement, encodeAdvertisement, NdType } from "../../src/thread/neighbor-discovery.js";
-import { checksumOf } from "../../src/daemon/tunnel/checksum.js";
 
 function icmp(type: number, code: number, source: string, hopLimit: number) {
   const header = [Buffer.of(0x60, 0, 0, 0, 0, 8, 58, hopLimit), addressBytes(source), addressBytes("ff02::2")];

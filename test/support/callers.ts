@@ -1,12 +1,12 @@
 // A client that knows the daemon by introspection alone, and can be any user.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { Message } from "../../src/dbus/message.js";
 import { onTestFinished } from "vitest";
 import { type Host, WPAND } from "../../scripts/lab/host.js";
 import type { Lab } from "../../scripts/lab/lab.js";
 import { toWpanError } from "../../src/base/errors.js";
 import { Bus } from "../../src/dbus/bus.js";
+import { Message } from "../../src/dbus/message.js";
 
 export interface Credentials {
   user: number;

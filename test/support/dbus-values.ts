@@ -1,7 +1,7 @@
 // Values of any D-Bus type, for a client that knows only signatures.
 import fc from "fast-check";
-import { splitSignature } from "../../src/dbus/describe.js";
 import { Variant } from "../../src/api/values.js";
+import { splitSignature } from "../../src/dbus/describe.js";
 import { DATASET } from "./datasets.js";
 import { bytes, bytesLike, textLike } from "./fuzz.js";
 

@@ -2,7 +2,7 @@ import { closeSync, readSync, rmSync } from "node:fs";
 import { onTestFinished } from "vitest";
 import { errnoOf } from "../../src/base/errors.js";
 import { AF_UNIX, CLOEXEC, libc, NONBLOCK, SOCK_DGRAM } from "../../src/linux/libc.js";
-import { unixAddress } from "../../src/linux/unix-datagram.js";
+import { unixAddress } from "../../src/linux/service-manager.js";
 
 /** systemd's end of NOTIFY_SOCKET. It lasts until the test ends. */
 export class NotifySocket {

@@ -9,8 +9,7 @@ import { SimulatedNcp } from "../../src/radio/sim/ncp.js";
 import { DiscoveryP, DnssdResult, type Ticket } from "../../src/radio/spinel/discovery-properties.js";
 import { Command } from "../../src/radio/spinel/frame.js";
 import { addressBytes, formatAddress } from "../../src/thread/ipv6.js";
-import { decodeNetworkData } from "../../src/thread/network-data.js";
-import { isSrpService } from "../../src/thread/srp.js";
+import { decodeNetworkData, isSrpService } from "../../src/thread/network-data.js";
 import { joinNode } from "./lan.js";
 
 export const KEY_TYPE = 25;

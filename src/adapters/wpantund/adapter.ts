@@ -1,5 +1,4 @@
 // wpantund's two APIs and its root objects, as translations of Control1.
-import type { Variant } from "../../dbus/message.js";
 import {
   BASE_NAME,
   BASE_PATH,
@@ -15,7 +14,8 @@ import type { Daemon } from "../../daemon/daemon.js";
 import type { Access } from "../../dbus/access.js";
 import type { Bus } from "../../dbus/bus.js";
 import type { Api } from "../../dbus/describe.js";
-import { type Announcer, type Handlers, type ServedApi } from "../../dbus/serve.js";
+import type { Variant } from "../../dbus/message.js";
+import type { Announcer, Handlers, ServedApi } from "../../dbus/serve.js";
 import { Directory } from "./directory.js";
 import * as described from "./interfaces.js";
 import { associationDetails, legacyHandlers } from "./legacy.js";

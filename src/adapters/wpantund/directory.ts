@@ -1,6 +1,6 @@
-import { MessageType } from "../../dbus/message.js";
-import { type Bus, BUS_NAME } from "../../dbus/bus.js";
 import { BASE_NAME, LEGACY_NAME } from "../../api/names.js";
+import { type Bus, BUS_NAME } from "../../dbus/bus.js";
+import { MessageType } from "../../dbus/message.js";
 
 const MAX_INTERFACES = 256;
 

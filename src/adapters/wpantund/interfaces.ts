@@ -1,8 +1,8 @@
 // wpantund's D-Bus interfaces, and the form of their replies.
-import { Message, type Variant } from "../../dbus/message.js";
 import { gateway, SHARED_METHODS, update } from "../../api/control.js";
 import { statusOf } from "../../api/status.js";
 import type { Method, Signals } from "../../dbus/describe.js";
+import { Message, type Variant } from "../../dbus/message.js";
 import { OWN_STYLE, type Part, type Style } from "../../dbus/serve.js";
 
 /** With `noStatus` its reply has no status number in front, and a failure is a D-Bus error. */

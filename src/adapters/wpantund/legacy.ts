@@ -1,14 +1,14 @@
 // wpantund's first API, com.nestlabs.WPANTunnelDriver, in terms of the second.
-import type { Dictionary } from "../../dbus/describe.js";
-import type { LEGACY_METHODS, V1_METHODS } from "./interfaces.js";
 import * as records from "../../api/records.js";
 import { bytesOf, Variant } from "../../api/values.js";
-import { hasNetwork, knownValues } from "../../daemon/properties/access.js";
 import type { Daemon } from "../../daemon/daemon.js";
+import { hasNetwork, knownValues } from "../../daemon/properties/access.js";
+import type { Dictionary } from "../../dbus/describe.js";
+import type { Handlers } from "../../dbus/serve.js";
+import { channelsIn } from "../../thread/channels.js";
 import { BROADCAST_PAN_ID } from "../../thread/dataset.js";
 import { type JoinType, parseJoinType } from "../../thread/network.js";
-import { channelsIn } from "../../thread/channels.js";
-import type { Handlers } from "../../dbus/serve.js";
+import type { LEGACY_METHODS, V1_METHODS } from "./interfaces.js";
 
 const OLD_KEYS: Readonly<Record<string, string>> = {
   "Network:Name": "NetworkName",

@@ -1,19 +1,19 @@
 // Makes the daemon's parts from its settings. Nothing is opened or changed here, so bad input stops it early.
 import { join } from "node:path";
+import { checkInterfaceName } from "../../api/names.js";
 import { systemClock } from "../../base/clock.js";
 import { invalid } from "../../base/errors.js";
 import type { LogMask } from "../../base/log-mask.js";
 import type { Logger } from "../../base/log.js";
 import { parseChoice, parseInteger } from "../../base/parse.js";
 import { quoted } from "../../base/text.js";
-import { checkInterfaceName } from "../../api/names.js";
-import { checkLanName } from "../../daemon/features/backbone/backbone.js";
+import { type ConfigKey, configValue, isConfigKey } from "../../daemon/config.js";
 import { Daemon } from "../../daemon/daemon.js";
-import { parseBaud, parseEndpoint } from "../../radio/link/endpoint.js";
-import { Link } from "../../radio/link/link.js";
+import { checkLanName } from "../../daemon/features/backbone/backbone.js";
 import { createNcp } from "../../daemon/ncp/create.js";
 import { Store } from "../../daemon/ncp/store.js";
-import { type ConfigKey, configValue, isConfigKey } from "../../daemon/config.js";
+import { parseBaud, parseEndpoint } from "../../radio/link/endpoint.js";
+import { Link } from "../../radio/link/link.js";
 import { configure, type Deferred } from "./configure.js";
 import { readConfig, type Setting } from "./settings.js";
 import { transportFor } from "./transport.js";

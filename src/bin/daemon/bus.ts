@@ -11,9 +11,9 @@ import {
   pathOf,
 } from "../../api/names.js";
 import { hasCode, WpanError } from "../../base/errors.js";
+import { configValue } from "../../daemon/config.js";
 import { Control } from "../../daemon/control/control.js";
 import type { Daemon } from "../../daemon/daemon.js";
-import { configValue } from "../../daemon/config.js";
 import type { Bus } from "../../dbus/bus.js";
 import type { ServedApi } from "../../dbus/serve.js";
 import { BusService, type Publication } from "../../dbus/service.js";

@@ -1,8 +1,8 @@
 // `wpand clean-up`, which the unit runs when the daemon has ended.
 import { parseArgs } from "node:util";
+import { checkInterfaceName, DEFAULT_INTERFACE } from "../../api/names.js";
 import { errnoOf, invalid, messageOf, WpanError } from "../../base/errors.js";
 import { plural } from "../../base/text.js";
-import { checkInterfaceName, DEFAULT_INTERFACE } from "../../api/names.js";
 import { removeLeftovers } from "../../linux/leftovers.js";
 import { readLink } from "../../linux/link-facts.js";
 

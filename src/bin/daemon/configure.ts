@@ -1,11 +1,11 @@
 // Properties in the configuration. Some values turn out to be bad only once the NCP answers.
+import { Variant } from "../../api/values.js";
 import { until } from "../../base/async.js";
 import { AmbiguousValue, hasCode, invalid, messageOf, type WpanError } from "../../base/errors.js";
-import { Variant } from "../../api/values.js";
+import type { Daemon } from "../../daemon/daemon.js";
 import type { Ncp } from "../../daemon/ncp/ncp.js";
 import { usableChannels } from "../../daemon/ncp/presets.js";
 import { changeProperty } from "../../daemon/properties/access.js";
-import type { Daemon } from "../../daemon/daemon.js";
 import type { Setting } from "./settings.js";
 
 /** What is left to do for one setting once the NCP answers. It rejects if the daemon must stop. */

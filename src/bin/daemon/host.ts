@@ -2,13 +2,13 @@
 import { rmSync, writeFileSync } from "node:fs";
 import type { Cancel } from "../../base/clock.js";
 import { causeOf, WpanError } from "../../base/errors.js";
+import { type ConfigKey, configValue } from "../../daemon/config.js";
+import type { Daemon } from "../../daemon/daemon.js";
 import { loadDnsClient } from "../../daemon/features/dns/dns.js";
 import { retainNetwork } from "../../daemon/features/firmware/retain.js";
 import { openPin } from "../../linux/pin.js";
 import { adoptGroupsOf, becomeUser, enterChroot, handOver, hasRingThread } from "../../linux/privileges.js";
 import { ShellHelper } from "../../linux/shell-helper.js";
-import { type ConfigKey, configValue } from "../../daemon/config.js";
-import type { Daemon } from "../../daemon/daemon.js";
 import { isWpantund } from "./program.js";
 
 function whenSet<T>({ config }: Daemon, key: ConfigKey, use: (value: string) => T): T | undefined {

@@ -3,10 +3,10 @@ import { type Cancel, systemClock } from "../../base/clock.js";
 import { hasCode, messageOf, WpanError } from "../../base/errors.js";
 import { LogMask } from "../../base/log-mask.js";
 import { type Logger, rateLimited } from "../../base/log.js";
-import { Topic } from "../../base/topic.js";
+import { VERSION } from "../../base/package.js";
 import { parseChoice } from "../../base/parse.js";
 import { plural, printable } from "../../base/text.js";
-import { VERSION } from "../../base/version.js";
+import { Topic } from "../../base/topic.js";
 import { removeLeftovers } from "../../linux/leftovers.js";
 import { stopPreempting } from "../../linux/scheduling.js";
 import { assemble, type Assembly } from "./assemble.js";
@@ -14,9 +14,8 @@ import { createBusService } from "./bus.js";
 import { applyDeferred } from "./configure.js";
 import { connectHelpers, dropPrivileges, writePidFile } from "./host.js";
 import { createLogger, LOG_FORMATS, LogDestination } from "./logger.js";
-import { logMilestones } from "./milestones.js";
 import { Notifier } from "./notifier.js";
-import { isWpantund, nameProcess } from "./program.js";
+import { isWpantund, logMilestones, nameProcess } from "./program.js";
 import { parseCommandLine, passOver, readConfig, readSettings, USAGE } from "./settings.js";
 
 /** How long the NCP gets to withdraw what it has advertised. */

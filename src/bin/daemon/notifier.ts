@@ -1,7 +1,7 @@
 // What the daemon tells systemd.
 import type { Cancel } from "../../base/clock.js";
-import { ServiceManager } from "../../linux/service-manager.js";
 import type { Ncp } from "../../daemon/ncp/ncp.js";
+import { ServiceManager } from "../../linux/service-manager.js";
 import { P } from "../../radio/spinel/properties.js";
 import type { NcpState } from "../../thread/network.js";
 

@@ -1,6 +1,9 @@
-// The name that the daemon was started by, and how it shows to ps, pidof and pgrep.
+// The name that the daemon was started by, and how it shows to ps, pidof, pgrep and the readers of its log.
 import { writeFileSync } from "node:fs";
 import { basename } from "node:path";
+import { hasCode } from "../../base/errors.js";
+import type { Ncp } from "../../daemon/ncp/ncp.js";
+import { P } from "../../radio/spinel/properties.js";
 
 /** `wpand` or `wpantund`, unless someone has made a link by another name. */
 export function programName(): string {
@@ -21,4 +24,21 @@ export function nameProcess(args: readonly string[]): void {
   } catch {
     // Without /proc no tool can list processes either.
   }
+}
+
+/** The lines of wpantund's log that watchdogs and test rigs wait for, in its exact words. */
+export function logMilestones(ncp: Ncp): void {
+  const { log, supervisor } = ncp;
+  let [phase, state] = [supervisor.phase, ncp.state];
+  ncp.changed.on(() => {
+    // Under its own name the daemon has a shorter line for each state.
+    if (ncp.state !== state && isWpantund()) log.notice(`State change: "${state}" -> "${ncp.state}"`);
+    if (supervisor.phase !== phase && supervisor.phase === "ready") {
+      log.notice(`NCP is running "${ncp.client.latest(P.firmwareVersion) ?? ""}"`);
+      log.notice("Finished initializing NCP");
+    }
+    const isRetrying = supervisor.phase === "fault" && !hasCode(supervisor.problem, "NcpFatal");
+    if (supervisor.phase !== phase && isRetrying && isWpantund()) log.error("Resetting and trying again...");
+    [phase, state] = [supervisor.phase, ncp.state];
+  });
 }

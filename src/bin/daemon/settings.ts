@@ -1,13 +1,13 @@
 // The daemon's command line and config file, as one list of settings.
 import { existsSync } from "node:fs";
+import { DEFAULT_INTERFACE } from "../../api/names.js";
 import { invalid, messageOf, naming } from "../../base/errors.js";
 import { readLines, splitWords } from "../../base/script.js";
 import { quoted, suggestion } from "../../base/text.js";
-import { DEFAULT_INTERFACE } from "../../api/names.js";
-import { parseBaud } from "../../radio/link/endpoint.js";
 import { CONFIG_KEYS, type ConfigKey, isConfigKey } from "../../daemon/config.js";
 import type { Row } from "../../daemon/properties/row.js";
 import { findRow } from "../../daemon/properties/table.js";
+import { parseBaud } from "../../radio/link/endpoint.js";
 
 export interface Setting {
   row: Row;

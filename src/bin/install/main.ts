@@ -5,9 +5,7 @@ import { parseArgs } from "node:util";
 import { invalid, messageOf, WpanError } from "../../base/errors.js";
 import { printable, quoted } from "../../base/text.js";
 import { contentOf, DAEMON, DROP_IN, type Layout, PACKAGED_HOME, serviceFiles } from "./files.js";
-import { obstacleTo } from "./reach.js";
-import { enablingLinks, isBooted, remove, run, writeAll } from "./system.js";
-import { INSTALL_USAGE } from "./usage.js";
+import { enablingLinks, isBooted, obstacleTo, remove, run, writeAll } from "./system.js";
 
 const LOCAL: Layout = {
   units: "/etc/systemd/system",
@@ -18,6 +16,16 @@ const LOCAL: Layout = {
 
 /** An earlier release installed it, for dhcpcd. */
 const OBSOLETE_FILE = "/etc/tmpfiles.d/wpand.conf";
+
+export const INSTALL_USAGE = `Usage: wpand install-service [--root DIR]
+       wpand uninstall-service [--root DIR]
+
+After an install with npm, install-service puts the systemd unit, the bus policy, the user wpand and the man pages
+in place. uninstall-service stops and disables every instance and removes those files. It keeps the configuration,
+the state and the user.
+
+  --root DIR  work on the system in DIR, and leave the running one alone
+  -h, --help  print this help`;
 
 function say(text: string): void {
   console.log(printable(text));

@@ -1,6 +1,7 @@
 // Changes to the system that the service is installed in.
 import { spawnSync } from "node:child_process";
 import * as fs from "node:fs";
+import { statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { causeOf, errnoOf, WpanError } from "../../base/errors.js";
 
@@ -61,4 +62,26 @@ export function run(program: string, ...args: string[]): void {
   if (status === 0) return;
   const reason = errnoOf(error) === "ENOENT" ? "it is not installed; the service needs systemd" : error?.message;
   throw new WpanError("Failure", `"${[program, ...args].join(" ")}" failed: ${reason ?? stderr.trim()}`);
+}
+
+/** What the unit's ProtectHome and PrivateTmp take away. */
+const HIDDEN = ["/home", "/root", "/run/user", "/tmp", "/var/tmp"];
+const OTHERS_READ = 0o004;
+const OTHERS_EXECUTE = 0o001;
+
+function ancestorsOf(path: string): string[] {
+  const parent = dirname(path);
+  return parent === "/" ? [] : [...ancestorsOf(parent), parent];
+}
+
+/** Why the service cannot use the file `path` of the system in `root`, if there is a reason. */
+export function obstacleTo(path: string, root: string): string | undefined {
+  const hidden = HIDDEN.find((directory) => path.startsWith(`${directory}/`));
+  if (hidden) return `the unit hides ${hidden}`;
+  const modeOf = (name: string): number | undefined => statSync(join(root, name), { throwIfNoEntry: false })?.mode;
+  const mode = modeOf(path);
+  if (mode === undefined) return `${root} has no such file`;
+  const closed = ancestorsOf(path).find((directory) => !((modeOf(directory) ?? 0) & OTHERS_EXECUTE));
+  if (closed) return `the user wpand may not enter ${closed}`;
+  return mode & OTHERS_READ ? undefined : "the user wpand may not read it";
 }

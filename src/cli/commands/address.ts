@@ -1,9 +1,9 @@
 // This node's addresses, its multicast listeners and its part on the backbone.
 import type { Command } from "commander";
+import type { AddressingClient, BbrDataset } from "../../api/index.js";
 import { waitFor } from "../../base/async.js";
 import { hasCode, WpanError } from "../../base/errors.js";
 import { hex } from "../../base/text.js";
-import type { AddressingClient, BbrDataset } from "../../api/index.js";
 import { MAX_ADDRESSES } from "../../thread/addressing.js";
 import { action, define, type Family, number, type Run } from "../command.js";
 import { unsigned } from "../parse.js";

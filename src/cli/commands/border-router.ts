@@ -1,7 +1,7 @@
-import { printable } from "../../base/text.js";
 import type { BorderRouterStatus } from "../../api/index.js";
+import { printable } from "../../base/text.js";
 import { action, define, type Family, type Run } from "../command.js";
-import { labelled } from "../render/labelled.js";
+import { labelled } from "../render/values.js";
 
 async function show(run: Run<object>): Promise<BorderRouterStatus> {
   const status = await run.wpan.borderRouter.status(run);

@@ -1,11 +1,11 @@
+import type { ChannelManagerClient, ChannelManagerState, ChannelOccupancy } from "../../api/index.js";
 import { invalid } from "../../base/errors.js";
 import { parseBoolean, parseInteger } from "../../base/parse.js";
 import { quoted } from "../../base/text.js";
-import type { ChannelManagerClient, ChannelManagerState, ChannelOccupancy } from "../../api/index.js";
 import { formatChannels, MAX_CHANNEL, parseChannelSet } from "../../thread/channels.js";
-import { OCCUPANCY_CHART_HEADER, occupancyBar, percentage } from "../render/chart.js";
 import { action, define, type Family, number, type Run } from "../command.js";
-import { labelled } from "../render/labelled.js";
+import { OCCUPANCY_CHART_HEADER, occupancyBar, percentage } from "../render/chart.js";
+import { labelled } from "../render/values.js";
 
 /** A bare 14 could be meant as 14% or as 14 of 65535, so the sign or 0x must say which. */
 function parseRate(text: string): number {

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
+import { decodeDnsTxt, DNS_LOOKUP_STATUSES, type DnsConfig, type DnsLookupStatus } from "../../api/index.js";
 import { type ErrorCode, WpanError } from "../../base/errors.js";
 import { parseBoolean } from "../../base/parse.js";
 import { hex } from "../../base/text.js";
-import { decodeDnsTxt, DNS_LOOKUP_STATUSES, type DnsConfig, type DnsLookupStatus } from "../../api/index.js";
 import { MAX_DNS_ATTEMPTS, MAX_DNS_TIMEOUT_MS, parseDnsConfig } from "../../thread/dns-config.js";
 import { action, define, type Family, localAction, type LocalRun, number, parsed, type Run } from "../command.js";
 import { byte, bytes, word } from "../parse.js";

@@ -1,7 +1,7 @@
 import { parseBoolean, parseChoice } from "../../base/parse.js";
 import { type FeatureSettings, LOGGING_LEVELS, parseLoggingLevel } from "../../thread/features.js";
 import { action, define, type Family, parsed, type Run } from "../command.js";
-import { labelled } from "../render/labelled.js";
+import { labelled } from "../render/values.js";
 
 const NAMES = [
   ["trelEnabled", "trel"],

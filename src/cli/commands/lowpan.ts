@@ -1,5 +1,5 @@
-import { hex, hexNumber } from "../../base/text.js";
 import type { LowpanStatus, ProvisioningParams } from "../../api/index.js";
+import { hex, hexNumber } from "../../base/text.js";
 import { parseChannels } from "../../thread/channels.js";
 import { action, define, type Family, parsed, type Run } from "../command.js";
 import { type NetworkFlags, networkOf, withNetworkOptions } from "../network-flags.js";

@@ -1,7 +1,7 @@
+import type { VendorTxtEntry } from "../../api/index.js";
 import { invalid, naming } from "../../base/errors.js";
 import { parseHex } from "../../base/parse.js";
 import { hex, printable, quoted } from "../../base/text.js";
-import type { VendorTxtEntry } from "../../api/index.js";
 import { action, define, type Family, type Run } from "../command.js";
 import { isReadable } from "../render/values.js";
 

@@ -1,5 +1,5 @@
-import { printable, printableJson } from "../../base/text.js";
 import type { Value, WpanEvent } from "../../api/index.js";
+import { printable, printableJson } from "../../base/text.js";
 import { action, define, type Family, type Run } from "../command.js";
 import { jsonValue } from "../render/values.js";
 

@@ -1,10 +1,10 @@
 // Network Data: reading it, and what this node offers in it.
 import type { Command } from "commander";
+import { decodeNetworkData, type OfferOptions, PrefixFlag, RouteFlag } from "../../api/index.js";
 import { invalid, naming } from "../../base/errors.js";
 import { parseChoice } from "../../base/parse.js";
 import { readLines } from "../../base/script.js";
 import { hex } from "../../base/text.js";
-import { decodeNetworkData, type OfferOptions, PrefixFlag, RouteFlag } from "../../api/index.js";
 import { preferenceBits } from "../../thread/network.js";
 import { action, define, type Family, localAction, type LocalRun, parsed, type Run } from "../command.js";
 import { parseHexLines } from "../hex-file.js";

@@ -1,5 +1,5 @@
-import { invalid } from "../../base/errors.js";
 import type { Topology } from "../../api/index.js";
+import { invalid } from "../../base/errors.js";
 import { action, define, type Family, type Run } from "../command.js";
 import { renderDot, renderTree } from "../render/topology.js";
 

@@ -1,5 +1,4 @@
 // Addresses and Network Data, for people.
-import { hex, hexNumber } from "../../base/text.js";
 import {
   AddressFlag,
   AddressScope,
@@ -12,6 +11,7 @@ import {
   RouteFlag,
   type RouterEntry,
 } from "../../api/index.js";
+import { hex, hexNumber } from "../../base/text.js";
 import { formatPrefix } from "../../thread/ipv6.js";
 import { preferenceOf } from "../../thread/network.js";
 

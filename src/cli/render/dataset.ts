@@ -2,8 +2,7 @@
 import { hex, hexNumber } from "../../base/text.js";
 import { formatChannels } from "../../thread/channels.js";
 import { type Dataset, decodeDataset, missingFields, ONE_SECOND, unknownTlvs } from "../../thread/dataset.js";
-import { labelled } from "./labelled.js";
-import { quote } from "./values.js";
+import { labelled, quote } from "./values.js";
 
 const HIDDEN = "hidden; see --secrets";
 

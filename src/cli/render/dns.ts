@@ -1,6 +1,6 @@
 // DNS results for people. Any of their text may come from a stranger's server.
-import { hex, printable } from "../../base/text.js";
 import type { DnsAddress, DnsInstance, DnsTxtEntry, FullDnsConfig } from "../../api/index.js";
+import { hex, printable } from "../../base/text.js";
 import { isReadable } from "./values.js";
 
 export function renderAddress({ address, ttl }: DnsAddress): string {

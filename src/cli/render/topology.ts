@@ -1,6 +1,6 @@
 // A topology as a tree for the terminal, and as a Graphviz graph.
-import { hex, hexNumber, printable } from "../../base/text.js";
 import type { LinkQuality, MeshNode, Topology } from "../../api/index.js";
+import { hex, hexNumber, printable } from "../../base/text.js";
 import { quote } from "./values.js";
 
 const BEST_QUALITY = 3;

@@ -1,7 +1,7 @@
 // Values as wpantund's wpanctl prints them. Scripts match on every character.
 import { isUtf8 } from "node:buffer";
-import { hex, hexNumber, printable } from "../../base/text.js";
 import { type Beacon, type EnergyReading, plain, type Value, type Variant } from "../../api/index.js";
+import { hex, hexNumber, printable } from "../../base/text.js";
 
 const HEX_DIGITS: Readonly<Record<string, number>> = { y: 2, q: 4, t: 16 };
 
@@ -89,4 +89,11 @@ export function renderMemory(bytes: Buffer): string {
     return `| ${hexNumber(16 * index, 4)} | ${spaced(row.subarray(0, 8)).padEnd(24)}| ${spaced(row.subarray(8)).padEnd(24)}| ${text.padEnd(16)} |`;
   });
   return [rule, ...lines, rule].join("\n");
+}
+
+/** Labels and their values, in two columns. A row without a value is left out. */
+export function labelled(rows: readonly (readonly [label: string, value: string | undefined])[]): string {
+  const shown = rows.flatMap(([label, value]) => (value === undefined ? [] : [[`${label}:`, value] as const]));
+  const width = Math.max(...shown.map(([label]) => label.length));
+  return shown.map(([label, value]) => `${label.padEnd(width)} ${value}`).join("\n");
 }

@@ -3,12 +3,12 @@ import { messageOf } from "../../base/errors.js";
 import { marksOf } from "../../linux/leftovers.js";
 import { discardSources, watchRuleDeletions } from "../../linux/source-rules.js";
 import { P } from "../../radio/spinel/properties.js";
-import { MANAGEMENT_PORT } from "../../thread/backbone-answer.js";
 import { isLinkLocal, type Prefix, prefixOf } from "../../thread/ipv6.js";
+import { MANAGEMENT_PORT } from "../../thread/management.js";
 import { PrefixFlag } from "../../thread/network.js";
-import { DESTINATION, PrefixSet, SOURCE, udpDestinationPort, UNKNOWN_PORT } from "../tunnel/packet.js";
-import type { LeaderData } from "../features/addressing/leader-data.js";
 import type { Core } from "../core.js";
+import type { LeaderData } from "../features/addressing/leader-data.js";
+import { DESTINATION, PrefixSet, SOURCE, udpDestinationPort, UNKNOWN_PORT } from "../tunnel/packet.js";
 import type { InfraLink } from "./infra-link.js";
 import type { Service } from "./service.js";
 

@@ -3,8 +3,8 @@ import { waitFor } from "../../base/async.js";
 import type { Cancel } from "../../base/clock.js";
 import { hasCode, messageOf } from "../../base/errors.js";
 import { Topic } from "../../base/topic.js";
-import type { Ncp } from "../ncp/ncp.js";
 import type { ServiceState, ServiceStatus } from "../../thread/border-router.js";
+import type { Ncp } from "../ncp/ncp.js";
 import { Run, type Service } from "./service.js";
 
 const FIRST_RETRY_MS = 1000;

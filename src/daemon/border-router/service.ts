@@ -4,9 +4,9 @@ import { until, waitFor } from "../../base/async.js";
 import type { Cancel } from "../../base/clock.js";
 import { messageOf, WpanError } from "../../base/errors.js";
 import { Topic } from "../../base/topic.js";
-import type { Ncp } from "../ncp/ncp.js";
 import type { Session } from "../../radio/spinel/session.js";
 import type { ServiceState } from "../../thread/border-router.js";
+import type { Ncp } from "../ncp/ncp.js";
 
 export type Report = [state: ServiceState, detail: string];
 

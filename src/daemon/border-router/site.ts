@@ -1,6 +1,6 @@
+import type { Core } from "../core.js";
 import type { LeaderData } from "../features/addressing/leader-data.js";
 import type { Backbone } from "../features/backbone/backbone.js";
-import type { Core } from "../core.js";
 import type { FeatureConfig } from "../features/feature-config/feature-config.js";
 import type { Meshcop } from "../features/meshcop/meshcop.js";
 import type { InfraLink } from "./infra-link.js";

@@ -1,7 +1,7 @@
-import type { Variant } from "../../dbus/message.js";
 import { CONTROL } from "../../api/control.js";
 import { Topic } from "../../base/topic.js";
 import type { Dictionary } from "../../dbus/describe.js";
+import type { Variant } from "../../dbus/message.js";
 import { type Handlers, serveApi, type ServedApi } from "../../dbus/serve.js";
 import { P } from "../../radio/spinel/properties.js";
 import type { Daemon } from "../daemon.js";

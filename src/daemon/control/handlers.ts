@@ -1,26 +1,26 @@
 // The members of Control1, as calls into the daemon.
-import { invalid, WpanError } from "../../base/errors.js";
-import type { Dictionary } from "../../dbus/describe.js";
 import type { CONTROL } from "../../api/control.js";
 import * as records from "../../api/records.js";
 import { Variant } from "../../api/values.js";
-import { ANY_PROTOCOL } from "../features/commissioning/insecure-traffic.js";
-import { peek, poke, runFactoryCommand } from "../features/firmware/diagnostics.js";
+import { invalid, WpanError } from "../../base/errors.js";
 import type { Topic } from "../../base/topic.js";
-import { channelsIn } from "../../thread/channels.js";
-import { setAndKeep } from "../ncp/settings.js";
-import { changeProperty, getProperty, listedNames, status } from "../properties/access.js";
-import type { Daemon } from "../daemon.js";
-import { findRow, ROWS } from "../properties/table.js";
+import { accessDenied } from "../../dbus/access.js";
+import { NO_DESCRIPTOR } from "../../dbus/bounded-stream.js";
+import type { Dictionary } from "../../dbus/describe.js";
+import type { Caller, Handlers } from "../../dbus/serve.js";
 import { McuPower } from "../../radio/spinel/constants.js";
 import { Command } from "../../radio/spinel/frame.js";
 import { P } from "../../radio/spinel/properties.js";
+import { channelsIn } from "../../thread/channels.js";
 import { isMulticast } from "../../thread/ipv6.js";
 import { preferenceBits, PrefixFlag } from "../../thread/network.js";
-import { accessDenied } from "../../dbus/access.js";
-import { NO_DESCRIPTOR } from "../../dbus/bounded-stream.js";
+import type { Daemon } from "../daemon.js";
+import { ANY_PROTOCOL } from "../features/commissioning/insecure-traffic.js";
+import { peek, poke, runFactoryCommand } from "../features/firmware/diagnostics.js";
+import { setAndKeep } from "../ncp/settings.js";
+import { changeProperty, getProperty, listedNames, status } from "../properties/access.js";
+import { findRow, ROWS } from "../properties/table.js";
 import { addressFrom, joinerId, prefixFrom } from "./inputs.js";
-import type { Caller, Handlers } from "../../dbus/serve.js";
 
 const DEFAULT_JOIN_SECONDS = 300;
 const MAX_MLR_GROUPS = 15;

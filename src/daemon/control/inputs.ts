@@ -1,6 +1,6 @@
 // The arguments of wpantund's methods, as the daemon's own types.
-import { invalid, WpanError } from "../../base/errors.js";
 import { addressOf, Variant } from "../../api/values.js";
+import { invalid, WpanError } from "../../base/errors.js";
 import type { JoinerId } from "../../thread/commissioning.js";
 import { ADDRESS_LENGTH, formatAddress, type Prefix, prefixOf } from "../../thread/ipv6.js";
 

@@ -5,8 +5,7 @@ import { BAND_2_4_GHZ, channelsOf, maskOf, noSuchChannel } from "../../thread/ch
 import { reset } from "./lifecycle.js";
 import type { Ncp } from "./ncp.js";
 import { supportedChannels, usableChannels } from "./presets.js";
-import { keepChecked, settingOf, storeAndApply } from "./settings.js";
-import { wantedValue } from "./wanted-value.js";
+import { keepChecked, settingOf, storeAndApply, wantedValue } from "./settings.js";
 import { withSetting } from "./wanted.js";
 
 async function widen(ncp: Ncp, channels: number[]): Promise<void> {

@@ -1,8 +1,7 @@
 // The NCP's active dataset, and our stored copy of it.
 import { coalesce } from "../../base/async.js";
 import { type ErrorCode, hasCode } from "../../base/errors.js";
-import { fromEntries, toEntries } from "../../radio/spinel/dataset-entries.js";
-import { DatasetP } from "../../radio/spinel/dataset-properties.js";
+import { DatasetP, fromEntries, toEntries } from "../../radio/spinel/dataset-entries.js";
 import { Command } from "../../radio/spinel/frame.js";
 import { P } from "../../radio/spinel/properties.js";
 import type { Session } from "../../radio/spinel/session.js";

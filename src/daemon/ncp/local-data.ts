@@ -7,8 +7,8 @@ import type { Session } from "../../radio/spinel/session.js";
 import { formatPrefix, isLinkLocal, isMulticast, type Prefix } from "../../thread/ipv6.js";
 import {
   type ExternalRoute,
-  type OnMeshPrefix,
   type Offers,
+  type OnMeshPrefix,
   PrefixFlag,
   type Service,
   THREAD_ENTERPRISE,

@@ -1,8 +1,8 @@
 // The one function that makes the NCP match the wanted state.
 import { isRefusal, messageOf } from "../../base/errors.js";
+import { identify } from "../../radio/spinel/identify.js";
 import { P } from "../../radio/spinel/properties.js";
 import type { Session } from "../../radio/spinel/session.js";
-import { identify } from "../../radio/spinel/identify.js";
 import { clearDataset, readDataset, seenOnRadio, writeDataset } from "./dataset.js";
 import { unmuteTables } from "./large-tables.js";
 import { lowerInterface, startThread, stopThread } from "./lifecycle.js";

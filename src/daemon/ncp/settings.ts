@@ -1,5 +1,6 @@
 // NCP settings that are part of the wanted state.
 import { hasCode, isRefusal, toWpanError } from "../../base/errors.js";
+import { decode } from "../../radio/spinel/codec.js";
 import { Command } from "../../radio/spinel/frame.js";
 import { P } from "../../radio/spinel/properties.js";
 import { type List, propertyName, type Writable } from "../../radio/spinel/property.js";
@@ -122,4 +123,10 @@ export function removeAndForget<T, Item, Key>(ncp: Ncp, list: List<T, Item, Key>
     const settings = withoutSetting(ncp.store.wanted.settings, list.id, list.key.write(key));
     return storeAndApply(ncp, { settings }, () => session.remove(list, key));
   });
+}
+
+/** What the user has set a property to, if anything. */
+export function wantedValue<T>({ store }: Ncp, { id, codec }: Writable<T>): T | undefined {
+  const setting = store.wanted.settings.findLast(({ property }) => property === id);
+  return setting && decode(codec, setting.value);
 }

@@ -7,8 +7,7 @@ import { Topic } from "../../base/topic.js";
 import type { SpinelClient } from "../../radio/spinel/client.js";
 import { Session } from "../../radio/spinel/session.js";
 import { resetError } from "../../radio/spinel/status.js";
-import { ResetBackoff } from "./backoff.js";
-import { Resetter } from "./resetter.js";
+import { ResetBackoff, Resetter } from "./resetter.js";
 import type { Phase } from "./state.js";
 
 /** Just under the ten seconds after which wpantund's clients give up. */

@@ -1,11 +1,11 @@
 // Reading, changing and watching properties by name.
 import { isDeepStrictEqual } from "node:util";
+import type { Variant } from "../../api/values.js";
 import { invalid, WpanError } from "../../base/errors.js";
 import type { Dictionary } from "../../dbus/describe.js";
-import type { Variant } from "../../api/values.js";
-import { isAssociated } from "../ncp/state.js";
 import { isConfigKey } from "../config.js";
 import type { Daemon } from "../daemon.js";
+import { isAssociated } from "../ncp/state.js";
 import type { Row } from "./row.js";
 import { findRow, ROWS } from "./table.js";
 

@@ -3,12 +3,11 @@ import { addressOf, dictionary, type Entries } from "../../api/values.js";
 import { P } from "../../radio/spinel/properties.js";
 import { compareAddresses, formatPrefix, type Prefix } from "../../thread/ipv6.js";
 import { type ExternalRoute, type OnMeshPrefix, preferenceOf, PrefixFlag, type Service } from "../../thread/network.js";
+import type { Daemon } from "../daemon.js";
 import type { OwnedAddress } from "../tunnel/addresses.js";
 import type { OwnedGroup } from "../tunnel/groups.js";
-import { hex4, yesNo } from "./format.js";
-import type { Daemon } from "../daemon.js";
 import { known, readingBoth, type Row } from "./row.js";
-import { linePerItem, mapPerItem } from "./types.js";
+import { hex4, linePerItem, mapPerItem, yesNo } from "./types.js";
 
 type Origin = "ncp" | "interface" | "user";
 type Sourced<T> = T & { origin: Origin; rloc16: number };

@@ -1,10 +1,10 @@
+import { dictionary } from "../../api/values.js";
 import { invalid } from "../../base/errors.js";
 import { hex } from "../../base/text.js";
-import { dictionary } from "../../api/values.js";
-import { CommissionerState } from "../features/commissioning/commissioner-term.js";
-import { discernerId } from "../features/commissioning/commissioner.js";
 import { decode } from "../../radio/spinel/codec.js";
 import { P } from "../../radio/spinel/properties.js";
+import { CommissionerState } from "../features/commissioning/commissioner-term.js";
+import { discernerId } from "../features/commissioning/commissioner.js";
 import { NEST } from "./aliases.js";
 import { action, known, live, option, reading, type Row, setting } from "./row.js";
 import { bytes, choice, flag, integer, line, linePerItem, long, mapPerItem, text, word } from "./types.js";

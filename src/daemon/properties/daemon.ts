@@ -1,14 +1,14 @@
-import { WpanError } from "../../base/errors.js";
-import { VERSION } from "../../base/version.js";
 import { booleanOf, dictionary, textOf } from "../../api/values.js";
+import { WpanError } from "../../base/errors.js";
+import { VERSION } from "../../base/package.js";
+import { CONFIG_KEYS, type ConfigKey, configValue } from "../config.js";
+import type { Daemon } from "../daemon.js";
 import { attachByFields } from "../ncp/attach.js";
 import { stop } from "../ncp/lifecycle.js";
 import { isAssociated } from "../ncp/state.js";
 import type { TunnelOptions } from "../tunnel/options.js";
-import type { Daemon } from "../daemon.js";
 import { known, option, type Row, withState } from "./row.js";
 import { flag, map, text, variantOf } from "./types.js";
-import { CONFIG_KEYS, type ConfigKey, configValue } from "../config.js";
 
 function tunnelOption(name: string, key: keyof TunnelOptions, doc: string): Row {
   return option(

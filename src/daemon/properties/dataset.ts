@@ -1,9 +1,7 @@
 // The NCP's datasets, and the draft that `Dataset:` properties edit before a command sends it.
+import { bigIntOf, Variant } from "../../api/values.js";
 import { invalid } from "../../base/errors.js";
 import { hex, hexNumber } from "../../base/text.js";
-import { bigIntOf, Variant } from "../../api/values.js";
-import { rememberDataset } from "../ncp/dataset.js";
-import { checkFields, usableChannels } from "../ncp/presets.js";
 import { decode } from "../../radio/spinel/codec.js";
 import { type DatasetEntry, fromEntries } from "../../radio/spinel/dataset-entries.js";
 import { P } from "../../radio/spinel/properties.js";
@@ -19,6 +17,8 @@ import {
   ONE_SECOND,
 } from "../../thread/dataset.js";
 import type { Daemon } from "../daemon.js";
+import { rememberDataset } from "../ncp/dataset.js";
+import { checkFields, usableChannels } from "../ncp/presets.js";
 import { known, readingBoth, type Row } from "./row.js";
 import {
   address,

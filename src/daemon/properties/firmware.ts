@@ -1,10 +1,10 @@
 // OpenThread's own switches and streams, and the names that belong to Nest's firmware.
-import { invalid } from "../../base/errors.js";
 import { bytesOf, type Variant } from "../../api/values.js";
+import { invalid } from "../../base/errors.js";
 import { P } from "../../radio/spinel/properties.js";
-import { addressBytes, formatAddress } from "../../thread/ipv6.js";
 import type { Writable } from "../../radio/spinel/property.js";
 import { KEY_LENGTH } from "../../thread/dataset.js";
+import { addressBytes, formatAddress } from "../../thread/ipv6.js";
 import { NEST } from "./aliases.js";
 import { action, known, live, reading, type Row, setting, unsupported } from "./row.js";
 import { bytes, flag, integer, long, text, variantOf } from "./types.js";

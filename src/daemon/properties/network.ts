@@ -1,13 +1,13 @@
 import { bytesOf, type Variant } from "../../api/values.js";
-import { completeJoin } from "../ncp/join.js";
-import { checkFields, setFields } from "../ncp/presets.js";
-import { preferPartition, takeRole } from "../ncp/role.js";
-import { isAssociated } from "../ncp/state.js";
 import { P } from "../../radio/spinel/properties.js";
 import type { Readable } from "../../radio/spinel/property.js";
 import { MAX_CHANNEL } from "../../thread/channels.js";
 import { type Dataset, type DatasetFields, EXTENDED_PAN_ID_LENGTH, KEY_LENGTH } from "../../thread/dataset.js";
 import { prefixOf } from "../../thread/ipv6.js";
+import { completeJoin } from "../ncp/join.js";
+import { checkFields, setFields } from "../ncp/presets.js";
+import { preferPartition, takeRole } from "../ncp/role.js";
+import { isAssociated } from "../ncp/state.js";
 import { followed, known, live, reading, type Row, setting, watching, withState } from "./row.js";
 import {
   address,

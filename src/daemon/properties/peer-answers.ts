@@ -1,6 +1,6 @@
 // The last answers to link-metrics and multicast-listener requests.
-import type { Dictionary } from "../../dbus/describe.js";
 import { dictionary } from "../../api/values.js";
+import type { Dictionary } from "../../dbus/describe.js";
 import type { CapabilityName } from "../../radio/spinel/constants.js";
 import { P } from "../../radio/spinel/properties.js";
 import type { Property } from "../../radio/spinel/property.js";

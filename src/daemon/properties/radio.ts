@@ -1,24 +1,25 @@
-import { hex } from "../../base/text.js";
 import { bytesOf, dictionary } from "../../api/values.js";
-import { setChannelMask } from "../ncp/channel-mask.js";
-import { insertAndKeep, removeAndForget } from "../ncp/settings.js";
+import { hex } from "../../base/text.js";
 import { Capability, McuPower } from "../../radio/spinel/constants.js";
 import { P } from "../../radio/spinel/properties.js";
 import { NO_FIXED_RSSI } from "../../radio/spinel/table-formats.js";
-import { hex4, percent } from "./format.js";
 import type { Daemon } from "../daemon.js";
+import { setChannelMask } from "../ncp/channel-mask.js";
+import { insertAndKeep, removeAndForget } from "../ncp/settings.js";
 import { followed, known, live, option, reading, readingBoth, type Row, setting } from "./row.js";
 import {
   byte,
   bytes,
   channelMask,
   choice,
+  dBm,
   flag,
+  hex4,
   integer,
   linePerItem,
   long,
   mapPerItem,
-  dBm,
+  percent,
   receivedDbm,
   text,
   unsigned,

@@ -1,14 +1,14 @@
 // The kinds of row in the table of named properties.
+import type { Variant } from "../../api/values.js";
 import type { Cancel } from "../../base/clock.js";
 import { WpanError } from "../../base/errors.js";
-import type { Variant } from "../../api/values.js";
+import type { CapabilityName } from "../../radio/spinel/constants.js";
+import type { Readable, Writable } from "../../radio/spinel/property.js";
+import type { Dataset } from "../../thread/dataset.js";
 import type { Daemon } from "../daemon.js";
 import { setChecked } from "../ncp/checked-write.js";
 import { setAndKeep, settingOf } from "../ncp/settings.js";
 import type { Setting } from "../ncp/wanted.js";
-import type { CapabilityName } from "../../radio/spinel/constants.js";
-import type { Readable, Writable } from "../../radio/spinel/property.js";
-import type { Dataset } from "../../thread/dataset.js";
 import { type Type, variantOf, type View } from "./types.js";
 
 type Change = (daemon: Daemon, input: Variant) => Promise<unknown> | undefined;

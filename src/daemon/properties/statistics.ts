@@ -1,9 +1,9 @@
 import { invalid } from "../../base/errors.js";
 import type { Logger } from "../../base/log.js";
 import { plural } from "../../base/text.js";
-import { Reports, SHORT } from "../features/statistics/reports.js";
 import { formatAddress, parseAddress } from "../../thread/ipv6.js";
 import type { Daemon } from "../daemon.js";
+import { Reports, SHORT } from "../features/statistics/reports.js";
 import { known, option, type Row } from "./row.js";
 import { choice, integer, linePerItem, text } from "./types.js";
 

@@ -1,10 +1,10 @@
+import { bytesOf, dictionary, textOf } from "../../api/values.js";
 import { invalid } from "../../base/errors.js";
 import { hex, hexNumber } from "../../base/text.js";
 import type { Dictionary } from "../../dbus/describe.js";
-import { bytesOf, dictionary, textOf } from "../../api/values.js";
-import { type BackboneRouter, primaryBackboneRouter } from "../features/backbone/primary.js";
 import { Mode } from "../../radio/spinel/constants.js";
 import { P } from "../../radio/spinel/properties.js";
+import { type BackboneRouter, primaryBackboneRouter } from "../features/backbone/primary.js";
 import { action, reading, readingBoth, type Row, setting } from "./row.js";
 import {
   address,
@@ -16,10 +16,10 @@ import {
   line,
   lines,
   text,
+  type Type,
   unsigned,
   variantOf,
   word,
-  type Type,
 } from "./types.js";
 
 const MODE_LETTERS = { r: Mode.rxOnWhenIdle, d: Mode.fullDevice, n: Mode.fullNetworkData };

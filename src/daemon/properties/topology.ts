@@ -1,12 +1,11 @@
 // Parent, children, neighbours, routers and the address cache.
+import { dictionary, type Entries } from "../../api/values.js";
 import { hex } from "../../base/text.js";
 import type { Dictionary } from "../../dbus/describe.js";
-import { dictionary, type Entries } from "../../api/values.js";
 import { Mode } from "../../radio/spinel/constants.js";
 import { P } from "../../radio/spinel/properties.js";
-import { hex4, percent, yesNo } from "./format.js";
 import { reading, readingBoth, type Row } from "./row.js";
-import { line, linePerItem, map, mapPerItem } from "./types.js";
+import { hex4, line, linePerItem, map, mapPerItem, percent, yesNo } from "./types.js";
 
 interface Node {
   extendedAddress: Buffer;

@@ -1,7 +1,4 @@
 // How values look on D-Bus, and so in wpanctl.
-import { AmbiguousValue } from "../../base/errors.js";
-import { parseChoice } from "../../base/parse.js";
-import type { Dictionary } from "../../dbus/describe.js";
 import {
   addressOf,
   bigIntOf,
@@ -13,6 +10,9 @@ import {
   textOf,
   Variant,
 } from "../../api/values.js";
+import { AmbiguousValue } from "../../base/errors.js";
+import { parseChoice } from "../../base/parse.js";
+import type { Dictionary } from "../../dbus/describe.js";
 import { BAND_2_4_GHZ, channelsOf, formatChannels, isChannelList, maskOf } from "../../thread/channels.js";
 
 export interface View<T> {
@@ -107,4 +107,18 @@ export function map<T>(show: (value: T) => Dictionary): View<T> {
 
 export function mapPerItem<T>(show: (item: T) => Dictionary): View<readonly T[]> {
   return { signature: "aa{sv}", show: (items) => items.map((item) => sorted(show(item))) };
+}
+
+/** Numbers and flags as wpantund writes them in a property's text. */
+export function hex4(value: number): string {
+  return value.toString(16).padStart(4, "0");
+}
+
+export function yesNo(value: boolean | number): string {
+  return value ? "yes" : "no";
+}
+
+/** Of a rate in which 0xFFFF is 100%. */
+export function percent(fraction: number): string {
+  return ((100 * fraction) / 0xffff).toFixed(2);
 }

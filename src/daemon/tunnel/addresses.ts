@@ -1,5 +1,4 @@
 import type { InterfaceAddress, NetworkInterface } from "../../linux/interface.js";
-import type { Ncp } from "../ncp/ncp.js";
 import type { AddressEntry } from "../../radio/spinel/formats.js";
 import { P } from "../../radio/spinel/properties.js";
 import type { Session } from "../../radio/spinel/session.js";
@@ -14,6 +13,7 @@ import {
   prefixOf,
 } from "../../thread/ipv6.js";
 import { type OnMeshPrefix, PrefixFlag } from "../../thread/network.js";
+import type { Ncp } from "../ncp/ncp.js";
 import { HostEntries } from "./host-entries.js";
 import type { TunnelOptions } from "./options.js";
 

@@ -1,8 +1,8 @@
 import type { Memberships } from "../../linux/multicast.js";
-import type { Ncp } from "../ncp/ncp.js";
 import { P } from "../../radio/spinel/properties.js";
 import type { Session } from "../../radio/spinel/session.js";
 import { multicastScope } from "../../thread/ipv6.js";
+import type { Ncp } from "../ncp/ncp.js";
 import { HostEntries } from "./host-entries.js";
 
 const INTERFACE_LOCAL = 1;

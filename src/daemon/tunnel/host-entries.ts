@@ -1,8 +1,8 @@
 import { isRefusal } from "../../base/errors.js";
-import type { Ncp } from "../ncp/ncp.js";
 import type { List } from "../../radio/spinel/property.js";
 import type { Session } from "../../radio/spinel/session.js";
 import { mayPass } from "../../radio/spinel/status.js";
+import type { Ncp } from "../ncp/ncp.js";
 
 /** The host's entries in one of the NCP's address tables, which does not say whose each entry is. */
 export class HostEntries<Entry> {

@@ -3,9 +3,9 @@ import type { Socket } from "node:net";
 import type { Cancel } from "../../base/clock.js";
 import { watchDescriptor } from "../../linux/descriptor.js";
 import { libc } from "../../linux/libc.js";
-import type { Ncp } from "../ncp/ncp.js";
 import { PACKET_TIDS } from "../../radio/spinel/window.js";
 import { IPV6_MTU } from "../../thread/ipv6.js";
+import type { Ncp } from "../ncp/ncp.js";
 import { allAgree, oneAgrees, PacketHooks } from "./hooks.js";
 import { classify, isIpv6, mayBeManagement } from "./packet.js";
 

@@ -1,9 +1,9 @@
 import type { InterfaceAddress, InterfaceRoute, NetworkInterface } from "../../linux/interface.js";
-import type { Ncp } from "../ncp/ncp.js";
 import { P } from "../../radio/spinel/properties.js";
 import { RouteFlag } from "../../thread/addressing.js";
 import { formatPrefix, inPrefix, isLinkLocal, prefixOf } from "../../thread/ipv6.js";
 import { type ExternalRoute, preferenceOf, PrefixFlag } from "../../thread/network.js";
+import type { Ncp } from "../ncp/ncp.js";
 import type { TunnelOptions } from "./options.js";
 import { DEFAULT_ROUTE, OtherRoutes } from "./other-routes.js";
 

@@ -1,8 +1,8 @@
 // The firmware's channel manager, without its random wait, its margins and its timer.
-import { DatasetP } from "../spinel/dataset-properties.js";
+import { decodeDataset, encodeDataset } from "../../thread/dataset.js";
+import { DatasetP } from "../spinel/dataset-entries.js";
 import { P } from "../spinel/properties.js";
 import { Status } from "../spinel/status.js";
-import { decodeDataset, encodeDataset } from "../../thread/dataset.js";
 import type { Mesh } from "./mesh.js";
 import type { Registers } from "./registers.js";
 

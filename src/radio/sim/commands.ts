@@ -1,14 +1,13 @@
 // What the simulated NCP does for each write. A handler returns a status to refuse, or nothing to agree.
-import { Role, ScanState } from "../spinel/constants.js";
+import { encodeDataset } from "../../thread/dataset.js";
+import { formatPrefix } from "../../thread/ipv6.js";
 import { decode } from "../spinel/codec.js";
-import { fromEntries } from "../spinel/dataset-entries.js";
-import { DatasetP } from "../spinel/dataset-properties.js";
+import { Role, ScanState } from "../spinel/constants.js";
+import { DatasetP, fromEntries } from "../spinel/dataset-entries.js";
 import { Command, type Frame } from "../spinel/frame.js";
 import { P } from "../spinel/properties.js";
 import type { List, Property, Writable } from "../spinel/property.js";
 import { Status } from "../spinel/status.js";
-import { encodeDataset } from "../../thread/dataset.js";
-import { formatPrefix } from "../../thread/ipv6.js";
 import { changeChannel, selectChannel } from "./channel-manager.js";
 import type { Mesh } from "./mesh.js";
 import { SHORT_POLICY_LENGTH } from "./profiles.js";

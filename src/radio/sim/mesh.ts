@@ -1,12 +1,12 @@
 import type { Cancel, Clock } from "../../base/clock.js";
 import { Topic } from "../../base/topic.js";
-import { Mode, Role } from "../spinel/constants.js";
-import { DatasetP } from "../spinel/dataset-properties.js";
-import type { AddressEntry } from "../spinel/formats.js";
-import { P } from "../spinel/properties.js";
 import { activePart, type Dataset, decodeDataset } from "../../thread/dataset.js";
 import { formatAddress, inPrefix, isMulticast, multicastScope, REALM_LOCAL } from "../../thread/ipv6.js";
-import { type ExternalRoute, type OnMeshPrefix } from "../../thread/network.js";
+import type { ExternalRoute, OnMeshPrefix } from "../../thread/network.js";
+import { Mode, Role } from "../spinel/constants.js";
+import { DatasetP } from "../spinel/dataset-entries.js";
+import type { AddressEntry } from "../spinel/formats.js";
+import { P } from "../spinel/properties.js";
 import type { Medium, Presence, Transmission } from "./medium.js";
 import { chooseRloc16, listNeighbors } from "./neighbors.js";
 import { SHORT_POLICY_LENGTH } from "./profiles.js";

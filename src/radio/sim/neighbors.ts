@@ -1,8 +1,8 @@
 // A node's place among the others: its RLOC16, and the tables that list them. Every link is perfect.
-import { Role } from "../spinel/constants.js";
-import { P } from "../spinel/properties.js";
 import { NO_RLOC16 } from "../../thread/network.js";
 import { CHILD_BITS } from "../../thread/topology.js";
+import { Role } from "../spinel/constants.js";
+import { P } from "../spinel/properties.js";
 import type { Presence } from "./medium.js";
 import type { Registers } from "./registers.js";
 

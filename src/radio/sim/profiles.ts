@@ -1,10 +1,10 @@
 // How builds of OpenThread differ, as seen on running firmware. The simulated NCP takes one of these.
-import { Capability } from "../spinel/constants.js";
-import { DatasetP } from "../spinel/dataset-properties.js";
-import { P } from "../spinel/properties.js";
-import type { Property } from "../spinel/property.js";
 import { RouteFlag } from "../../thread/addressing.js";
 import { PrefixFlag } from "../../thread/network.js";
+import { Capability } from "../spinel/constants.js";
+import { DatasetP } from "../spinel/dataset-entries.js";
+import { P } from "../spinel/properties.js";
+import type { Property } from "../spinel/property.js";
 
 export const SHORT_POLICY_LENGTH = 3;
 

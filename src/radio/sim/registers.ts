@@ -1,13 +1,13 @@
 import { Topic } from "../../base/topic.js";
-import { decode } from "../spinel/codec.js";
-import { Mode, PROTOCOL_MAJOR, Role, THREAD_INTERFACE } from "../spinel/constants.js";
-import { DatasetP } from "../spinel/dataset-properties.js";
-import { P } from "../spinel/properties.js";
-import type { Property } from "../spinel/property.js";
 import { channelsOf } from "../../thread/channels.js";
 import { BROADCAST_PAN_ID } from "../../thread/dataset.js";
 import { addressFromEui64 } from "../../thread/ipv6.js";
 import { NO_RLOC16 } from "../../thread/network.js";
+import { decode } from "../spinel/codec.js";
+import { Mode, PROTOCOL_MAJOR, Role, THREAD_INTERFACE } from "../spinel/constants.js";
+import { DatasetP } from "../spinel/dataset-entries.js";
+import { P } from "../spinel/properties.js";
+import type { Property } from "../spinel/property.js";
 import type { Profile } from "./profiles.js";
 
 const CHANNELS = channelsOf(0x07fff800);

@@ -1,11 +1,11 @@
 // The tables that follow from a node's state and from what its peers publish.
-import { decode, type ValueOf } from "../spinel/codec.js";
-import { P } from "../spinel/properties.js";
 import { INFINITE_LIFETIME, locatorAddress } from "../../thread/addressing.js";
 import { addressFromEui64 } from "../../thread/ipv6.js";
-import { encodeOffers } from "../../thread/offers.js";
-import type { AddressEntry } from "../spinel/formats.js";
 import type { ExternalRoute, OnMeshPrefix } from "../../thread/network.js";
+import { encodeOffers } from "../../thread/offers.js";
+import { decode, type ValueOf } from "../spinel/codec.js";
+import type { AddressEntry } from "../spinel/formats.js";
+import { P } from "../spinel/properties.js";
 import type { Presence } from "./medium.js";
 import type { Registers } from "./registers.js";
 

@@ -1,8 +1,10 @@
-// Datasets in Spinel's own form, `A(t(iD))`. Firmware for end devices, and all from before 2024, has no other.
+// The properties that carry datasets, and Spinel's own form of a dataset, `A(t(iD))`.
+// Firmware for end devices, and all from before 2024, has no other form.
 import type { Dataset, DatasetFields } from "../../thread/dataset.js";
-import { type Codec, decode, mapped, type ValueOf } from "./codec.js";
+import { type Codec, decode, mapped, rest, u32, type ValueOf } from "./codec.js";
 import type { datasetEntry } from "./formats.js";
 import { P } from "./properties.js";
+import { event, readOnly, table, writeOnly } from "./property.js";
 
 export type DatasetEntry = ValueOf<typeof datasetEntry>;
 
@@ -60,3 +62,12 @@ export function fromEntries(entries: DatasetEntry[]): Dataset {
     }),
   );
 }
+
+/** The pending dataset as TLVs. Firmware for end devices, and all from before 2024, lacks these. */
+export const DatasetP = table({
+  pendingDatasetTlvs: readOnly(0x153d, rest, { secret: true }),
+  /** MGMT_PENDING_SET. The reply holds the verdict on the request before this one. */
+  sendPendingDataset: writeOnly(0x153e, rest, { secret: true }),
+  /** A status, sent unasked once the leader has answered. */
+  pendingVerdict: event(0x153e, u32),
+});

@@ -1,7 +1,7 @@
 // Which firmware is on the line, and what it can do.
 // Before December 2018 it had functions that its list of capabilities did not name.
 import { isRefusal, WpanError } from "../../base/errors.js";
-import { manualPage } from "../../base/manual.js";
+import { manualPage } from "../../base/package.js";
 import { printable } from "../../base/text.js";
 import { Capability, type CapabilityName, PROTOCOL_MAJOR, THREAD_INTERFACE } from "./constants.js";
 import { Command } from "./frame.js";

@@ -2,6 +2,11 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { Topic } from "../../../src/base/topic.js";
+import { DhcpClient } from "../../../src/daemon/border-router/uplink/dhcp-client.js";
+import type { Answer } from "../../../src/daemon/border-router/uplink/dhcp-exchange.js";
+import { HeldLease } from "../../../src/daemon/border-router/uplink/held-lease.js";
+import { type Lease, readLease } from "../../../src/daemon/border-router/uplink/lease.js";
+import { StoredLease } from "../../../src/daemon/border-router/uplink/stored-lease.js";
 import {
   decodeMessage,
   type Delegation,
@@ -10,11 +15,6 @@ import {
   encodeMessage,
   MessageType,
 } from "../../../src/daemon/features/addressing/dhcp/message.js";
-import { DhcpClient } from "../../../src/daemon/border-router/uplink/dhcp-client.js";
-import type { Answer } from "../../../src/daemon/border-router/uplink/dhcp-exchange.js";
-import { HeldLease } from "../../../src/daemon/border-router/uplink/held-lease.js";
-import { type Lease, readLease } from "../../../src/daemon/border-router/uplink/lease.js";
-import { StoredLease } from "../../../src/daemon/border-router/uplink/stored-lease.js";
 import { Store } from "../../../src/daemon/ncp/store.js";
 import { formatPrefix, parsePrefix } from "../../../src/thread/ipv6.js";
 import { scratchDirectory } from "../../support/directory.js";

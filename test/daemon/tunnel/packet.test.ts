@@ -1,7 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { encodeDatagram } from "../../../src/daemon/features/addressing/dhcp/datagram.js";
-import { addressBytes, formatAddress, inPrefix, prefixOf } from "../../../src/thread/ipv6.js";
 import { completeChecksum, UDP_CHECKSUM } from "../../../src/daemon/tunnel/checksum.js";
 import {
   mayBeManagement,
@@ -10,6 +9,7 @@ import {
   udpDestinationPort,
   UNKNOWN_PORT,
 } from "../../../src/daemon/tunnel/packet.js";
+import { addressBytes, formatAddress, inPrefix, prefixOf } from "../../../src/thread/ipv6.js";
 
 const UDP = "1234f0bf00080000";
 

@@ -1,7 +1,7 @@
 import { closeSync, constants, openSync, readSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
-import { descriptorConnection } from "../../../src/radio/link/connection.js";
 import { openPty } from "../../../src/linux/pty.js";
+import { descriptorConnection } from "../../../src/radio/link/connection.js";
 
 test("what a stalled line cannot take is dropped, and the line works once it moves", async () => {
   const { master, slave, path } = openPty();

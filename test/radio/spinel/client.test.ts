@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { REPLY_TIMEOUT_MS, SpinelClient } from "../../../src/radio/spinel/client.js";
-import { DatasetP } from "../../../src/radio/spinel/dataset-properties.js";
+import { DatasetP } from "../../../src/radio/spinel/dataset-entries.js";
 import { Command } from "../../../src/radio/spinel/frame.js";
 import { P } from "../../../src/radio/spinel/properties.js";
 import { Status } from "../../../src/radio/spinel/status.js";

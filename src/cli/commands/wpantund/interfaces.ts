@@ -1,4 +1,4 @@
-import { define, action, type Family, outputFor } from "../../command.js";
+import { action, define, type Family, outputFor } from "../../command.js";
 import { renderValue } from "../../render/values.js";
 
 export const interfaceCommands: Family = (program, session) => {

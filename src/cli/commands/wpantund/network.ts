@@ -1,7 +1,7 @@
 import { Option } from "commander";
+import type { Beacon, NetworkOptions } from "../../../api/index.js";
 import { invalid } from "../../../base/errors.js";
 import { hex, hexNumber } from "../../../base/text.js";
-import type { Beacon, NetworkOptions } from "../../../api/index.js";
 import { maskOf, parseChannels } from "../../../thread/channels.js";
 import { action, define, type Family, parsed, type Run } from "../../command.js";
 import { type NetworkFlags, networkOf, withNetworkOptions } from "../../network-flags.js";

@@ -1,7 +1,7 @@
 import { closeSync, writeFileSync } from "node:fs";
 import { causeOf, errnoOf, invalid } from "../../../base/errors.js";
-import { action, define, type Family, type Run } from "../../command.js";
 import { PCAP_HEADER, pcapRecord } from "../../../thread/pcap.js";
+import { action, define, type Family, type Run } from "../../command.js";
 import { createPrivate } from "../../private-file.js";
 
 const STANDARD_OUTPUT = 1;

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
+import { statusOf } from "../../../api/index.js";
 import { hasCode, invalid, toWpanError } from "../../../base/errors.js";
 import { parseHex } from "../../../base/parse.js";
 import { excerpt, printable } from "../../../base/text.js";
-import { statusOf } from "../../../api/index.js";
 import { action, define, type Family, type Run } from "../../command.js";
 import { describeError, exitStatusOf } from "../../output.js";
 import { renderValue } from "../../render/values.js";

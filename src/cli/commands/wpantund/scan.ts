@@ -1,9 +1,9 @@
 import { Option } from "commander";
 import type { Beacon, EnergyReading } from "../../../api/index.js";
 import { formatChannels, parseChannels } from "../../../thread/channels.js";
-import { ENERGY_CHART_HEADER, energyBar } from "../../render/chart.js";
 import { action, define, type Family, parsed, type Run } from "../../command.js";
 import { atMostOne, unsigned, word } from "../../parse.js";
+import { ENERGY_CHART_HEADER, energyBar } from "../../render/chart.js";
 import { BEACON_HEADER, ENERGY_HEADER, renderBeacon, renderEnergy } from "../../render/values.js";
 
 interface Flags {

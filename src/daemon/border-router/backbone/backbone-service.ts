@@ -1,12 +1,28 @@
 import { isSysctlOff } from "../../../linux/sysctl.js";
-import { BackboneP } from "../../../radio/spinel/backbone-properties.js";
+import { BackboneP } from "../../../radio/spinel/border-properties.js";
+import { P } from "../../../radio/spinel/properties.js";
+import { isMulticast } from "../../../thread/ipv6.js";
+import { announcedDua, MANAGEMENT_PORT } from "../../../thread/management.js";
 import { NOT_ATTACHED, withFirmwareOption } from "../reasons.js";
 import type { Report, Run, Service } from "../service.js";
 import type { Site } from "../site.js";
-import { followRegistrations } from "./dua-registrations.js";
 import { forwardMulticast } from "./multicast.js";
 
 const PROXY_SWITCH = "net.ipv6.conf.all.proxy_ndp";
+
+/**
+ * The firmware has no property for the domain unique addresses that nodes register with it. But it announces each on
+ * the backbone (PRO_BB.ntf, Thread specification section 9.4.8), and that message passes through the host.
+ */
+function followRegistrations({ ncp, backbone }: Site, run: Run): void {
+  run.defer(() => backbone.meshDuas.forgetRegistered());
+  run.defer(
+    ncp.client.observe(P.forwardedUdp, ({ payload, peer, peerPort }) => {
+      const address = peerPort === MANAGEMENT_PORT && isMulticast(peer) ? announcedDua(payload) : undefined;
+      if (address !== undefined) backbone.meshDuas.noteRegistered(address);
+    }),
+  );
+}
 
 function describe({ backbone, leader }: Site): Report {
   if (!leader.isAttached) return ["waiting", NOT_ATTACHED];

@@ -3,7 +3,6 @@ import { Serial } from "../../../base/async.js";
 import type { Cancel } from "../../../base/clock.js";
 import { rateLimited } from "../../../base/log.js";
 import { printable } from "../../../base/text.js";
-import type { Ncp } from "../../ncp/ncp.js";
 import {
   DiscoveryP,
   DnssdResult,
@@ -15,6 +14,7 @@ import type { Property } from "../../../radio/spinel/property.js";
 import type { Session } from "../../../radio/spinel/session.js";
 import { formatName, type Name, nameKey } from "../../../thread/dns-name.js";
 import { inPrefix, isLinkLocal, isMulticast, prefixOf } from "../../../thread/ipv6.js";
+import type { Ncp } from "../../ncp/ncp.js";
 import type { Run } from "../service.js";
 import { addressRecords, keyRecord, localName, serviceRecords } from "./records.js";
 import type { Part, Records, Registry } from "./registry.js";

@@ -4,8 +4,8 @@ import type { Clock } from "../../../base/clock.js";
 import { hasCode, WpanError } from "../../../base/errors.js";
 import { Topic } from "../../../base/topic.js";
 import { Bus, BUS_NAME } from "../../../dbus/bus.js";
-import { isMdnsHeard } from "../../../linux/multicast.js";
 import { Message, MessageType } from "../../../dbus/message.js";
+import { isMdnsHeard } from "../../../linux/multicast.js";
 import type { InfraLink } from "../infra-link.js";
 import type { Report, Run } from "../service.js";
 

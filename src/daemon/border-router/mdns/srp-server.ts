@@ -1,9 +1,9 @@
 // The SRP server runs in the firmware, and only while the host can publish what it takes.
 import { awaitedLater, coalesce } from "../../../base/async.js";
+import { plural } from "../../../base/text.js";
 import { DiscoveryP } from "../../../radio/spinel/discovery-properties.js";
 import { P } from "../../../radio/spinel/properties.js";
-import { isSrpService } from "../../../thread/srp.js";
-import { plural } from "../../../base/text.js";
+import { isSrpService } from "../../../thread/network-data.js";
 import { NOT_ATTACHED, withFirmwareOption } from "../reasons.js";
 import type { Run, Service } from "../service.js";
 import type { Site } from "../site.js";

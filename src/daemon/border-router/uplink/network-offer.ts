@@ -1,5 +1,5 @@
-import type { TransientOffers } from "../../ncp/local-data.js";
 import { formatPrefix, type Prefix } from "../../../thread/ipv6.js";
+import type { TransientOffers } from "../../ncp/local-data.js";
 import { builtWithout, NOT_ATTACHED } from "../reasons.js";
 import type { Report, Run } from "../service.js";
 import type { Site } from "../site.js";

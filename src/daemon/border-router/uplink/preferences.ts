@@ -1,10 +1,10 @@
 import { randomBytes } from "node:crypto";
 import { bytes, type Check, flag, optional, record } from "../../../base/check.js";
 import { invalid } from "../../../base/errors.js";
-import type { Format, StateFile } from "../../ncp/state-file.js";
-import type { Store } from "../../ncp/store.js";
 import { formatAddress, type Prefix } from "../../../thread/ipv6.js";
 import type { UplinkSwitches } from "../../features/feature-config/feature-config.js";
+import type { Format, StateFile } from "../../ncp/state-file.js";
+import type { Store } from "../../ncp/store.js";
 import type { Run } from "../service.js";
 
 /** The random parts of a unique local prefix (RFC 4193) and of a DUID-UUID (RFC 6355). */

@@ -3,9 +3,9 @@ import { bytes, type Check, optional, record, text, upTo } from "../../../base/c
 import type { Clock } from "../../../base/clock.js";
 import { messageOf } from "../../../base/errors.js";
 import type { Logger } from "../../../base/log.js";
+import { formatPrefix, parsePrefix, type Prefix } from "../../../thread/ipv6.js";
 import type { Format, StateFile } from "../../ncp/state-file.js";
 import type { Store } from "../../ncp/store.js";
-import { formatPrefix, parsePrefix, type Prefix } from "../../../thread/ipv6.js";
 import type { Lease } from "./lease.js";
 
 /** Times are in seconds since 1970. */

@@ -2,8 +2,6 @@ import { isDeepStrictEqual } from "node:util";
 import { coalesce, waitFor } from "../../../base/async.js";
 import { invalid, WpanError } from "../../../base/errors.js";
 import { Topic } from "../../../base/topic.js";
-import { HIDES_DHCP, hidesDhcp } from "../../ncp/capabilities.js";
-import { setAndKeep } from "../../ncp/settings.js";
 import { P } from "../../../radio/spinel/properties.js";
 import type { Session } from "../../../radio/spinel/session.js";
 import {
@@ -14,12 +12,13 @@ import {
   networkOfRequest,
 } from "../../../thread/addressing.js";
 import { addressBytes, formatPrefix, inPrefix, type Prefix } from "../../../thread/ipv6.js";
-import { Backbone } from "../backbone/backbone.js";
 import type { Core } from "../../core.js";
+import { setAndKeep } from "../../ncp/settings.js";
+import { Backbone } from "../backbone/backbone.js";
 import { HostDhcp } from "./dhcp/host-dhcp.js";
 import { HeldAddresses } from "./held-addresses.js";
 import { LeaderData } from "./leader-data.js";
-import { OwnOffers } from "./offers.js";
+import { HIDES_DHCP, hidesDhcp, OwnOffers } from "./offers.js";
 import { OwnAddresses } from "./own-addresses.js";
 import { checkPrefixOrChoice, isSameNetwork, withoutRequest, withRequest } from "./request-list.js";
 

@@ -1,12 +1,12 @@
 // The network's Network Data, as this node last heard it.
 import { messageOf, WpanError } from "../../../base/errors.js";
 import { Topic } from "../../../base/topic.js";
-import type { Ncp } from "../../ncp/ncp.js";
-import { isAttached } from "../../ncp/state.js";
 import { P } from "../../../radio/spinel/properties.js";
 import { formatPrefix, type Prefix } from "../../../thread/ipv6.js";
 import { decodeNetworkData, type NetworkData, type RouterEntry } from "../../../thread/network-data.js";
 import { PrefixFlag } from "../../../thread/network.js";
+import type { Ncp } from "../../ncp/ncp.js";
+import { isAttached } from "../../ncp/state.js";
 
 export type Gateway = Prefix & RouterEntry & { readonly domainId: number };
 

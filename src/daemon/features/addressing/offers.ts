@@ -1,9 +1,6 @@
 // What this node offers to the mesh: gateways, routes, the domain prefix, or all its Network Data at once.
 import { invalid, WpanError } from "../../../base/errors.js";
-import { HIDES_DHCP, hidesDhcp } from "../../ncp/capabilities.js";
-import { checkPrefix } from "../../ncp/local-data.js";
 import { hexNumber } from "../../../base/text.js";
-import type { Wanted } from "../../ncp/wanted.js";
 import { P } from "../../../radio/spinel/properties.js";
 import {
   type AddressRequest,
@@ -16,11 +13,25 @@ import { formatPrefix, inPrefix, type Prefix, prefixOf } from "../../../thread/i
 import { type ExternalRoute, type OnMeshPrefix, PrefixFlag } from "../../../thread/network.js";
 import { decodeOffers } from "../../../thread/offers.js";
 import type { Core } from "../../core.js";
+import { checkPrefix } from "../../ncp/local-data.js";
+import type { Ncp } from "../../ncp/ncp.js";
+import type { Wanted } from "../../ncp/wanted.js";
 import { checkPrefixOrChoice, isSameNetwork, withoutRequest, withRequest } from "./request-list.js";
 
 const PREFERENCE = 0xc0;
 const RESERVED_PREFERENCE = 0x80;
 const GATEWAY_FLAGS = Object.values<number>(PrefixFlag).reduce((all, flag) => all | flag, PREFERENCE << 8);
+
+export const HIDES_DHCP = "firmware from before April 2024 passes no DHCPv6 message on to its host";
+
+/**
+ * Whether the firmware drops packets for its routing locators, which is where DHCPv6 goes. No capability tells, so this
+ * goes by what came at about the same time.
+ */
+export function hidesDhcp({ hasDatasetTlvs, client }: Ncp): "no" | "maybe" | "yes" {
+  if (hasDatasetTlvs) return "no";
+  return client.has("NET_THREAD_1_2") ? "maybe" : "yes";
+}
 
 function checkFlags(flags: number, known: number, preferenceByte: number): void {
   if (flags & ~known) throw invalid(`the flags 0x${hexNumber(flags & ~known, 2)} have no meaning`);

@@ -2,7 +2,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { invalid } from "../../../base/errors.js";
 import { Topic } from "../../../base/topic.js";
-import type { Ncp } from "../../ncp/ncp.js";
 import { P } from "../../../radio/spinel/properties.js";
 import type { Session } from "../../../radio/spinel/session.js";
 import {
@@ -14,6 +13,7 @@ import {
 } from "../../../thread/addressing.js";
 import { compareAddresses, inPrefix, isLinkLocal, locatorOf, type Prefix } from "../../../thread/ipv6.js";
 import { type OnMeshPrefix, PrefixFlag } from "../../../thread/network.js";
+import type { Ncp } from "../../ncp/ncp.js";
 import type { HostDhcp } from "./dhcp/host-dhcp.js";
 import type { LeaderData } from "./leader-data.js";
 

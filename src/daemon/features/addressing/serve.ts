@@ -1,10 +1,10 @@
-import { invalid, WpanError } from "../../../base/errors.js";
 import { ADDRESSING } from "../../../api/addressing.js";
+import { invalid, WpanError } from "../../../base/errors.js";
+import { serveApi, type ServedApi } from "../../../dbus/serve.js";
 import { P } from "../../../radio/spinel/properties.js";
 import { INFINITE_LIFETIME, parsePrefixOrAddress } from "../../../thread/addressing.js";
 import { formatPrefix, parseAddress } from "../../../thread/ipv6.js";
 import { checkDomainId } from "../../../thread/offers.js";
-import { serveApi, type ServedApi } from "../../../dbus/serve.js";
 import type { Core } from "../../core.js";
 import type { Addressing } from "./addressing.js";
 

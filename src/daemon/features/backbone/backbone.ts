@@ -5,9 +5,7 @@ import { hasCode, invalid, WpanError } from "../../../base/errors.js";
 import { quoted } from "../../../base/text.js";
 import { Topic } from "../../../base/topic.js";
 import { readLink } from "../../../linux/link-facts.js";
-import { setAndKeep } from "../../ncp/settings.js";
-import type { Format, StateFile } from "../../ncp/state-file.js";
-import { BackboneP } from "../../../radio/spinel/backbone-properties.js";
+import { BackboneP } from "../../../radio/spinel/border-properties.js";
 import { P } from "../../../radio/spinel/properties.js";
 import type { Session } from "../../../radio/spinel/session.js";
 import {
@@ -16,8 +14,10 @@ import {
   type BbrDataset,
   MAX_LIFETIME_SECONDS,
 } from "../../../thread/addressing.js";
-import type { LeaderData } from "../addressing/leader-data.js";
 import type { Core } from "../../core.js";
+import { setAndKeep } from "../../ncp/settings.js";
+import type { Format, StateFile } from "../../ncp/state-file.js";
+import type { LeaderData } from "../addressing/leader-data.js";
 import { Listeners } from "./listeners.js";
 import { MeshDuas } from "./mesh-duas.js";
 import { backboneRouters } from "./primary.js";

@@ -1,6 +1,6 @@
 // The multicast groups whose traffic the primary backbone router lets into the mesh.
 import { Topic } from "../../../base/topic.js";
-import { BackboneP } from "../../../radio/spinel/backbone-properties.js";
+import { BackboneP } from "../../../radio/spinel/border-properties.js";
 import { P } from "../../../radio/spinel/properties.js";
 import { compareAddresses, multicastScope, REALM_LOCAL } from "../../../thread/ipv6.js";
 import type { Core } from "../../core.js";

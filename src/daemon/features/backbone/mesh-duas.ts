@@ -9,8 +9,8 @@ import { P } from "../../../radio/spinel/properties.js";
 import { hasReservedInterfaceId, MAX_MESH_DUAS } from "../../../thread/addressing.js";
 import { inPrefix } from "../../../thread/ipv6.js";
 import { PrefixFlag } from "../../../thread/network.js";
-import type { LeaderData } from "../addressing/leader-data.js";
 import type { Core } from "../../core.js";
+import type { LeaderData } from "../addressing/leader-data.js";
 import type { BackboneRole } from "./primary.js";
 
 /** The size of the firmware's own table. */

@@ -1,9 +1,9 @@
 import type { Topic } from "../../../base/topic.js";
-import type { BackboneState } from "../../../thread/addressing.js";
-import type { Ncp } from "../../ncp/ncp.js";
 import { P } from "../../../radio/spinel/properties.js";
+import type { BackboneState } from "../../../thread/addressing.js";
 import type { NetworkData } from "../../../thread/network-data.js";
 import { type Service, THREAD_ENTERPRISE } from "../../../thread/network.js";
+import type { Ncp } from "../../ncp/ncp.js";
 
 const BACKBONE_SERVICE = 0x01;
 const SERVER_DATA_LENGTH = 7;

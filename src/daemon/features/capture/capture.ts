@@ -1,9 +1,9 @@
 import { waitFor } from "../../../base/async.js";
 import { Topic } from "../../../base/topic.js";
-import type { Ncp } from "../../ncp/ncp.js";
 import { P } from "../../../radio/spinel/properties.js";
 import type { Session } from "../../../radio/spinel/session.js";
 import type { CapturedFrame } from "../../../thread/network.js";
+import type { Ncp } from "../../ncp/ncp.js";
 import { PcapStreams } from "./pcap-stream.js";
 
 const FCS_LENGTH = 2;

@@ -1,14 +1,13 @@
 import { record, upTo } from "../../../base/check.js";
 import type { Cancel } from "../../../base/clock.js";
 import { messageOf } from "../../../base/errors.js";
-import type { Ncp } from "../../ncp/ncp.js";
-import { settingOf, storeAndApply } from "../../ncp/settings.js";
-import type { Format, StateFile } from "../../ncp/state-file.js";
-import { withSetting } from "../../ncp/wanted.js";
 import { P } from "../../../radio/spinel/properties.js";
 import type { Session } from "../../../radio/spinel/session.js";
+import type { Ncp } from "../../ncp/ncp.js";
+import { settingOf, storeAndApply, wantedValue } from "../../ncp/settings.js";
+import type { Format, StateFile } from "../../ncp/state-file.js";
+import { withSetting } from "../../ncp/wanted.js";
 import { withdrawChannelRequest } from "../datasets/pending.js";
-import { wantedValue } from "../../ncp/wanted-value.js";
 
 /** 14%. Spinel can neither read nor change the firmware's own threshold. */
 const FIRMWARE_THRESHOLD = 9174;

@@ -1,9 +1,9 @@
 // Moving the network to a channel, so that the last request is the one that counts.
-import { readDataset, readPendingDataset } from "../../ncp/dataset.js";
-import type { Ncp } from "../../ncp/ncp.js";
 import { P } from "../../../radio/spinel/properties.js";
 import type { Session } from "../../../radio/spinel/session.js";
 import { activePart, decodeDataset, encodeDataset, mergeDatasets } from "../../../thread/dataset.js";
+import { readDataset, readPendingDataset } from "../../ncp/dataset.js";
+import type { Ncp } from "../../ncp/ncp.js";
 import { schedule, timestampAfter, withdrawChannelRequest } from "../datasets/pending.js";
 
 /** OpenThread's default, and what applies with firmware that has no channel manager. */

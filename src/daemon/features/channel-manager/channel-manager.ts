@@ -1,12 +1,12 @@
 import { hasCode, invalid, WpanError } from "../../../base/errors.js";
 import { Topic } from "../../../base/topic.js";
+import { P } from "../../../radio/spinel/properties.js";
+import { formatChannels } from "../../../thread/channels.js";
+import type { Core } from "../../core.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { supportedChannels, usableChannels } from "../../ncp/presets.js";
 import { setAndKeep } from "../../ncp/settings.js";
 import { isAttached } from "../../ncp/state.js";
-import { P } from "../../../radio/spinel/properties.js";
-import { formatChannels } from "../../../thread/channels.js";
-import type { Core } from "../../core.js";
 import { AutoSelect } from "./auto-select.js";
 import { changeChannel, delaySeconds } from "./change.js";
 import { selectChannel } from "./select.js";

@@ -1,11 +1,11 @@
 // Letting the firmware pick a channel from what its monitor has measured.
 import { isRefusal, WpanError } from "../../../base/errors.js";
-import { readPendingDataset } from "../../ncp/dataset.js";
-import type { Ncp } from "../../ncp/ncp.js";
 import { P } from "../../../radio/spinel/properties.js";
 import type { Session } from "../../../radio/spinel/session.js";
 import { Status } from "../../../radio/spinel/status.js";
 import { decodeDataset } from "../../../thread/dataset.js";
+import { readPendingDataset } from "../../ncp/dataset.js";
+import type { Ncp } from "../../ncp/ncp.js";
 import { changeChannel } from "./change.js";
 
 async function explain(session: Session, error: unknown): Promise<unknown> {

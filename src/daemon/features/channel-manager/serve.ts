@@ -1,6 +1,6 @@
 import { CHANNEL_MANAGER } from "../../../api/channel-manager.js";
-import { P } from "../../../radio/spinel/properties.js";
 import { serveApi, type ServedApi } from "../../../dbus/serve.js";
+import { P } from "../../../radio/spinel/properties.js";
 import type { Core } from "../../core.js";
 import type { ChannelManager } from "./channel-manager.js";
 

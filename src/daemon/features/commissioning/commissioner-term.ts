@@ -2,12 +2,12 @@
 import { sleep } from "../../../base/async.js";
 import type { Cancel } from "../../../base/clock.js";
 import { hasCode, isRefusal, messageOf, WpanError } from "../../../base/errors.js";
-import { lookForMark } from "../../ncp/mark.js";
-import type { Ncp } from "../../ncp/ncp.js";
-import { isAttached } from "../../ncp/state.js";
 import { P } from "../../../radio/spinel/properties.js";
 import type { Session } from "../../../radio/spinel/session.js";
 import { Status } from "../../../radio/spinel/status.js";
+import { lookForMark } from "../../ncp/mark.js";
+import type { Ncp } from "../../ncp/ncp.js";
+import { isAttached } from "../../ncp/state.js";
 
 export const CommissionerState = { disabled: 0, petition: 1, active: 2 } as const;
 

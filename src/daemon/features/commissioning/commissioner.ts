@@ -1,11 +1,11 @@
 import { invalid } from "../../../base/errors.js";
 import { Recent } from "../../../base/recent.js";
-import type { Ncp } from "../../ncp/ncp.js";
 import { fields, u64, u8, type ValueOf } from "../../../radio/spinel/codec.js";
 import { P } from "../../../radio/spinel/properties.js";
 import type { Session } from "../../../radio/spinel/session.js";
 import { checkDiscerner, checkPskd, type JoinerId } from "../../../thread/commissioning.js";
 import { checkNetworkName, EXTENDED_PAN_ID_LENGTH } from "../../../thread/dataset.js";
+import type { Ncp } from "../../ncp/ncp.js";
 import { CommissionerTerm } from "./commissioner-term.js";
 
 const KEPT_REPORTS = 64;

@@ -1,16 +1,16 @@
 // Getting a network's credentials from a commissioner, with a PSKd.
 import { awaitedLater, waitFor } from "../../../base/async.js";
 import { type ErrorCode, hasCode, messageOf, WpanError } from "../../../base/errors.js";
+import { P } from "../../../radio/spinel/properties.js";
+import type { Session } from "../../../radio/spinel/session.js";
+import { Status } from "../../../radio/spinel/status.js";
+import { checkDiscerner, checkPskd, type Discerner } from "../../../thread/commissioning.js";
 import { attachByFields } from "../../ncp/attach.js";
 import { adoptSingleFields } from "../../ncp/dataset.js";
 import { raiseInterface } from "../../ncp/lifecycle.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { acceptNetwork, replacingNetwork, requireUnassociated, untilAttached } from "../../ncp/provisioning.js";
 import { setAndKeep } from "../../ncp/settings.js";
-import { P } from "../../../radio/spinel/properties.js";
-import type { Session } from "../../../radio/spinel/session.js";
-import { Status } from "../../../radio/spinel/status.js";
-import { checkDiscerner, checkPskd, type Discerner } from "../../../thread/commissioning.js";
 
 /** Both end before the minute after which wpantund's clients give up. */
 const JOINER_TIMEOUT_MS = 50_000;

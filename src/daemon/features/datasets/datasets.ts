@@ -1,13 +1,13 @@
 import { hasCode, invalid } from "../../../base/errors.js";
+import type { Session } from "../../../radio/spinel/session.js";
+import { activePart, decodeDataset, encodeDataset, isSameDataset, missingFields } from "../../../thread/dataset.js";
+import type { Core } from "../../core.js";
 import { readDataset, readPendingDataset, rememberDataset, replaceDataset } from "../../ncp/dataset.js";
 import { attach } from "../../ncp/lifecycle.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { checkFields, usableChannels } from "../../ncp/presets.js";
 import { untilAttached } from "../../ncp/provisioning.js";
 import { isAttached } from "../../ncp/state.js";
-import type { Session } from "../../../radio/spinel/session.js";
-import { activePart, decodeDataset, encodeDataset, isSameDataset, missingFields } from "../../../thread/dataset.js";
-import type { Core } from "../../core.js";
 import { checkMovable, schedule, timestampAfter, withdrawChannelRequest } from "./pending.js";
 
 /** The least that a leader allows for a new key, and time enough for sleepy nodes to hear of it. */

@@ -1,13 +1,13 @@
 // Changing the whole network, through a pending dataset that the leader spreads.
 import { awaitedLater, sleep, waitFor } from "../../../base/async.js";
 import { hasCode, invalid, WpanError } from "../../../base/errors.js";
-import { readDataset, readPendingDataset } from "../../ncp/dataset.js";
-import type { Ncp } from "../../ncp/ncp.js";
-import { DatasetP } from "../../../radio/spinel/dataset-properties.js";
+import { DatasetP } from "../../../radio/spinel/dataset-entries.js";
 import { P } from "../../../radio/spinel/properties.js";
 import type { Session } from "../../../radio/spinel/session.js";
 import { refusal, Status } from "../../../radio/spinel/status.js";
 import { decodeDataset, encodeDataset, isSameDataset, ONE_SECOND } from "../../../thread/dataset.js";
+import { readDataset, readPendingDataset } from "../../ncp/dataset.js";
+import type { Ncp } from "../../ncp/ncp.js";
 
 /** The firmware sends up to 253 bytes, of which the pending timestamp and the delay take 16. */
 const MAX_MOVABLE_LENGTH = 237;

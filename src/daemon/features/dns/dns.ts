@@ -2,7 +2,6 @@
 import { optional, record, text, upTo } from "../../../base/check.js";
 import { hasCode, invalid, messageOf, WpanError } from "../../../base/errors.js";
 import type { Topic } from "../../../base/topic.js";
-import type { Format, StateFile } from "../../ncp/state-file.js";
 import { BUILT_IN_DNS_CONFIG, type DnsConfig, type FullDnsConfig, parseDnsConfig } from "../../../thread/dns-config.js";
 import { nameLength, nameOf, parseName } from "../../../thread/dns-name.js";
 import type {
@@ -12,6 +11,7 @@ import type {
   DnsServiceResponse,
 } from "../../../thread/dns-results.js";
 import type { Core } from "../../core.js";
+import type { Format, StateFile } from "../../ncp/state-file.js";
 import type { Request } from "./request.js";
 
 /** Not before the first use, which keeps the codec and the socket modules out of the daemon's start. */

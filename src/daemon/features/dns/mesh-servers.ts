@@ -1,13 +1,12 @@
 // The DNS servers that Network Data names.
-import type { Ncp } from "../../ncp/ncp.js";
-import { isAttached } from "../../ncp/state.js";
 import type { Published } from "../../../radio/spinel/formats.js";
 import { P } from "../../../radio/spinel/properties.js";
 import { locatorAddress } from "../../../thread/addressing.js";
 import { ADDRESS_LENGTH, Anycast, formatAddress, inPrefix, isLinkLocal, isMulticast } from "../../../thread/ipv6.js";
-import { THREAD_ENTERPRISE } from "../../../thread/network.js";
-import { type OnMeshPrefix, PrefixFlag, type Service } from "../../../thread/network.js";
-import { SrpService } from "../../../thread/srp.js";
+import { SrpService } from "../../../thread/network-data.js";
+import { type OnMeshPrefix, PrefixFlag, type Service, THREAD_ENTERPRISE } from "../../../thread/network.js";
+import type { Ncp } from "../../ncp/ncp.js";
+import { isAttached } from "../../ncp/state.js";
 import { MAX_SERVERS } from "./host-servers.js";
 
 /** The port after the address is SRP's, not that of DNS. */

@@ -1,11 +1,11 @@
 // One call in progress: it picks the servers, and keeps the settings that it started with.
 import type { Cancel } from "../../../base/clock.js";
 import { hasCode, messageOf, WpanError } from "../../../base/errors.js";
-import { isAttached } from "../../ncp/state.js";
 import { isInDomain, type Name, parseName } from "../../../thread/dns-name.js";
 import type { DnsAddressResponse, DnsBrowseResponse, DnsServiceResponse } from "../../../thread/dns-results.js";
 import { isLinkLocal } from "../../../thread/ipv6.js";
 import type { Core } from "../../core.js";
+import { isAttached } from "../../ncp/state.js";
 import type { Plan } from "./exchange.js";
 import { hostServers } from "./host-servers.js";
 import { lookUpAt, lookUpFurther, lookUpIn, type Outcome, type Settings } from "./lookup.js";

@@ -1,9 +1,9 @@
-import { naming } from "../../../base/errors.js";
-import { Topic } from "../../../base/topic.js";
 import { DNS } from "../../../api/dns.js";
 import { networkOf, Variant } from "../../../api/values.js";
-import { decodeDnsTxt } from "../../../thread/dns-txt.js";
+import { naming } from "../../../base/errors.js";
+import { Topic } from "../../../base/topic.js";
 import { serveApi, type ServedApi } from "../../../dbus/serve.js";
+import { decodeDnsTxt } from "../../../thread/dns-txt.js";
 import type { Dns } from "./dns.js";
 
 export function serveDns(dns: Dns): ServedApi {

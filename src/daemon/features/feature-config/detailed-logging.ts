@@ -1,13 +1,13 @@
 import { flag, optional, record, text, upTo } from "../../../base/check.js";
 import { messageOf } from "../../../base/errors.js";
 import { type LogMask, PRIORITY_OF } from "../../../base/log-mask.js";
-import { reconcile } from "../../ncp/reconcile.js";
-import type { Ncp } from "../../ncp/ncp.js";
-import type { Format, StateFile } from "../../ncp/state-file.js";
 import { P } from "../../../radio/spinel/properties.js";
 import type { Session } from "../../../radio/spinel/session.js";
 import { LOGGING_LEVELS, type LoggingLevel, parseLoggingLevel } from "../../../thread/features.js";
-import { wantedValue } from "../../ncp/wanted-value.js";
+import type { Ncp } from "../../ncp/ncp.js";
+import { reconcile } from "../../ncp/reconcile.js";
+import { wantedValue } from "../../ncp/settings.js";
+import type { Format, StateFile } from "../../ncp/state-file.js";
 
 interface Preferences {
   isEnabled: boolean;

@@ -1,8 +1,8 @@
 import { WpanError } from "../../../base/errors.js";
 import { Topic } from "../../../base/topic.js";
-import type { StateFile } from "../../ncp/state-file.js";
 import type { Capabilities, FeatureSettings } from "../../../thread/features.js";
 import type { Core } from "../../core.js";
+import type { StateFile } from "../../ncp/state-file.js";
 import { DetailedLogging } from "./detailed-logging.js";
 
 export type UplinkSwitches = Required<Pick<FeatureSettings, "nat64Enabled" | "dhcpv6PdEnabled">>;

@@ -1,9 +1,9 @@
 // Factory commands, and access to the NCP's memory.
 import { invalid } from "../../../base/errors.js";
-import type { Ncp } from "../../ncp/ncp.js";
 import { decode, fields, rest, u16, u32, utf8 } from "../../../radio/spinel/codec.js";
 import { Command } from "../../../radio/spinel/frame.js";
 import { P } from "../../../radio/spinel/properties.js";
+import type { Ncp } from "../../ncp/ncp.js";
 
 /** A longer reply may not fit the NCP's transmit buffer. */
 const MAX_MEMORY_BYTES = 1024;

@@ -1,5 +1,5 @@
-import type { Ncp } from "../../ncp/ncp.js";
 import { P } from "../../../radio/spinel/properties.js";
+import type { Ncp } from "../../ncp/ncp.js";
 
 const MAX_LINE_LENGTH = 400;
 

@@ -1,7 +1,7 @@
 import { WpanError } from "../../../base/errors.js";
 import type { ShellHelper } from "../../../linux/shell-helper.js";
-import type { Ncp } from "../../ncp/ncp.js";
 import { P } from "../../../radio/spinel/properties.js";
+import type { Ncp } from "../../ncp/ncp.js";
 
 type Runner = Pick<ShellHelper, "run">;
 

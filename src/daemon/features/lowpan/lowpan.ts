@@ -1,21 +1,43 @@
 import { invalid, messageOf, toWpanError, WpanError } from "../../../base/errors.js";
 import { Topic } from "../../../base/topic.js";
+import { Role } from "../../../radio/spinel/constants.js";
+import { decodeDataset } from "../../../thread/dataset.js";
+import { identityOf, type LowpanRole, type LowpanState, type ProvisioningParams } from "../../../thread/lowpan.js";
+import type { NetworkOptions } from "../../../thread/network.js";
+import type { Core } from "../../core.js";
 import { form, formingType } from "../../ncp/form.js";
 import { join } from "../../ncp/join.js";
 import { leave, requireNoNetworkInUse, reset } from "../../ncp/lifecycle.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { usableChannels } from "../../ncp/presets.js";
 import { nodeTypeSettings, requestedFields, requireUnassociated } from "../../ncp/provisioning.js";
-import { decodeDataset } from "../../../thread/dataset.js";
-import { identityOf, type LowpanRole, type LowpanState, type ProvisioningParams } from "../../../thread/lowpan.js";
-import type { NetworkOptions } from "../../../thread/network.js";
-import type { Core } from "../../core.js";
+import { type Facts, isAttached } from "../../ncp/state.js";
 import { provisionNetwork } from "./provision.js";
-import { type LowpanFacts, lowpanRoleOf, lowpanStateOf } from "./state.js";
 
 /** An operation that has passed its checks and goes on by itself. Nobody has to wait for `done`. */
 export interface Accepted {
   readonly done: Promise<unknown>;
+}
+
+interface LowpanFacts extends Pick<Facts, "phase" | "role" | "joining"> {
+  enabled: boolean;
+  /** A form, a join or a provision has been accepted, and has not ended. */
+  isProvisioning: boolean;
+}
+
+/** A leader counts as attached even with no peer, since that is where forming ends. */
+function lowpanStateOf({ enabled, phase, role, joining, isProvisioning }: LowpanFacts): LowpanState {
+  if (!enabled) return "disabled";
+  if (phase === "fault") return "fault";
+  if (isProvisioning || joining !== "no") return "attaching";
+  if (phase !== "ready" || role === Role.disabled) return "offline";
+  return isAttached(role) ? "attached" : "attaching";
+}
+
+function lowpanRoleOf(facts: LowpanFacts): LowpanRole {
+  if (lowpanStateOf(facts) !== "attached") return "detached";
+  if (facts.role === Role.child) return "end-device";
+  return facts.role === Role.leader ? "leader" : "router";
 }
 
 function requireExistingNetwork({ networkKey, networkName, panId, extendedPanId }: NetworkOptions): void {

@@ -1,5 +1,7 @@
 // Puts the node on a network whether or not a peer is in range.
 import { hasCode } from "../../../base/errors.js";
+import { identityOf } from "../../../thread/lowpan.js";
+import type { NetworkOptions } from "../../../thread/network.js";
 import { YIELDING_TIMESTAMP } from "../../ncp/attach.js";
 import { startOrJoin } from "../../ncp/form.js";
 import { discover } from "../../ncp/join.js";
@@ -15,8 +17,6 @@ import {
   requestedFields,
   requireUnassociated,
 } from "../../ncp/provisioning.js";
-import { identityOf } from "../../../thread/lowpan.js";
-import type { NetworkOptions } from "../../../thread/network.js";
 
 /** Ends once the network is stored and Thread runs. A router that finds no parent then leads by itself. */
 export function provisionNetwork(ncp: Ncp, options: NetworkOptions): Promise<void> {

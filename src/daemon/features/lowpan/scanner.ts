@@ -1,9 +1,9 @@
 // Scans that can be stopped. The firmware cannot cut one short, so it is given one channel at a time.
+import type { Beacon, EnergyReading } from "../../../thread/network.js";
 import { withInterfaceUp } from "../../ncp/lifecycle.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { usableChannels } from "../../ncp/presets.js";
 import { discoverScan, energyScan } from "../../ncp/scan.js";
-import type { Beacon, EnergyReading } from "../../../thread/network.js";
 
 export interface ScanRequest<T> {
   channels: number[] | undefined;

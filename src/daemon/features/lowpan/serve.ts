@@ -1,16 +1,16 @@
 import { isDeepStrictEqual } from "node:util";
 import { LOWPAN } from "../../../api/lowpan.js";
 import { beacon, energyReading, type RecordFormat } from "../../../api/records.js";
-import type { Accepted, Lowpan } from "./lowpan.js";
-import { scanEnergy, scanNetworks, type ScanRequest } from "./scanner.js";
-import type { Ncp } from "../../ncp/ncp.js";
 import { accessDenied } from "../../../dbus/access.js";
-import { type Caller, serveApi, type ServedApi } from "../../../dbus/serve.js";
 import { ERROR_PREFIX } from "../../../dbus/bus.js";
+import { type Caller, serveApi, type ServedApi } from "../../../dbus/serve.js";
 import { channelsIn } from "../../../thread/channels.js";
 import type { LowpanState, ProvisioningParams } from "../../../thread/lowpan.js";
 import type { Core } from "../../core.js";
+import type { Ncp } from "../../ncp/ncp.js";
 import type { Power } from "../power/power.js";
+import type { Accepted, Lowpan } from "./lowpan.js";
+import { scanEnergy, scanNetworks, type ScanRequest } from "./scanner.js";
 
 const NETWORK_TYPES = ["thread"];
 /** Of one reply. Anyone in range can answer a scan as often as they like. */

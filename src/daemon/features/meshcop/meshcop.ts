@@ -1,7 +1,7 @@
 import { bytes, listOf, record, text } from "../../../base/check.js";
 import type { Topic } from "../../../base/topic.js";
-import type { Format, StateFile } from "../../ncp/state-file.js";
 import type { Core } from "../../core.js";
+import type { Format, StateFile } from "../../ncp/state-file.js";
 import { checkTxtEntries, type TxtEntry } from "./txt-entries.js";
 
 interface Preferences {

@@ -1,7 +1,7 @@
 import type { Cancel } from "../../../base/clock.js";
 import { Topic } from "../../../base/topic.js";
-import type { Ncp } from "../../ncp/ncp.js";
 import type { NcpState } from "../../../thread/network.js";
+import type { Ncp } from "../../ncp/ncp.js";
 
 /** Operations come in runs, and the host should not doze off between two. */
 const SETTLE_MS = 200;

@@ -2,12 +2,12 @@ import { sleep } from "../../../base/async.js";
 import type { Cancel } from "../../../base/clock.js";
 import { messageOf, WpanError } from "../../../base/errors.js";
 import type { Pin } from "../../../linux/pin.js";
-import type { Ncp } from "../../ncp/ncp.js";
-import { setAndKeep } from "../../ncp/settings.js";
 import { McuPower } from "../../../radio/spinel/constants.js";
 import { Command } from "../../../radio/spinel/frame.js";
 import { P } from "../../../radio/spinel/properties.js";
 import type { Session } from "../../../radio/spinel/session.js";
+import type { Ncp } from "../../ncp/ncp.js";
+import { setAndKeep } from "../../ncp/settings.js";
 
 const RESET_PULSE_MS = 20;
 const IDLE_BEFORE_SLEEP_MS = 10_000;

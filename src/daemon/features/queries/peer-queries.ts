@@ -1,6 +1,6 @@
-import type { Ncp } from "../../ncp/ncp.js";
 import { P } from "../../../radio/spinel/properties.js";
 import type { Property, Writable } from "../../../radio/spinel/property.js";
+import type { Ncp } from "../../ncp/ncp.js";
 
 /** Requests that a peer answers later, such as link metrics. The last answer of each kind is kept. */
 export class PeerQueries {

@@ -1,10 +1,10 @@
 // An enabled backbone router is the primary at once, and every group that a peer joins counts as registered.
-import { BackboneP } from "../../spinel/backbone-properties.js";
+import { BACKBONE_STATES } from "../../../thread/addressing.js";
+import { multicastScope, REALM_LOCAL } from "../../../thread/ipv6.js";
+import { BackboneP } from "../../spinel/border-properties.js";
 import { Capability } from "../../spinel/constants.js";
 import { Command } from "../../spinel/frame.js";
 import { P } from "../../spinel/properties.js";
-import { BACKBONE_STATES } from "../../../thread/addressing.js";
-import { multicastScope, REALM_LOCAL } from "../../../thread/ipv6.js";
 import type { SimulatedNcp } from "../ncp.js";
 
 export function simulateBackbone(ncp: SimulatedNcp): void {

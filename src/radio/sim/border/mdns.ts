@@ -1,12 +1,12 @@
 // A border agent that gets as far as the cookie of DTLS, and an SRP server that shows in Network Data and takes no updates.
+import { addressBytes } from "../../../thread/ipv6.js";
+import { isSrpService, SrpService } from "../../../thread/network-data.js";
+import { THREAD_ENTERPRISE } from "../../../thread/network.js";
 import type { ValueOf } from "../../spinel/codec.js";
 import { Capability } from "../../spinel/constants.js";
 import { DiscoveryP } from "../../spinel/discovery-properties.js";
 import { Command } from "../../spinel/frame.js";
 import { P } from "../../spinel/properties.js";
-import { addressBytes } from "../../../thread/ipv6.js";
-import { THREAD_ENTERPRISE } from "../../../thread/network.js";
-import { isSrpService, SrpService } from "../../../thread/srp.js";
 import type { SimulatedNcp } from "../ncp.js";
 
 const AGENT_PORT = 49153;

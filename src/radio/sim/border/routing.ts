@@ -1,11 +1,11 @@
 // Offers one prefix to the mesh and one to the LAN, whatever other routers do.
+import { formatAddress, formatPrefix, type Prefix, prefixOf } from "../../../thread/ipv6.js";
+import { encodeAdvertisement, NdType } from "../../../thread/neighbor-discovery.js";
+import { PrefixFlag } from "../../../thread/network.js";
 import { BorderP } from "../../spinel/border-properties.js";
 import { Command } from "../../spinel/frame.js";
 import { P } from "../../spinel/properties.js";
 import { Status } from "../../spinel/status.js";
-import { formatAddress, formatPrefix, type Prefix, prefixOf } from "../../../thread/ipv6.js";
-import { encodeAdvertisement, NdType } from "../../../thread/neighbor-discovery.js";
-import { PrefixFlag } from "../../../thread/network.js";
 import type { SimulatedNcp } from "../ncp.js";
 
 const LIFETIME_SECONDS = 1800;

@@ -1,6 +1,10 @@
-// Where the manual is on this machine, for messages that point to a page.
+// Facts about this copy of wpand: its version, and where its manual is.
 import { existsSync, realpathSync } from "node:fs";
 import { join } from "node:path";
+/** Filled in by the build: see scripts/build-version.ts. */
+declare const BUILD_VERSION: string | undefined;
+
+export const VERSION: string = typeof BUILD_VERSION === "string" ? BUILD_VERSION : "unbuilt";
 
 /** Where the .deb keeps it. */
 export const PACKAGED_MANUAL = "/usr/share/doc/wpand";
