@@ -194,7 +194,7 @@ export class Mesh {
     this.registers.set(DatasetP.pendingDatasetTlvs, tlvs);
     this.#cancelPending = this.clock.after(decodeDataset(tlvs).delay ?? 0, () => {
       this.registers.set(DatasetP.pendingDatasetTlvs, Buffer.alloc(0));
-      this.useDataset(activePart(tlvs));
+      if (this.#canRead(decodeDataset(tlvs))) this.useDataset(activePart(tlvs));
       this.publish();
     });
   }

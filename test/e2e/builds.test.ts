@@ -135,7 +135,11 @@ onProfiles("old firmware", [2018, 2020], "OT_OLD_NCP", (options) => {
     await expect.poll(() => pendingOf(host)).toMatchObject({ channel: 20, pskc: decodeDataset(DATASET).pskc });
     expect(await dataset.attachAllNodesTo(datasetWith({ networkKey: NEW_KEY }))).toBeGreaterThan(0);
     await channelManager.requestChange(21);
-    expect(await pendingOf(host)).toMatchObject({ channel: 21, networkKey: NEW_KEY });
+    expect(await pendingOf(host)).toMatchObject({
+      channel: 21,
+      networkKey: NEW_KEY,
+      securityPolicy: (await activeOf(host)).securityPolicy,
+    });
   });
 
   test("fails only the read of a table that is too large for it to send", async () => {

@@ -7,7 +7,7 @@ import { DatasetP } from "../../spinel/dataset-properties.js";
 import { P } from "../../spinel/properties.js";
 import type { Session } from "../../spinel/session.js";
 import { refusal, Status } from "../../spinel/status.js";
-import { decodeDataset, encodeDataset, isSameDataset, ONE_SECOND } from "../../thread/dataset.js";
+import { type Dataset, decodeDataset, encodeDataset, isSameDataset, ONE_SECOND } from "../../thread/dataset.js";
 
 /** The firmware sends up to 253 bytes, of which the pending timestamp and the delay take 16. */
 const MAX_MOVABLE_LENGTH = 237;
@@ -84,6 +84,14 @@ async function askLeader(ncp: Ncp, session: Session, tlvs: Buffer): Promise<void
   }
 }
 
+/** Firmware of 2018 spreads a dataset whose security policy is longer than its own, and then never applies it. */
+async function usablePolicy(ncp: Ncp, session: Session, tlvs: Buffer): Promise<Dataset> {
+  if (ncp.hasDatasetTlvs) return {};
+  const present = decodeDataset(await readDataset(ncp, session)).securityPolicy;
+  const securityPolicy = decodeDataset(tlvs).securityPolicy?.subarray(0, present?.length);
+  return securityPolicy ? { securityPolicy } : {};
+}
+
 /**
  * Has the leader replace the `earlier` pending dataset, which may be empty, by `tlvs`.
  * Returns the milliseconds until they apply, which the leader may have raised.
@@ -97,7 +105,7 @@ export async function schedule(
 ): Promise<number> {
   checkMovable(tlvs);
   const pendingTimestamp = nextPendingTimestamp(earlier);
-  const pending = encodeDataset({ pendingTimestamp, delay }, tlvs);
+  const pending = encodeDataset({ pendingTimestamp, delay, ...(await usablePolicy(ncp, session, tlvs)) }, tlvs);
   const hasVerdict = ncp.hasDatasetTlvs;
   // The raw TLVs are sent as they are, whereas firmware of 2018 would leave out the PSKc and the security policy.
   const asList = [{ id: P.rawTlvs.id, value: pending }];
