@@ -74,9 +74,9 @@ export class Serial {
 }
 
 /** Wraps a task so that its runs never overlap, and all requests made during one run share the next. */
-export function coalesce(task: () => Promise<void>): () => Promise<void> {
+export function coalesce<T = void>(task: () => Promise<T>): () => Promise<T> {
   const serial = new Serial();
-  let next: Promise<void> | undefined;
+  let next: Promise<T> | undefined;
   return () =>
     (next ??= serial.run(() => {
       next = undefined;

@@ -30,6 +30,7 @@ import { serveLowpan } from "./features/lowpan/serve.js";
 import { Meshcop } from "./features/meshcop/meshcop.js";
 import { serveMeshcop } from "./features/meshcop/serve.js";
 import { Network } from "./features/network/network.js";
+import { ThreadNode } from "./features/node/node.js";
 import { HostSleep } from "./features/power/host-sleep.js";
 import { Power } from "./features/power/power.js";
 import { PeerQueries } from "./features/queries/peer-queries.js";
@@ -58,6 +59,7 @@ export class Daemon {
   /** Settings that only the named properties reach. `fixedRssi` is for new entries of the MAC filter. */
   readonly options = { terminateOnFault: false, fixedRssi: -100 };
   readonly network: Network;
+  readonly node: ThreadNode;
   readonly localData: LocalData;
   readonly tunnel: Tunnel;
   readonly power: Power;
@@ -86,6 +88,7 @@ export class Daemon {
   ) {
     [this.config, this.logMask, this.clock, this.log] = [config, logMask, ncp.clock, ncp.log];
     this.network = new Network(ncp);
+    this.node = new ThreadNode(ncp);
     this.localData = new LocalData(ncp);
     this.tunnel = new Tunnel(name, ncp, this.localData);
     this.power = new Power(ncp);

@@ -73,6 +73,8 @@ export class Registers {
       P.partitionId,
       P.pollPeriod,
       P.leaderRouterId,
+      P.networkDataVersion,
+      P.stableNetworkDataVersion,
       P.newChannel,
       P.ccaFailureRate,
       P.monitorSampleCount,
@@ -119,6 +121,8 @@ export class Registers {
       .set(P.linkLocalAddress, addressFromEui64("fe80::", eui64))
       .set(P.ccaThreshold, -74)
       .set(P.childTimeout, 240)
+      .set(P.leaderWeight, 64)
+      .set(P.localLeaderWeight, 64)
       .set(P.scanPeriod, 200)
       .set(P.channelChangeDelay, 120)
       .set(P.autoSelectInterval, 10_800)
