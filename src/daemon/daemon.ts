@@ -14,6 +14,7 @@ import { serveAddressing } from "./features/addressing/serve.js";
 import { Capture } from "./features/capture/capture.js";
 import { ChannelManager } from "./features/channel-manager/channel-manager.js";
 import { serveChannelManager } from "./features/channel-manager/serve.js";
+import { FirmwareCli } from "./features/cli-stream/firmware-cli.js";
 import { Commissioner } from "./features/commissioning/commissioner.js";
 import { InsecureTraffic } from "./features/commissioning/insecure-traffic.js";
 import { Joiner } from "./features/commissioning/joiner.js";
@@ -65,6 +66,7 @@ export class Daemon {
   readonly power: Power;
   readonly hostSleep: HostSleep;
   readonly firmware: FirmwareUpgrade;
+  readonly firmwareCli: FirmwareCli;
   readonly joiner: Joiner;
   readonly commissioner: Commissioner;
   readonly insecureTraffic: InsecureTraffic;
@@ -94,6 +96,7 @@ export class Daemon {
     this.power = new Power(ncp);
     this.hostSleep = new HostSleep(ncp);
     this.firmware = new FirmwareUpgrade(ncp);
+    this.firmwareCli = new FirmwareCli(ncp);
     this.joiner = new Joiner(ncp);
     this.commissioner = new Commissioner(ncp);
     this.insecureTraffic = new InsecureTraffic(ncp, this.tunnel.pump.hooks);

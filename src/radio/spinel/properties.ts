@@ -105,6 +105,7 @@ export const P = table({
   debugText: event(0x70, rest),
   packets: writeOnly(0x72, format.packet),
   insecurePackets: writeOnly(0x73, format.packet),
+  cliStream: writeOnly(0x75, utf8, secret),
   logText: event(0x74, utf8),
 
   activeDataset: readWrite(0x1518, dataset, secret),
