@@ -18,7 +18,14 @@ const common = {
   platform: "node",
   target: "node20",
   outExtension: { ".js": ".cjs" },
-  external: ["koffi", "serialport"],
+  // The last three are parts of Fastify that our server never loads, and most of its size.
+  external: [
+    "koffi",
+    "serialport",
+    "light-my-request",
+    "@fastify/ajv-compiler",
+    "@fastify/fast-json-stringify-compiler",
+  ],
   define: { BUILD_VERSION: JSON.stringify(buildVersion(".")) },
   logLevel: "warning",
 };

@@ -12,18 +12,25 @@ const NAME_SERVICE_TIMEOUT_MS = 2000;
 const NAME_SERVICE_MEMORY_MS = 10_000;
 const asked = new Map<string, { answer: Promise<Entry | undefined>; at: number }>();
 
-function findIn(text: string, key: string | number): Entry | undefined {
-  const entries = text.split("\n").map((line) => line.split(":"));
+function entriesIn(text: string): Entry[] {
+  return text.split("\n").map((line) => line.split(":"));
+}
+
+function findIn(entries: Entry[], key: string | number): Entry | undefined {
   return entries.find(([name, , id]) => (typeof key === "string" ? name : id) === String(key));
+}
+
+export function localEntries(database: Database): Entry[] {
+  try {
+    return entriesIn(readFileSync(`/etc/${database}`, "utf8"));
+  } catch {
+    return [];
+  }
 }
 
 /** By name or by number. */
 export function localEntry(database: Database, key: string | number): Entry | undefined {
-  try {
-    return findIn(readFileSync(`/etc/${database}`, "utf8"), key);
-  } catch {
-    return undefined;
-  }
+  return findIn(localEntries(database), key);
 }
 
 function askNameService(database: Database, key: string | number): Promise<Entry | undefined> {
@@ -34,7 +41,7 @@ function askNameService(database: Database, key: string | number): Promise<Entry
   if (known) return known.answer;
   const answer = new Promise<Entry | undefined>((resolve) =>
     execFile("getent", [database, String(key)], { timeout: NAME_SERVICE_TIMEOUT_MS }, (_, output) =>
-      resolve(findIn(output, key)),
+      resolve(findIn(entriesIn(output), key)),
     ),
   ).catch(() => undefined);
   asked.set(question, { answer, at: now });

@@ -1,4 +1,4 @@
-import { localEntry, lookUp } from "../base/accounts.js";
+import { localEntries, localEntry, lookUp } from "../base/accounts.js";
 import { WpanError } from "../base/errors.js";
 import type { Bus } from "./bus.js";
 import type { Dictionary } from "./describe.js";
@@ -23,6 +23,28 @@ export function accessDenied(what: string): WpanError {
 export function privilegedGroup(): number | undefined {
   const gid = localEntry("group", GROUP)?.[2];
   return gid ? Number(gid) : undefined;
+}
+
+function isInGroup([name, , , primary]: string[] = [], [, , gid, members = ""]: string[] = []): boolean {
+  return !!name && !!gid && (primary === gid || members.split(",").includes(name));
+}
+
+/** The same rule as for the bus, for a caller of whom only the user is known. */
+export class PrivilegedUsers {
+  /** Serves when the group cannot be looked up any more, as in a chroot. */
+  readonly #membersAtStart: number[];
+
+  constructor() {
+    const group = localEntry("group", GROUP);
+    const members = localEntries("passwd").filter((account) => isInGroup(account, group));
+    this.#membersAtStart = members.map(([, , user]) => Number(user));
+  }
+
+  async includes(user: number): Promise<boolean> {
+    if (user === ROOT || user === STARTING_USER) return true;
+    const group = await lookUp("group", GROUP);
+    return group ? isInGroup(await lookUp("passwd", user), group) : this.#membersAtStart.includes(user);
+  }
 }
 
 /** Asks the bus who each caller is. A connection's name is never reused, so the answer can be kept. */
@@ -67,7 +89,6 @@ export class Access {
     if (!gid) return false;
     if (Array.isArray(groups)) return groups.includes(Number(gid));
     // D-Bus 1.12 does not tell a connection's groups.
-    const [name, , , primary] = (await lookUp("passwd", user)) ?? [];
-    return !!name && (primary === gid || members.split(",").includes(name));
+    return isInGroup(await lookUp("passwd", user), [GROUP, "", gid, members]);
   }
 }

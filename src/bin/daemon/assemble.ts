@@ -1,5 +1,6 @@
 // Makes the daemon's parts from its settings. Nothing is opened or changed here, so bad input stops it early.
 import { join } from "node:path";
+import type { RestServer } from "../../adapters/otbr-rest/server.js";
 import { checkInterfaceName } from "../../api/names.js";
 import { systemClock } from "../../base/clock.js";
 import { invalid } from "../../base/errors.js";
@@ -21,6 +22,7 @@ import { transportFor } from "./transport.js";
 export interface Assembly {
   daemon: Daemon;
   link: Link;
+  rest: RestServer | undefined;
   /** Settings that can be made or checked only once the NCP answers. */
   deferred: Deferred[];
 }
@@ -71,5 +73,7 @@ export async function assemble(
   const deferred = settings
     .filter(({ row }) => !isConfigKey(row.name))
     .flatMap((setting) => configure(daemon, setting));
-  return { daemon, link, deferred };
+  const hasRest = configValue(config, "Config:REST:Listen").trim() !== "";
+  const rest = hasRest ? (await import("./rest.js")).createRestServer(daemon, settings) : undefined;
+  return { daemon, link, rest, deferred };
 }

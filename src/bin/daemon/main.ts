@@ -36,7 +36,7 @@ function clearHost(interfaceName: string, log: Logger): void {
 }
 
 /** Takes hold of everything before the first word to the NCP, so that a failure here leaves it undisturbed. */
-async function open({ daemon, link }: Assembly, cleanups: Cancel[]): Promise<void> {
+async function open({ daemon, link, rest }: Assembly, cleanups: Cancel[]): Promise<void> {
   stopPreempting();
   daemon.tunnel.open();
   cleanups.push(() => daemon.tunnel.close());
@@ -47,6 +47,10 @@ async function open({ daemon, link }: Assembly, cleanups: Cancel[]): Promise<voi
   const service = createBusService(daemon);
   cleanups.push(() => service.stop());
   await service.start();
+  if (rest) {
+    cleanups.push(() => rest.close());
+    daemon.log.notice(`serving the REST API at ${await rest.listen()}`);
+  }
   connectHelpers(daemon, cleanups);
   writePidFile(daemon, cleanups);
   await dropPrivileges(daemon);

@@ -55,6 +55,7 @@ const SHORTHANDS: Readonly<Record<string, ConfigKey>> = {
   I: "Config:TUN:InterfaceName",
   B: "Config:BorderRouter:InfraInterface",
   u: "Config:Daemon:PrivDropToUser",
+  rest: "Config:REST:Listen",
 };
 const LONG_NAMES: Readonly<Record<string, string>> = {
   "--socket": "s",
@@ -62,6 +63,7 @@ const LONG_NAMES: Readonly<Record<string, string>> = {
   "--interface": "I",
   "--border-router": "B",
   "--user": "u",
+  "--rest": "rest",
   "--config": "c",
   "--option": "o",
   "--debug": "d",
@@ -78,6 +80,7 @@ Turns an OpenThread NCP into a network interface.
   -b, --baudrate BAUD     the baud rate (115200 by default)
   -I, --interface NAME    the interface's name (wpan0 by default)
   -B, --border-router LAN be a border router to this interface, such as eth0
+      --rest ADDRESS:PORT serve ot-br-posix's REST API, as on 127.0.0.1:8081
   -c, --config FILE       the config file (by default /etc/wpand/NAME.conf, /etc/wpand.conf
                           or /etc/wpantund.conf)
   -o, --option KEY VALUE  set a config key or a property; overrides the file
