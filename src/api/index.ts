@@ -28,6 +28,12 @@ export {
   type DnsLookupResult,
 } from "../thread/dns-results.js";
 export { decodeDnsTxt, type DnsTxtEntry } from "../thread/dns-txt.js";
+export type {
+  EphemeralKeyOptions,
+  EphemeralKeyState,
+  EphemeralKeyStatus,
+  IssuedEphemeralKey,
+} from "../thread/ephemeral-key.js";
 export type { Capabilities, FeatureSettings, LoggingLevel } from "../thread/features.js";
 export {
   LOWPAN_ROLES,
@@ -77,7 +83,7 @@ export {
   type LowpanScanner,
   LowpanClient,
 } from "./lowpan.js";
-export { type VendorTxtEntry, MeshcopClient } from "./meshcop.js";
+export { type BorderAgent, type VendorTxtEntry, MeshcopClient } from "./meshcop.js";
 export { DEFAULT_INTERFACE } from "./names.js";
 export type { JoinerRequest } from "./records.js";
 export { statusOf } from "./status.js";

@@ -4,6 +4,7 @@ import { VERSION } from "../base/package.js";
 import { checkWordCount } from "../base/script.js";
 import { outputFor } from "./command.js";
 import { addressCommands } from "./commands/address.js";
+import { borderAgentCommands } from "./commands/border-agent.js";
 import { borderRouterCommands } from "./commands/border-router.js";
 import { channelCommands } from "./commands/channel.js";
 import { datasetCommands } from "./commands/dataset.js";
@@ -50,6 +51,7 @@ const FAMILIES = [
   channelCommands,
   featureCommands,
   meshcopCommands,
+  borderAgentCommands,
   addressCommands,
   netdataCommands,
   dnsCommands,

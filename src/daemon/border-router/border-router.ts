@@ -10,6 +10,7 @@ import { borderAgentService } from "./mdns/border-agent.js";
 import { srpServerService } from "./mdns/srp-server.js";
 import { routingService } from "./routing.js";
 import { ServiceRunner } from "./runner.js";
+import type { Service } from "./service.js";
 import type { Site } from "./site.js";
 import { delegationService } from "./uplink/delegation.js";
 import { nat64Service } from "./uplink/nat64.js";
@@ -36,15 +37,17 @@ export class BorderRouter {
     featureConfig.supportUplink(uplink.file);
     backbone.fixLink(infraInterface);
     tunnel.routes.isBorderRouter = true;
-    this.#runners = [
-      routingService(site),
-      borderAgentService(site, agentPort),
+    const runnerOf = (service: Service): ServiceRunner => new ServiceRunner(ncp, service);
+    const agent = runnerOf(borderAgentService(site, agentPort));
+    const others = [
       srpServerService(site),
       backboneService(site),
       nat64Service(site, uplink),
       delegationService(site, uplink),
       ingressService(filter, tunnel, infra),
-    ].map((service) => new ServiceRunner(ncp, service));
+    ];
+    this.#runners = [runnerOf(routingService(site)), agent, ...others.map(runnerOf)];
+    meshcop.ephemeralKey.support(() => agent.status);
     for (const runner of this.#runners) runner.changed.on(() => this.changed.emit());
   }
 

@@ -66,4 +66,9 @@ export const DiscoveryP = table({
   dnssdService: event(0x934, service),
   dnssdKey: event(0x935, key),
   borderAgent: readOnly(0x951, fields({ isActive: bool, port: u16, txt: rest })),
+  ephemeralKey: readOnly(0x952, fields({ state: u8, port: u16 })),
+  ephemeralKeyEnabled: writeOnly(0x953, bool),
+  ephemeralKeyStart: writeOnly(0x954, fields({ key: utf8, timeoutMs: u32, port: u16 }), { secret: true }),
+  /** True spares a peer that is connected. */
+  ephemeralKeyStop: writeOnly(0x955, bool),
 });

@@ -8,10 +8,13 @@ export interface TxtEntry {
   value: Buffer;
 }
 
+export const VENDOR_NAME = "wpand";
+export const MODEL_NAME = "Border Router";
+
 const MAX_ENTRIES = 32;
 /** Key, = and value share one string of DNS (RFC 6763, section 6.1). */
 const MAX_ENTRY_BYTES = 255;
-const AGENT_ID_LENGTH = 16;
+export const AGENT_ID_LENGTH = 16;
 /** The border agent fills these in from the state of the network. */
 const RESERVED_KEYS = ["rv", "tv", "sb", "nn", "xp", "xa", "at", "pt", "dn", "sq", "bb", "omr"];
 
@@ -39,12 +42,32 @@ export function checkTxtEntries(entries: TxtEntry[]): TxtEntry[] {
   return entries;
 }
 
-/** The TXT data of the border agent with the vendor's entries. The vendor's `id` replaces the firmware's. */
-export function mergeTxt(agentData: Buffer, vendorEntries: readonly TxtEntry[]): Buffer {
-  const vendorKeys = vendorEntries.map(({ key }) => key.toLowerCase());
-  const own = decodeDnsTxt(agentData).filter(({ key = "" }) => !vendorKeys.includes(key.toLowerCase()));
+export function agentIdIn(entries: readonly TxtEntry[]): Buffer | undefined {
+  return entries.find(({ key }) => key.toLowerCase() === "id")?.value;
+}
+
+/** The entries that the host gives: the ID, the names of vendor and model, and the vendor's, which win. */
+export function hostEntries(id: Buffer, vendorEntries: readonly TxtEntry[]): TxtEntry[] {
+  const defaults = [
+    { key: "id", value: id },
+    { key: "vn", value: Buffer.from(VENDOR_NAME) },
+    { key: "mn", value: Buffer.from(MODEL_NAME) },
+  ];
+  return overridden(defaults, vendorEntries);
+}
+
+function overridden<Entry extends { key?: string }>(
+  entries: readonly Entry[],
+  winners: readonly TxtEntry[],
+): (Entry | TxtEntry)[] {
+  const keys = winners.map(({ key }) => key.toLowerCase());
+  return [...entries.filter(({ key = "" }) => !keys.includes(key.toLowerCase())), ...winners];
+}
+
+/** The firmware's TXT data with the host's entries, which replace those of the same key. */
+export function mergeTxt(agentData: Buffer, entries: readonly TxtEntry[]): Buffer {
   return Buffer.concat(
-    [...own, ...vendorEntries].flatMap(({ key = "", value }) => {
+    overridden(decodeDnsTxt(agentData), entries).flatMap(({ key = "", value }) => {
       const entry = Buffer.concat([Buffer.from(key && value ? `${key}=` : key), value ?? Buffer.alloc(0)]);
       return [Buffer.of(entry.length), entry];
     }),
