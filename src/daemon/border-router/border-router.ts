@@ -7,6 +7,7 @@ import { backboneService } from "./backbone/backbone-service.js";
 import { InfraLink } from "./infra-link.js";
 import { IngressFilter, ingressService } from "./ingress-filter.js";
 import { borderAgentService } from "./mdns/border-agent.js";
+import type { SrpHost } from "./mdns/registry.js";
 import { srpServerService } from "./mdns/srp-server.js";
 import { routingService } from "./routing.js";
 import { ServiceRunner } from "./runner.js";
@@ -23,6 +24,8 @@ export type BorderRouterParts = Omit<Site, "infra" | "filter" | "leader" | "back
 export class BorderRouter {
   readonly changed = new Topic();
   readonly infra: InfraLink;
+  /** The devices whose SRP registrations are published. */
+  readonly srpHosts: () => SrpHost[];
   readonly #runners: ServiceRunner[];
   #stopWatching: Cancel | undefined;
 
@@ -39,8 +42,10 @@ export class BorderRouter {
     tunnel.routes.isBorderRouter = true;
     const runnerOf = (service: Service): ServiceRunner => new ServiceRunner(ncp, service);
     const agent = runnerOf(borderAgentService(site, agentPort));
+    const srpServer = srpServerService(site);
+    this.srpHosts = () => srpServer.hosts();
     const others = [
-      srpServerService(site),
+      srpServer,
       backboneService(site),
       nat64Service(site, uplink),
       delegationService(site, uplink),

@@ -2,6 +2,7 @@
 import { WpanError } from "../../../base/errors.js";
 import { Topic } from "../../../base/topic.js";
 import { type Name, nameKey } from "../../../thread/dns-name.js";
+import { formatAddress } from "../../../thread/ipv6.js";
 import type { Avahi } from "./avahi.js";
 import { Publication } from "./publication.js";
 import type { MdnsRecord } from "./records.js";
@@ -16,7 +17,16 @@ const PARTS = ["key", "host", "service"] as const;
 export type Part = (typeof PARTS)[number];
 export type Records = readonly MdnsRecord[];
 
+/** A device that has registered by SRP. Its name comes from the air: show it only as text. */
+export interface SrpHost {
+  /** Without `.local`. */
+  readonly name: string;
+  /** Those that are published, so none that is link-local or mesh-local. */
+  readonly addresses: string[];
+}
+
 interface Entry {
+  readonly name: Name;
   parts: Partial<Record<Part, Records>>;
   readonly publication: Publication;
 }
@@ -45,6 +55,14 @@ export class Registry {
       .length;
   }
 
+  get hosts(): SrpHost[] {
+    return [...this.#entries.values()].flatMap(({ name, parts: { host }, publication }) =>
+      host && publication.status === "done"
+        ? [{ name: name.slice(0, -1).join("."), addresses: host.map(({ data }) => formatAddress(data)) }]
+        : [],
+    );
+  }
+
   /** Estimates how much of the firmware's heap these registrations take. Spinel cannot read it. */
   get firmwareBytes(): number {
     const entries = [...this.#entries.values()];
@@ -64,7 +82,7 @@ export class Registry {
       throw new WpanError("Busy", `a name has at most ${MAX_RECORDS_PER_NAME} records, not ${all.length}`);
     const publication =
       known?.publication ?? new Publication(this.avahi, this.interfaceIndex, () => this.settled.emit(name));
-    if (PARTS.some((each) => parts[each])) this.#entries.set(key, { parts, publication });
+    if (PARTS.some((each) => parts[each])) this.#entries.set(key, { name, parts, publication });
     else this.#entries.delete(key);
     publication.set(all);
   }

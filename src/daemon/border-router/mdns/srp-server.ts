@@ -9,7 +9,7 @@ import type { Run, Service } from "../service.js";
 import type { Site } from "../site.js";
 import { AdvertisingProxy } from "./advertising-proxy.js";
 import { Avahi, describeAdvertising } from "./avahi.js";
-import { Registry } from "./registry.js";
+import { Registry, type SrpHost } from "./registry.js";
 
 /** OPENTHREAD_CONFIG_HEAP_INTERNAL_SIZE at its default, which is also its limit, less what checking a signature takes. */
 const STOCK_HEAP_BYTES = 61_000;
@@ -24,7 +24,7 @@ function describeRoom({ firmwareBytes }: Registry): string {
   return `, which fill about ${Math.min(100, 5 * Math.round(20 * share))}% of the table in stock firmware; ${remedy}`;
 }
 
-async function start({ ncp, infra, leader }: Site, run: Run): Promise<void> {
+async function start({ ncp, infra, leader }: Site, run: Run, onRegistry: (registry?: Registry) => void): Promise<void> {
   const session = await run.needNcp();
   // A server that stops sends a withdrawal for each record, and the firmware crashes if they overflow its buffer. So
   // the proxy stops first: before the server does, and before routing, which takes the server with it.
@@ -41,6 +41,8 @@ async function start({ ncp, infra, leader }: Site, run: Run): Promise<void> {
 
   const registry = new Registry(avahi, index);
   run.defer(() => registry.stop());
+  onRegistry(registry);
+  run.defer(onRegistry);
   new AdvertisingProxy(ncp, session, run, registry).start();
 
   let isServing = false;
@@ -74,6 +76,11 @@ async function start({ ncp, infra, leader }: Site, run: Run): Promise<void> {
   run.on(infra.recheck, report);
 }
 
-export function srpServerService(site: Site): Service {
-  return { name: "srp-server", start: (run) => start(site, run) };
+export function srpServerService(site: Site): Service & { hosts(): SrpHost[] } {
+  let current: Registry | undefined;
+  return {
+    name: "srp-server",
+    start: (run) => start(site, run, (registry) => (current = registry)),
+    hosts: () => current?.hosts ?? [],
+  };
 }

@@ -1,4 +1,5 @@
 // A border agent that gets as far as the cookie of DTLS, and an SRP server that shows in Network Data and takes no updates.
+import { randomBytes } from "node:crypto";
 import { addressBytes } from "../../../thread/ipv6.js";
 import { isSrpService, SrpService } from "../../../thread/network-data.js";
 import { THREAD_ENTERPRISE } from "../../../thread/network.js";
@@ -17,8 +18,11 @@ const VERIFY_REQUEST = Buffer.from("16fefd00000000000000000013030000070000000000
 
 function simulateBorderAgent(ncp: SimulatedNcp): void {
   const { mesh, registers } = ncp;
+  /** The firmware's changes at some resets. */
+  let id = Buffer.alloc(0);
   const state = (): ValueOf<typeof DiscoveryP.borderAgent.codec> => {
     const entries = {
+      id,
       rv: "1",
       nn: registers.get(P.networkName),
       xp: registers.get(P.extendedPanId),
@@ -34,11 +38,13 @@ function simulateBorderAgent(ncp: SimulatedNcp): void {
 
   mesh.changed.on(() => registers.announce(DiscoveryP.borderAgent, state()));
   ncp.resets.on(() => {
+    id = randomBytes(16);
     registers.set(P.capabilities, [...registers.get(P.capabilities), Capability.THREAD_UDP_FORWARD]);
     registers.set(DiscoveryP.borderAgent, state());
   });
   ncp.onSet(P.forwardedUdp, (datagram) => {
-    if (datagram.ncpPort === state().port && FIRST_HELLO.test(datagram.payload.toString("hex")))
+    const ports = [state().port, registers.get(DiscoveryP.ephemeralKey).port];
+    if (ports.includes(datagram.ncpPort) && FIRST_HELLO.test(datagram.payload.toString("hex")))
       ncp.notify(Command.is, P.forwardedUdp, { ...datagram, payload: VERIFY_REQUEST });
     return undefined;
   });
