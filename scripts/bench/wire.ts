@@ -1,8 +1,6 @@
 // A serial line with the simulated NCP behind it. Datagrams to the echo port are returned here, so no radio is measured.
 import { closeSync, readSync, symlinkSync, writeSync } from "node:fs";
 import { systemClock } from "../../src/base/clock.js";
-import { destinationPortOf } from "../../src/daemon/features/addressing/dhcp/datagram.js";
-import { HEADER_LENGTH, SOURCE } from "../../src/daemon/tunnel/packet.js";
 import { openPty } from "../../src/linux/pty.js";
 import { HdlcDecoder } from "../../src/radio/hdlc/decoder.js";
 import { encodeHdlc } from "../../src/radio/hdlc/encoder.js";
@@ -13,7 +11,9 @@ import { Command, HEADER_FLAG } from "../../src/radio/spinel/frame.js";
 import { P } from "../../src/radio/spinel/properties.js";
 import { Status } from "../../src/radio/spinel/status.js";
 import { PACKET_OFFSET } from "../../src/radio/spinel/window.js";
+import { destinationPortOf } from "../../src/thread/datagram.js";
 import { ADDRESS_LENGTH } from "../../src/thread/ipv6.js";
+import { HEADER_LENGTH, SOURCE } from "../../src/thread/packet.js";
 
 export const ECHO_PORT = 7;
 /** A start bit, eight of data and a stop bit. */

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import { outputOf } from "../../scripts/lab/process.js";
-import { encodeDatagram } from "../../src/daemon/features/addressing/dhcp/datagram.js";
 import { locatorAddress } from "../../src/thread/addressing.js";
+import { encodeDatagram } from "../../src/thread/datagram.js";
 import { borderRouterOf, onEachBorderNcp, untilService } from "../support/lan.js";
 import { KEY, leaderOf, onEachNcp, openLab } from "../support/mesh.js";
 import { AS_NOBODY, hasOtherUsers } from "../support/users.js";

@@ -1,7 +1,7 @@
 // What comes from the NCP, the mesh and the kernel. Each parser gives a value, or our own error.
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { decodeDatagram, encodeDatagram } from "../../src/daemon/features/addressing/dhcp/datagram.js";
+import { decodeDatagram, encodeDatagram } from "../../src/thread/datagram.js";
 import {
   decodeMessage,
   duidOf,
@@ -13,8 +13,8 @@ import { encodeQuery, type Query } from "../../src/daemon/features/dns/query.js"
 import { Records } from "../../src/daemon/features/dns/records.js";
 import { decodeReply } from "../../src/daemon/features/dns/reply.js";
 import { PacketLog } from "../../src/daemon/features/statistics/packet-log.js";
-import { completeChecksum } from "../../src/daemon/tunnel/checksum.js";
-import { classify, isIpv6, udpDestinationPort } from "../../src/daemon/tunnel/packet.js";
+import { completeChecksum } from "../../src/thread/checksum.js";
+import { classify, isIpv6, udpDestinationPort } from "../../src/thread/packet.js";
 import * as netlink from "../../src/linux/netlink-format.js";
 import { HdlcDecoder, MAX_FRAME_LENGTH } from "../../src/radio/hdlc/decoder.js";
 import { encodeHdlc } from "../../src/radio/hdlc/encoder.js";

@@ -1,9 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { expect, onTestFinished, test } from "vitest";
-import { checksumOf } from "../../src/daemon/tunnel/checksum.js";
 import { readLink } from "../../src/linux/link-facts.js";
 import { NdSocket } from "../../src/linux/nd-socket.js";
 import { PacketSocket } from "../../src/linux/packet-socket.js";
+import { checksumOf } from "../../src/thread/checksum.js";
 import { addressBytes } from "../../src/thread/ipv6.js";
 import { decodeAdvertisement, encodeAdvertisement, NdType } from "../../src/thread/neighbor-discovery.js";
 

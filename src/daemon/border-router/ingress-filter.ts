@@ -6,9 +6,9 @@ import { P } from "../../radio/spinel/properties.js";
 import { isLinkLocal, type Prefix, prefixOf } from "../../thread/ipv6.js";
 import { MANAGEMENT_PORT } from "../../thread/management.js";
 import { PrefixFlag } from "../../thread/network.js";
+import { DESTINATION, PrefixSet, SOURCE, udpDestinationPort, UNKNOWN_PORT } from "../../thread/packet.js";
 import type { Core } from "../core.js";
 import type { LeaderData } from "../features/addressing/leader-data.js";
-import { DESTINATION, PrefixSet, SOURCE, udpDestinationPort, UNKNOWN_PORT } from "../tunnel/packet.js";
 import type { InfraLink } from "./infra-link.js";
 import type { Service } from "./service.js";
 

@@ -5,9 +5,9 @@ import { watchDescriptor } from "../../linux/descriptor.js";
 import { libc } from "../../linux/libc.js";
 import { PACKET_TIDS } from "../../radio/spinel/window.js";
 import { IPV6_MTU } from "../../thread/ipv6.js";
+import { classify, isIpv6, mayBeManagement } from "../../thread/packet.js";
 import type { Ncp } from "../ncp/ncp.js";
 import { allAgree, oneAgrees, PacketHooks } from "./hooks.js";
-import { classify, isIpv6, mayBeManagement } from "./packet.js";
 
 class PumpCounters {
   droppedOffline = 0;

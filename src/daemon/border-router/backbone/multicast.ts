@@ -1,9 +1,9 @@
 // Forwards multicast between the LAN and the mesh in user space, since not every kernel has IPv6 multicast routing.
 import { JoinedGroups } from "../../../linux/multicast.js";
 import { PacketSocket } from "../../../linux/packet-socket.js";
+import { completeChecksum } from "../../../thread/checksum.js";
 import { IPV6_MTU, prefixOf, REALM_LOCAL } from "../../../thread/ipv6.js";
-import { completeChecksum } from "../../tunnel/checksum.js";
-import { DESTINATION, HEADER_LENGTH, HOP_LIMIT, PAYLOAD_LENGTH, PrefixSet, SOURCE } from "../../tunnel/packet.js";
+import { DESTINATION, HEADER_LENGTH, HOP_LIMIT, PAYLOAD_LENGTH, PrefixSet, SOURCE } from "../../../thread/packet.js";
 import { openRaw } from "../reasons.js";
 import type { Run } from "../service.js";
 import type { Site } from "../site.js";

@@ -2,10 +2,10 @@ import type { Cancel } from "../../../base/clock.js";
 import { invalid } from "../../../base/errors.js";
 import { P } from "../../../radio/spinel/properties.js";
 import type { Session } from "../../../radio/spinel/session.js";
+import { DESTINATION, HEADER_LENGTH, NEXT_HEADER, Protocol, SOURCE } from "../../../thread/packet.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { reconcile } from "../../ncp/reconcile.js";
 import type { PacketHooks } from "../../tunnel/hooks.js";
-import { DESTINATION, HEADER_LENGTH, NEXT_HEADER, Protocol, SOURCE } from "../../tunnel/packet.js";
 
 export const ANY_PROTOCOL = 0xff;
 /** The firmware opens this port itself while a commissioner lets joiners in, and lists it with ours. */

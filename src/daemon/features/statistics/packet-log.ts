@@ -1,5 +1,5 @@
 import { formatAddress } from "../../../thread/ipv6.js";
-import { DESTINATION, HEADER_LENGTH, NEXT_HEADER, PAYLOAD_LENGTH, Protocol, SOURCE } from "../../tunnel/packet.js";
+import { DESTINATION, HEADER_LENGTH, NEXT_HEADER, PAYLOAD_LENGTH, Protocol, SOURCE } from "../../../thread/packet.js";
 
 /** The IPv6 header, and the ports or the ICMP type. */
 const KEPT_BYTES = HEADER_LENGTH + 4;

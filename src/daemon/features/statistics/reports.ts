@@ -1,7 +1,7 @@
 // The statistics as lines of text, in wpantund's layout.
 import { plural } from "../../../base/text.js";
 import { formatAddress } from "../../../thread/ipv6.js";
-import { Protocol } from "../../tunnel/packet.js";
+import { Protocol } from "../../../thread/packet.js";
 import type { PacketLog, PacketSummary } from "./packet-log.js";
 import type { Peer, Statistics } from "./statistics.js";
 

@@ -5,9 +5,9 @@ import { P } from "../../../radio/spinel/properties.js";
 import type { Session } from "../../../radio/spinel/session.js";
 import { ADDRESS_LENGTH } from "../../../thread/ipv6.js";
 import type { NcpState } from "../../../thread/network.js";
+import { DESTINATION, SOURCE } from "../../../thread/packet.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import type { PacketHooks } from "../../tunnel/hooks.js";
-import { DESTINATION, SOURCE } from "../../tunnel/packet.js";
 import type { HostSleep } from "../power/host-sleep.js";
 import { PacketLog } from "./packet-log.js";
 

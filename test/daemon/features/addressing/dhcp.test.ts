@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { decodeDatagram, encodeDatagram } from "../../../../src/daemon/features/addressing/dhcp/datagram.js";
+import { decodeDatagram, encodeDatagram } from "../../../../src/thread/datagram.js";
 import { Lease } from "../../../../src/daemon/features/addressing/dhcp/lease.js";
 import {
   decodeMessage,

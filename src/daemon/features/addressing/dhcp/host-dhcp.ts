@@ -3,11 +3,11 @@
 import { Topic } from "../../../../base/topic.js";
 import { P } from "../../../../radio/spinel/properties.js";
 import { locatorAddress } from "../../../../thread/addressing.js";
+import { type Datagram, decodeDatagram, destinationPortOf, encodeDatagram } from "../../../../thread/datagram.js";
 import { Anycast, formatPrefix, inPrefix, locatorOf, type Prefix, prefixOf } from "../../../../thread/ipv6.js";
 import { type OnMeshPrefix, preferenceOf, PrefixFlag } from "../../../../thread/network.js";
 import type { Core } from "../../../core.js";
 import type { LeaderData } from "../leader-data.js";
-import { type Datagram, decodeDatagram, destinationPortOf, encodeDatagram } from "./datagram.js";
 import { Lease } from "./lease.js";
 import { decodeMessage, type DhcpMessage, duidOf, encodeMessage, MessageType, Port } from "./message.js";
 import { answer } from "./server.js";

@@ -1,6 +1,6 @@
 // Looks into IPv6 packets where they lie, without copying.
-import { addressBytes, type Prefix } from "../../thread/ipv6.js";
-import { MANAGEMENT_PORT } from "../../thread/management.js";
+import { addressBytes, type Prefix } from "./ipv6.js";
+import { MANAGEMENT_PORT } from "./management.js";
 
 export const HEADER_LENGTH = 40;
 export const PAYLOAD_LENGTH = 4;

@@ -1,7 +1,7 @@
 // UDP in IPv6 (RFC 768, and RFC 8200 section 8.1), for traffic that never passes through the kernel.
-import { addressBytes, formatAddress } from "../../../../thread/ipv6.js";
-import { checksumOf, UDP_CHECKSUM } from "../../../tunnel/checksum.js";
-import { DESTINATION, HEADER_LENGTH, NEXT_HEADER, PAYLOAD_LENGTH, Protocol, SOURCE } from "../../../tunnel/packet.js";
+import { checksumOf, UDP_CHECKSUM } from "./checksum.js";
+import { addressBytes, formatAddress } from "./ipv6.js";
+import { DESTINATION, HEADER_LENGTH, NEXT_HEADER, PAYLOAD_LENGTH, Protocol, SOURCE } from "./packet.js";
 
 const HOP_LIMIT = 64;
 const Udp = { sourcePort: 40, destinationPort: 42, length: 44, payload: 48 };
