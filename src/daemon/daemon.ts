@@ -90,13 +90,13 @@ export class Daemon {
   ) {
     [this.config, this.logMask, this.clock, this.log] = [config, logMask, ncp.clock, ncp.log];
     this.network = new Network(ncp);
-    this.node = new ThreadNode(ncp);
     this.localData = new LocalData(ncp);
     this.tunnel = new Tunnel(name, ncp, this.localData);
     this.power = new Power(ncp);
     this.hostSleep = new HostSleep(ncp);
     this.firmware = new FirmwareUpgrade(ncp);
     this.firmwareCli = new FirmwareCli(ncp);
+    this.node = new ThreadNode(ncp, this.firmwareCli);
     this.joiner = new Joiner(ncp);
     this.commissioner = new Commissioner(ncp);
     this.insecureTraffic = new InsecureTraffic(ncp, this.tunnel.pump.hooks);

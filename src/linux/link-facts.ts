@@ -17,6 +17,7 @@ export interface LinkFacts {
   readonly index: number;
   readonly isUp: boolean;
   readonly hasCarrier: boolean;
+  readonly hasMulticast: boolean;
   /** Those that have passed duplicate address detection. */
   readonly addresses: readonly string[];
 }
@@ -42,6 +43,7 @@ export function readLink(name: string): LinkFacts | undefined {
       index: device.index,
       isUp: (flags & LinkFlag.up) !== 0,
       hasCarrier: (flags & LinkFlag.running) !== 0,
+      hasMulticast: (flags & LinkFlag.multicast) !== 0,
       addresses: device.usableAddresses(),
     };
   });

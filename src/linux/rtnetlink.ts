@@ -29,7 +29,7 @@ export const Group = {
   settings: 0x1800000,
 } as const;
 
-export const LinkFlag = { up: 0x1, running: 0x40 } as const;
+export const LinkFlag = { up: 0x1, running: 0x40, multicast: 0x1000 } as const;
 
 export const RouteAttribute = {
   destination: 1,

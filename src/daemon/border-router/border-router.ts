@@ -1,7 +1,7 @@
 // Loaded only with -B.
 import type { Cancel } from "../../base/clock.js";
 import { Topic } from "../../base/topic.js";
-import type { BorderRouterStatus } from "../../thread/border-router.js";
+import type { BorderRouterStatus, ServiceState } from "../../thread/border-router.js";
 import type { Addressing } from "../features/addressing/addressing.js";
 import { backboneService } from "./backbone/backbone-service.js";
 import { InfraLink } from "./infra-link.js";
@@ -14,7 +14,7 @@ import { ServiceRunner } from "./runner.js";
 import type { Service } from "./service.js";
 import type { Site } from "./site.js";
 import { delegationService } from "./uplink/delegation.js";
-import { nat64Service } from "./uplink/nat64.js";
+import { Nat64Pool, nat64Service } from "./uplink/nat64.js";
 import { UplinkPreferences } from "./uplink/preferences.js";
 
 export type BorderRouterParts = Omit<Site, "infra" | "filter" | "leader" | "backbone"> & {
@@ -26,6 +26,8 @@ export class BorderRouter {
   readonly infra: InfraLink;
   /** The devices whose SRP registrations are published. */
   readonly srpHosts: () => SrpHost[];
+  readonly srpServiceCount: () => number;
+  readonly nat64Pool: Nat64Pool;
   readonly #runners: ServiceRunner[];
   #stopWatching: Cancel | undefined;
 
@@ -37,6 +39,7 @@ export class BorderRouter {
     const filter = new IngressFilter(parts, leader);
     const site: Site = { ncp, localData, tunnel, infra, filter, leader, backbone, meshcop, featureConfig };
     const uplink = new UplinkPreferences(ncp.store);
+    this.nat64Pool = new Nat64Pool(site, uplink);
     featureConfig.supportUplink(uplink.file);
     backbone.fixLink(infraInterface);
     tunnel.routes.isBorderRouter = true;
@@ -44,10 +47,11 @@ export class BorderRouter {
     const agent = runnerOf(borderAgentService(site, agentPort));
     const srpServer = srpServerService(site);
     this.srpHosts = () => srpServer.hosts();
+    this.srpServiceCount = () => srpServer.serviceCount();
     const others = [
       srpServer,
       backboneService(site),
-      nat64Service(site, uplink),
+      nat64Service(site, uplink, this.nat64Pool),
       delegationService(site, uplink),
       ingressService(filter, tunnel, infra),
     ];
@@ -60,6 +64,11 @@ export class BorderRouter {
   get status(): BorderRouterStatus {
     if (this.#stopWatching) this.infra.checkNow();
     return { infraInterface: this.infra.name, services: this.#runners.map(({ status }) => status) };
+  }
+
+  /** As last reported. Unlike `status`, it does not look at the host. */
+  stateOf(service: string): ServiceState | undefined {
+    return this.#runners.find(({ status }) => status.name === service)?.status.state;
   }
 
   start(): void {

@@ -8,7 +8,7 @@ import { writeDataset } from "./dataset.js";
 import { requireNoNetworkInUse, startThread } from "./lifecycle.js";
 import type { Ncp } from "./ncp.js";
 import { type Choosing, completeDataset } from "./new-dataset.js";
-import { usableChannels } from "./presets.js";
+import { checkFields, usableChannels } from "./presets.js";
 import {
   acceptNetwork,
   nodeTypeSettings,
@@ -22,6 +22,8 @@ import type { Setting } from "./wanted.js";
 
 const FORM_TIMEOUT_MS = 30_000;
 const EXISTING_NETWORK_WAIT_MS = 10_000;
+
+export type FormOptions = NetworkOptions & Choosing & Pick<Dataset, "pskc">;
 
 interface Plan {
   /** The fields that the user chose. */
@@ -66,11 +68,11 @@ export function formingType({ nodeType = "router" }: NetworkOptions): "router" {
   return nodeType;
 }
 
-export function form(ncp: Ncp, options: NetworkOptions & Choosing): Promise<void> {
+export function form(ncp: Ncp, options: FormOptions): Promise<void> {
   return ncp.run(async (session) => {
     requireNoNetworkInUse(ncp);
     const settings = nodeTypeSettings(ncp, formingType(options));
-    const given = requestedFields(ncp, options);
+    const given = { ...requestedFields(ncp, options), ...checkFields({ pskc: options.pskc }) };
     usableChannels(ncp, options.channels);
     // A counter that was set beforehand would go back to 0 with the new key. An earlier network's is not carried over.
     const keyIndex = options.keyIndex ?? (ncp.facts.commissioned ? undefined : await session.get(P.keyIndex));

@@ -71,15 +71,18 @@ export function attach(ncp: Ncp): Promise<void> {
   return ncp.run(async (session) => resume(ncp, session, await readDataset(ncp, session)));
 }
 
+/** `stop`, for an operation that has its turn already. */
+export async function suspend(ncp: Ncp, session: Session): Promise<void> {
+  await storeAndApply(ncp, { down: true }, async () => {
+    await session.set(P.stackUp, false);
+    await lowerInterface(ncp, session);
+  });
+  ncp.update({ joining: "no" });
+}
+
 /** Stops Thread and keeps the network. */
 export function stop(ncp: Ncp): Promise<void> {
-  return ncp.run(async (session) => {
-    await storeAndApply(ncp, { down: true }, async () => {
-      await session.set(P.stackUp, false);
-      await lowerInterface(ncp, session);
-    });
-    ncp.update({ joining: "no" });
-  });
+  return ncp.run((session) => suspend(ncp, session));
 }
 
 /** Does not wait for its turn: it ends all earlier operations. Once stored, it completes whatever happens. */

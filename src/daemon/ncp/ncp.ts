@@ -17,6 +17,8 @@ import { type Recovery, Supervisor } from "./supervisor.js";
 
 export const MAX_QUEUED_OPERATIONS = 64;
 
+const MAX_RESETS_PER_OPERATION = 2;
+
 export type Step = (session: Session) => Promise<void>;
 
 /** One NCP: its state, and the queue in which operations on it take turns. */
@@ -167,6 +169,23 @@ export class Ncp {
     } finally {
       this.changed.emit();
     }
+  }
+
+  /** For an operation that may safely run twice. If the NCP resets or the link drops meanwhile, it starts again. */
+  async runAcrossResets<T>(operation: (session: Session) => Promise<T>): Promise<T> {
+    let resets = 0;
+    const { signal } = this.#waiting;
+    return this.run(async (first) => {
+      for (let session = first; ; session = await this.ready()) {
+        signal.throwIfAborted();
+        try {
+          return await operation(session);
+        } catch (error) {
+          const isCutShort = hasCode(error, "NcpReset", "NcpCrashed", "LinkDown");
+          if (!isCutShort || ++resets > MAX_RESETS_PER_OPERATION) throw error;
+        }
+      }
+    });
   }
 
   /** Ends the operation that is running and those that wait for their turn, and runs the recovery. */

@@ -1,12 +1,13 @@
 import { awaitedLater, waitFor } from "../../base/async.js";
 import type { Cancel } from "../../base/clock.js";
-import { isRefusal, WpanError } from "../../base/errors.js";
+import { invalid, isRefusal, WpanError } from "../../base/errors.js";
 import { ScanState } from "../../radio/spinel/constants.js";
 import { P } from "../../radio/spinel/properties.js";
 import type { Session } from "../../radio/spinel/session.js";
 import { BROADCAST_PAN_ID } from "../../thread/dataset.js";
 import type { Beacon, DiscoverOptions, EnergyReading } from "../../thread/network.js";
 import { withInterfaceUp } from "./lifecycle.js";
+import { leaveMark } from "./mark.js";
 import type { Ncp } from "./ncp.js";
 import { usableChannels } from "./presets.js";
 
@@ -15,6 +16,10 @@ const LONGEST_CHANNEL_MS = 1000;
 const GRACE_MS = 4000;
 /** Answers to a discovery request are not acknowledged end to end, so one can be lost. */
 const NAMING_ROUNDS = 2;
+
+export interface HeardBeacon extends Beacon {
+  lqi: number;
+}
 
 async function runScan(
   ncp: Ncp,
@@ -40,10 +45,11 @@ async function runScan(
   }
 }
 
-function listenForBeacons(ncp: Ncp, onBeacon: (beacon: Beacon) => void): Cancel {
+function listenForBeacons(ncp: Ncp, onBeacon: (beacon: HeardBeacon) => void): Cancel {
   return ncp.client.observeInserted(P.scanBeacon, ({ channel, rssi, mac, network }) => {
     const { networkName, extendedPanId } = network;
-    onBeacon({ networkName, extendedPanId, panId: mac.panId, channel, extendedAddress: mac.extendedAddress, rssi });
+    const { panId, extendedAddress, lqi } = mac;
+    onBeacon({ networkName, extendedPanId, panId, channel, extendedAddress, rssi, lqi });
   });
 }
 
@@ -51,7 +57,7 @@ export function beaconScan(
   ncp: Ncp,
   session: Session,
   channels: number[] | undefined,
-  onBeacon: (beacon: Beacon) => void,
+  onBeacon: (beacon: HeardBeacon) => void,
 ): Promise<void> {
   return runScan(ncp, session, ScanState.beacon, channels, listenForBeacons(ncp, onBeacon));
 }
@@ -65,12 +71,27 @@ export function energyScan(
   return runScan(ncp, session, ScanState.energy, channels, ncp.client.observeInserted(P.scanEnergy, onReading));
 }
 
+/** Listens on each of the radio's channels for `channelMs`, or with 0 for the usual time. */
+export async function timedEnergyScan(ncp: Ncp, session: Session, channelMs: number): Promise<EnergyReading[]> {
+  if (channelMs > LONGEST_CHANNEL_MS)
+    throw invalid(`an energy scan takes at most ${LONGEST_CHANNEL_MS} ms a channel, not ${channelMs}`);
+  const readings: EnergyReading[] = [];
+  try {
+    if (channelMs > 0) await session.set(P.scanPeriod, channelMs);
+    await energyScan(ncp, session, undefined, (reading) => readings.push(reading));
+  } finally {
+    // The scan period doubles as the mark by which a reset is noticed.
+    await leaveMark(session.retrying);
+  }
+  return readings;
+}
+
 /** Unlike beacons, the answers carry network names. It needs the NCP's IPv6 interface up. */
 export async function discoverScan(
   ncp: Ncp,
   session: Session,
   channels: number[] | undefined,
-  onBeacon: (beacon: Beacon) => void,
+  onBeacon: (beacon: HeardBeacon) => void,
   { joinersOnly = false, filterBySteering = false, panId = BROADCAST_PAN_ID }: DiscoverOptions = {},
 ): Promise<void> {
   await session.set(P.discoverJoiners, joinersOnly);
@@ -89,9 +110,9 @@ export async function networkScan(
   ncp: Ncp,
   session: Session,
   channels: number[] | undefined,
-  onBeacon: (beacon: Beacon) => void,
+  onBeacon: (beacon: HeardBeacon) => void,
 ): Promise<void> {
-  let nameless: Beacon[] = [];
+  let nameless: HeardBeacon[] = [];
   await beaconScan(ncp, session, channels, (beacon) => (beacon.networkName ? onBeacon(beacon) : nameless.push(beacon)));
   const onAnswer = ({ networkName, extendedPanId, ...answer }: Beacon): void => {
     const isSender = ({ extendedAddress, channel, panId }: Beacon): boolean =>

@@ -46,6 +46,7 @@ export const P = table({
   interfaceType: readOnly(0x03, packed),
   capabilities: readOnly(0x05, array(packed)),
   hardwareAddress: readOnly(0x08, eui64),
+  hostPower: writeOnly(0x0c, u8),
   mcuPower: readWrite(0x0d, u8, { needs: "MCU_POWER_STATE" }),
   /** The properties whose changes the NCP does not announce. Its entries are not wrapped in structs. */
   mutedProperties: { ...readWrite(0x1008, array(packed), { needs: "UNSOL_UPDATE_FILTER" }), item: packed, key: packed },
@@ -57,6 +58,8 @@ export const P = table({
   txPower: readWrite(0x25, i8),
   rssi: readOnly(0x26, i8),
   preferredChannels: readOnly(0x29, channels),
+  /** Two ASCII letters, the first in the high byte. */
+  region: readWrite(0x2c, u16),
 
   scanState: readWrite(0x30, u8),
   scanChannels: readWrite(0x31, channels),

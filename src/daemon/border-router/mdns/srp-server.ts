@@ -76,11 +76,12 @@ async function start({ ncp, infra, leader }: Site, run: Run, onRegistry: (regist
   run.on(infra.recheck, report);
 }
 
-export function srpServerService(site: Site): Service & { hosts(): SrpHost[] } {
+export function srpServerService(site: Site): Service & { hosts(): SrpHost[]; serviceCount(): number } {
   let current: Registry | undefined;
   return {
     name: "srp-server",
     start: (run) => start(site, run, (registry) => (current = registry)),
     hosts: () => current?.hosts ?? [],
+    serviceCount: () => current?.count("service") ?? 0,
   };
 }

@@ -1,5 +1,7 @@
 // The IPv4 addresses that stand for Thread nodes between the translator and the masquerade. They never leave the host.
-import { WpanError } from "../../../base/errors.js";
+import { isIPv4 } from "node:net";
+import { invalid, WpanError } from "../../../base/errors.js";
+import { quoted } from "../../../base/text.js";
 import { formatIpv4, type Ipv4Network } from "../../../linux/routes.js";
 
 const POOL_LENGTH = 22;
@@ -17,6 +19,18 @@ function sizeOf(length: number): number {
 
 export function formatNetwork({ address, length }: Ipv4Network): string {
   return `${formatIpv4(address)}/${length}`;
+}
+
+/** A pool of the user's choice. The translator takes the first address for itself, so a /30 serves one node. */
+export function parsePool(text: string): Ipv4Network {
+  const [, dotted = "", bits] = /^([\d.]+)\/(\d{1,2})$/.exec(text.trim()) ?? [];
+  if (!isIPv4(dotted)) throw invalid(`${quoted(text)} is not an IPv4 network, such as 192.168.255.0/24`);
+  const [bytes, length] = [Buffer.from(dotted.split(".").map(Number)), Number(bits)];
+  if (length < 16 || length > 30) throw invalid(`a NAT64 pool has 16 to 30 bits, not ${length}`);
+  if (/^(0|127|169\.254)\./.test(dotted) || bytes.readUInt8() >= 224)
+    throw invalid(`${dotted} is reserved, and cannot be in a NAT64 pool`);
+  const address = bytes.readUInt32BE();
+  return { address: address - (address % sizeOf(length)), length };
 }
 
 export function collides(pool: Ipv4Network, route: Ipv4Network): boolean {

@@ -1,11 +1,12 @@
 import { randomBytes } from "node:crypto";
-import { bytes, type Check, flag, optional, record } from "../../../base/check.js";
+import { bytes, type Check, flag, optional, record, text } from "../../../base/check.js";
 import { invalid } from "../../../base/errors.js";
 import { formatAddress, type Prefix } from "../../../thread/ipv6.js";
 import type { UplinkSwitches } from "../../features/feature-config/feature-config.js";
 import type { Format, StateFile } from "../../ncp/state-file.js";
 import type { Store } from "../../ncp/store.js";
 import type { Run } from "../service.js";
+import { formatNetwork, parsePool } from "./pool.js";
 
 /** The random parts of a unique local prefix (RFC 4193) and of a DUID-UUID (RFC 6355). */
 const ID_LENGTHS = { globalId: 5, uuid: 16 };
@@ -15,7 +16,7 @@ const UNIQUE_LOCAL = 0xfd;
 const NAT64_SUBNET = 2;
 const DUID_UUID = 4;
 
-type Preferences = UplinkSwitches & Partial<Record<IdName, Buffer>>;
+type Preferences = UplinkSwitches & Partial<Record<IdName, Buffer>> & { nat64Pool?: string };
 
 function id(name: IdName): Check<Buffer | undefined> {
   return optional((value) => {
@@ -28,7 +29,7 @@ function id(name: IdName): Check<Buffer | undefined> {
 const FORMAT: Format<Preferences> = {
   version: 1,
   initial: { nat64Enabled: false, dhcpv6PdEnabled: false },
-  check: record<Preferences>({ nat64Enabled: flag, dhcpv6PdEnabled: flag, globalId: id("globalId"), uuid: id("uuid") }),
+  check: record<Preferences>({ nat64Enabled: flag, dhcpv6PdEnabled: flag, globalId: id("globalId"), uuid: id("uuid"), nat64Pool: optional((value) => formatNetwork(parsePool(text(value)))) }),
 };
 
 /** The switches, and the identities that are chosen at first use and then kept. */

@@ -110,6 +110,15 @@ export class OwnOffers {
     });
   }
 
+  /** Unlike the flags `WITHDRAW`, it fails if this node makes no such offer. */
+  async withdraw(kind: "prefixes" | "routes", prefix: Prefix): Promise<void> {
+    return this.core.localData.edit({}, (wanted) => {
+      if (without<Prefix>(wanted[kind], prefix).length === wanted[kind].length)
+        throw new WpanError("NotFound", `${formatPrefix(prefix)} is not among this node's ${kind}`);
+      return kind === "routes" ? { routes: without(wanted.routes, prefix) } : withoutGateway(wanted, prefix);
+    });
+  }
+
   async configureDomainPrefix(prefix: Prefix): Promise<void> {
     checkDomainLength(prefix);
     const flags = PrefixFlag.domain | PrefixFlag.onMesh | PrefixFlag.preferred;

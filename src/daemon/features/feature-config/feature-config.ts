@@ -8,7 +8,7 @@ import { DetailedLogging } from "./detailed-logging.js";
 export type UplinkSwitches = Required<Pick<FeatureSettings, "nat64Enabled" | "dhcpv6PdEnabled">>;
 type UplinkFile = Pick<StateFile<UplinkSwitches>, "value" | "update" | "changed">;
 
-const USE_LAN = "this wpand is no border router; start it with -B and the LAN's interface, such as -B eth0";
+export const USE_LAN = "this wpand is no border router; start it with -B and the LAN's interface, such as -B eth0";
 
 /** The switches that cannot be turned on, and why. */
 const UNSUPPORTED = new Map<keyof FeatureSettings, string>([

@@ -1,13 +1,17 @@
+import { until } from "../../../base/async.js";
 import { WpanError } from "../../../base/errors.js";
 import { Command } from "../../../radio/spinel/frame.js";
 import type { Beacon, DiscoverOptions, EnergyReading, NetworkOptions } from "../../../thread/network.js";
 import { attachByFields } from "../../ncp/attach.js";
-import { form } from "../../ncp/form.js";
+import { readDataset } from "../../ncp/dataset.js";
+import { form, type FormOptions } from "../../ncp/form.js";
 import { join } from "../../ncp/join.js";
-import { leave, reset } from "../../ncp/lifecycle.js";
+import { leave, reset, resume, suspend } from "../../ncp/lifecycle.js";
+import { moveTo } from "../../ncp/move.js";
 import type { Ncp } from "../../ncp/ncp.js";
-import { discoverScan, energyScan, networkScan } from "../../ncp/scan.js";
+import { discoverScan, energyScan, type HeardBeacon, networkScan, timedEnergyScan } from "../../ncp/scan.js";
 import { forgetMacFilters } from "../../ncp/settings.js";
+import { isAttached } from "../../ncp/state.js";
 
 /** With none, a scan takes all of the radio's channels. */
 type Channels = number[] | undefined;
@@ -16,7 +20,7 @@ type Channels = number[] | undefined;
 export class Network {
   constructor(private readonly ncp: Ncp) {}
 
-  form(options: NetworkOptions): Promise<void> {
+  form(options: FormOptions): Promise<void> {
     return form(this.ncp, options);
   }
 
@@ -28,6 +32,30 @@ export class Network {
 
   attach(): Promise<void> {
     return attachByFields(this.ncp);
+  }
+
+  /** Starts Thread on the stored network, and does not wait for a peer. */
+  start(): Promise<void> {
+    return this.ncp.runAcrossResets(async (session) => resume(this.ncp, session, await readDataset(this.ncp, session)));
+  }
+
+  /** Stops Thread and keeps the network. */
+  stop(): Promise<void> {
+    return this.ncp.runAcrossResets((session) => suspend(this.ncp, session));
+  }
+
+  /** Gives this node alone another dataset. Thread then runs if it ran before, or if `start` is set. */
+  moveTo(tlvs: Buffer, { start }: { start: boolean }): Promise<void> {
+    return moveTo(this.ncp, tlvs, start);
+  }
+
+  /** Outlasts resets of the NCP. After a timeout the node goes on looking for its network. */
+  async untilAttached(ms: number): Promise<void> {
+    const { ncp } = this;
+    const hasEnded = (): boolean => ncp.facts.phase === "ready" && (isAttached(ncp.facts.role) || !ncp.isRunning);
+    const error = (): WpanError => new WpanError("Timeout", "the node has not attached yet, and goes on trying");
+    await until(ncp.changed, hasEnded, undefined, { clock: ncp.clock, ms, error });
+    if (!ncp.isRunning) throw new WpanError("Canceled", "Thread was stopped before the node attached");
   }
 
   leave(): Promise<void> {
@@ -49,6 +77,20 @@ export class Network {
 
   scanEnergy(channels: Channels, onReading: (reading: EnergyReading) => void): Promise<void> {
     return this.ncp.run((session) => energyScan(this.ncp, session, channels, onReading));
+  }
+
+  /** A whole scan of every channel. */
+  listNetworks(): Promise<HeardBeacon[]> {
+    return this.ncp.runAcrossResets(async (session) => {
+      const heard: HeardBeacon[] = [];
+      await networkScan(this.ncp, session, undefined, (beacon) => heard.push(beacon));
+      return heard;
+    });
+  }
+
+  /** A whole energy scan that listens to each channel for `channelMs`. */
+  listEnergy(channelMs: number): Promise<EnergyReading[]> {
+    return this.ncp.runAcrossResets((session) => timedEnergyScan(this.ncp, session, channelMs));
   }
 
   /** Resolves when the NCP has answered. */

@@ -1,16 +1,23 @@
-// Typed reads of this node, for the adapters. None sends anything on the air.
+// Typed reads and settings of this node, for the adapters. No read sends anything on the air.
 import { coalesce } from "../../../base/async.js";
-import { hasCode, WpanError } from "../../../base/errors.js";
-import type { Topic } from "../../../base/topic.js";
+import { hasCode, invalid, WpanError } from "../../../base/errors.js";
+import { quoted } from "../../../base/text.js";
+import { Topic } from "../../../base/topic.js";
 import type { ValueOf } from "../../../radio/spinel/codec.js";
 import { Mode, Role } from "../../../radio/spinel/constants.js";
+import { DiscoveryP } from "../../../radio/spinel/discovery-properties.js";
 import { P } from "../../../radio/spinel/properties.js";
 import type { Readable } from "../../../radio/spinel/property.js";
 import { locatorAddress } from "../../../thread/addressing.js";
+import { decodeDnsTxt } from "../../../thread/dns-txt.js";
 import type { Child, DeviceRole, LeaderData, Link, LinkMode, Neighbor, NodeSummary } from "../../../thread/node.js";
 import { CHILD_BITS } from "../../../thread/topology.js";
 import type { Ncp } from "../../ncp/ncp.js";
+import { setFields } from "../../ncp/presets.js";
+import { setAndKeep } from "../../ncp/settings.js";
 import { isAttached } from "../../ncp/state.js";
+import type { FirmwareCli } from "../cli-stream/firmware-cli.js";
+import { CliReads } from "./cli-reads.js";
 
 /** The values that need no translation. */
 const VALUES = {
@@ -64,12 +71,19 @@ type WithLink<Entry> = Omit<Entry, "mode"> & Pick<Link, "mode" | "frameErrors" |
  * All who ask while one request for a value is in flight share the next, so no number of callers can fill the line.
  */
 export class ThreadNode {
-  /** The role may have changed. */
-  readonly changed: Topic;
+  /** The role, or what `known` and `knownLinkMode` give, may have changed. */
+  readonly changed = new Topic();
+  readonly fromCli: CliReads;
   readonly #readers = new Map<Readable<unknown>, () => Promise<unknown>>();
 
-  constructor(private readonly ncp: Ncp) {
-    this.changed = ncp.changed;
+  constructor(private readonly ncp: Ncp, cli: FirmwareCli) {
+    this.fromCli = new CliReads(cli);
+    const announce = (): void => this.changed.emit();
+    ncp.changed.on(announce);
+    for (const property of [P.macAddress, P.routes]) {
+      ncp.client.track(property);
+      ncp.client.observe<unknown>(property, announce);
+    }
   }
 
   /** From memory. It is `disabled` while the NCP is away. */
@@ -85,6 +99,16 @@ export class ThreadNode {
 
   read<Name extends keyof NodeValues>(name: Name): Promise<NodeValues[Name]> {
     return this.#read<unknown>(VALUES[name]) as Promise<NodeValues[Name]>;
+  }
+
+  /** From memory: the last value that the NCP has reported, if any. */
+  known<Name extends "extendedAddress" | "routes">(name: Name): NodeValues[Name] | undefined {
+    return this.ncp.client.latest<unknown>(VALUES[name]) as NodeValues[Name] | undefined;
+  }
+
+  get knownLinkMode(): LinkMode | undefined {
+    const mode = this.ncp.client.latest(P.mode);
+    return mode === undefined ? undefined : linkModeOf(mode);
   }
 
   readonly summary: () => Promise<NodeSummary> = coalesce(async () => {
@@ -127,6 +151,41 @@ export class ThreadNode {
     return linkModeOf(await this.#read(P.mode));
   }
 
+  setLinkMode({ rxOnWhenIdle, isFullDevice, hasFullNetworkData }: LinkMode): Promise<void> {
+    if (isFullDevice && !rxOnWhenIdle) throw invalid("a full Thread device must keep its receiver on");
+    const mode =
+      (this.ncp.facts.mode & Mode.secureDataRequests) |
+      (rxOnWhenIdle ? Mode.rxOnWhenIdle : 0) |
+      (isFullDevice ? Mode.fullDevice : 0) |
+      (hasFullNetworkData ? Mode.fullNetworkData : 0);
+    return setAndKeep(this.ncp, P.mode, mode, "radio");
+  }
+
+  /** Only while Thread is stopped. */
+  setMeshLocalPrefix(meshLocalPrefix: string): Promise<void> {
+    return setFields(this.ncp, { meshLocalPrefix });
+  }
+
+  /** The radio's ISO 3166-1 country code. It is empty if none is set. */
+  async region(): Promise<string> {
+    const code = await this.#read(P.region);
+    return String.fromCharCode(code >> 8, code & 0xff).replace(/[^ -~]/g, "");
+  }
+
+  setRegion(region: string): Promise<void> {
+    const code = region.trim().toUpperCase();
+    if (!/^([A-Z]{2}|00)$/.test(code)) throw invalid(`${quoted(region)} is no region; give two letters, such as DE`);
+    return setAndKeep(this.ncp, P.region, Buffer.from(code).readUInt16BE(), "radio");
+  }
+
+  /** The number of MLE's Version TLV, which is 2 for Thread 1.1. No Spinel property has it. */
+  async threadVersion(): Promise<number> {
+    const agent = await this.#readIfSupported(DiscoveryP.borderAgent);
+    const text = agent && decodeDnsTxt(agent.txt).find(({ key }) => key === "tv")?.value;
+    const minor = /^1\.(\d{1,2})\b/.exec(text?.toString() ?? "")?.[1];
+    return minor === undefined ? this.fromCli.threadVersion() : Number(minor) + 1;
+  }
+
   children(): Promise<Child[]> {
     return this.#links(P.children);
   }
@@ -156,10 +215,14 @@ export class ThreadNode {
     return isAttached(this.ncp.facts.role) ? data : undefined;
   }
 
-  #listIfSupported<T>(table: Readable<T[]>): Promise<T[]> {
-    return this.#read(table).catch((error: unknown) => {
+  async #listIfSupported<T>(table: Readable<T[]>): Promise<T[]> {
+    return (await this.#readIfSupported(table)) ?? [];
+  }
+
+  #readIfSupported<T>(property: Readable<T>): Promise<T | undefined> {
+    return this.#read(property).catch((error: unknown) => {
       if (!hasCode(error, "NotSupported")) throw error;
-      return [];
+      return undefined;
     });
   }
 

@@ -1,6 +1,6 @@
 import { sleep } from "../../../base/async.js";
 import type { Cancel } from "../../../base/clock.js";
-import { messageOf, WpanError } from "../../../base/errors.js";
+import { invalid, messageOf, WpanError } from "../../../base/errors.js";
 import type { Pin } from "../../../linux/pin.js";
 import { McuPower } from "../../../radio/spinel/constants.js";
 import { Command } from "../../../radio/spinel/frame.js";
@@ -9,6 +9,7 @@ import type { Session } from "../../../radio/spinel/session.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { setAndKeep } from "../../ncp/settings.js";
 
+const HOST_ONLINE = 4;
 const RESET_PULSE_MS = 20;
 const IDLE_BEFORE_SLEEP_MS = 10_000;
 
@@ -70,6 +71,12 @@ export class Power {
   setMcuPower(power: number): Promise<void> {
     this.#hasLoweredPower = false;
     return setAndKeep(this.ncp, P.mcuPower, power, "radio");
+  }
+
+  /** Takes Spinel's number of a state. The firmware counts the host as awake again at the next frame that it gets. */
+  async setHostPower(state: number): Promise<void> {
+    if (state > HOST_ONLINE) throw invalid(`a host's power state is from 0 to ${HOST_ONLINE}, not ${state}`);
+    await this.ncp.run((session) => session.set(P.hostPower, state));
   }
 
   /** An NCP that does not answer is recovered, as after any other silence. */
