@@ -18,7 +18,7 @@ export function busAddress(): string {
   return process.env.DBUS_SYSTEM_BUS_ADDRESS || "unix:path=/var/run/dbus/system_bus_socket";
 }
 
-function errorOf({ errorName, body: [first, spinelStatus] }: Message): WpanError {
+export function errorOf({ errorName, body: [first, spinelStatus] }: Message): WpanError {
   const text = typeof first === "string" ? first : errorName;
   const name = errorName.slice(errorName.lastIndexOf(".") + 1);
   if (errorName.startsWith(ERROR_PREFIX) && isErrorCode(name))

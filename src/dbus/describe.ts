@@ -52,10 +52,14 @@ export interface Method {
 export type Methods = Readonly<Record<string, Method>>;
 export type Signals = Readonly<Record<string, Arguments>>;
 
-/** Anyone may read a property, and its changes are signalled, so none may hold a secret. */
+/** Unless it is marked otherwise, anyone may read a property, and its changes are signalled. */
 export interface PropertyDescription {
   readonly type: Type;
   readonly writable?: true;
+  /** Reading it may take time or fail, in which case GetAll leaves it out. */
+  readonly onDemand?: true;
+  /** Only privileged callers may read it, and it is never signalled. */
+  readonly secret?: true;
 }
 
 export interface Api {
@@ -112,6 +116,16 @@ export function listOf<Item extends Type>(item: Item): Codec<ValueOf<Item>[]> {
     signature: `a${signatureOf(item)}`,
     write: (values) => values.map((value) => encode(item, value, "an item")),
     read: (wire: unknown[]) => wire.map((each) => decode(item, each)),
+  };
+}
+
+type Fields<Types extends readonly Type[]> = { -readonly [Index in keyof Types]: ValueOf<Types[Index]> };
+
+export function structOf<const Types extends readonly Type[]>(...types: Types): Codec<Fields<Types>> {
+  return {
+    signature: `(${types.map(signatureOf).join("")})`,
+    write: (values) => types.map((type, index) => encode(type, values[index], `field ${index + 1}`)),
+    read: (wire: unknown[]) => types.map((type, index) => decode(type, wire[index])) as Fields<Types>,
   };
 }
 

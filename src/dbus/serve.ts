@@ -83,10 +83,18 @@ export const OWN_STYLE: Style = {
   hasProgress: true,
 };
 
+export interface Accessor {
+  /** Gives a promise only if the property is read on demand. */
+  get(): unknown;
+  set?(value: unknown): unknown;
+  /** Has the changes of a property that is read on demand signalled: gives its last value, if there is one. */
+  known?(): unknown;
+}
+
 export interface ServedApi extends Api {
   readonly style: Style;
   readonly handlers: Readonly<Record<string, (input: never, caller: Caller) => unknown>>;
-  readonly accessors: Readonly<Record<string, { get(): unknown; set?(value: unknown): unknown }>>;
+  readonly accessors: Readonly<Record<string, Accessor>>;
   readonly watch?: (announce: Announcer<Api>) => void;
 }
 

@@ -12,7 +12,7 @@ import { Dispatcher, MAX_BACKLOG_BYTES } from "./dispatcher.js";
 import { Message } from "./message.js";
 import type { RootConnector } from "./root-connector.js";
 import { type BusObjects, OWN_STYLE, type Part, type ServedApi, type Style, withParts } from "./serve.js";
-import { PROPERTIES, readAll } from "./standard.js";
+import { PROPERTIES, readKnown } from "./standard.js";
 
 const RECONNECT_MS = 1000;
 /** Each try through the root connector starts a process, so a bus that keeps refusing us is asked less and less. */
@@ -104,11 +104,11 @@ export class BusService {
 
   /** Sends the signals of an interface, and its PropertiesChanged. */
   #announceChanges(path: string, api: ServedApi): void {
-    let announced = readAll(api);
+    let announced = readKnown(api);
     api.watch?.({
       signal: (member, values, below = "") => this.#emit(path + below, api, api.style, member, values),
       changed: () => {
-        const current = readAll(api);
+        const current = readKnown(api);
         const changes = Object.entries(current).filter(([name, value]) => !isDeepStrictEqual(value, announced[name]));
         announced = current;
         const values = { interfaceName: api.name, changed: Object.fromEntries(changes), invalidated: [] };
