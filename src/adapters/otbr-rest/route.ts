@@ -1,5 +1,7 @@
 // How a route is declared. The server, the access checks and the OpenAPI description all work from these declarations.
 import type { Readable } from "node:stream";
+import { text } from "../../base/check.js";
+import { parseChoice } from "../../base/parse.js";
 
 export const JSON_TYPE = "application/json";
 export const JSON_API_TYPE = "application/vnd.api+json";
@@ -80,3 +82,13 @@ export function hexOf(length: number): Schema {
 export const STRING: Schema = { type: "string" };
 export const INTEGER: Schema = { type: "integer" };
 export const BOOLEAN: Schema = { type: "boolean" };
+
+export const SWITCH: Schema = { enum: ["enable", "disable"] };
+
+/** A body of the schema `SWITCH`. */
+export function readSwitch(request: RestRequest): boolean {
+  return parseChoice(text(request.json()), [
+    [true, "enable"],
+    [false, "disable"],
+  ]);
+}

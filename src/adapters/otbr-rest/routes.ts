@@ -1,5 +1,8 @@
 // All routes of ot-br-posix's REST API.
 import type { Daemon } from "../../daemon/daemon.js";
+import { commissionerRoutes } from "./commissioner.js";
+import { datasetRoutes } from "./datasets.js";
+import { nodeRoutes } from "./node.js";
 import { asJson, JSON_API_TYPE, JSON_TYPE, objectOf, type Route, STRING } from "./route.js";
 
 const DISCOVERY_PATH = "/.well-known/thread/br-rest";
@@ -33,6 +36,5 @@ const discovery: Route = {
 };
 
 export function otbrRoutes(daemon: Daemon): Route[] {
-  void daemon;
-  return [discovery];
+  return [discovery, ...nodeRoutes(daemon), ...datasetRoutes(daemon), ...commissionerRoutes(daemon)];
 }

@@ -1,10 +1,9 @@
 import { dictionary } from "../../api/values.js";
 import { invalid } from "../../base/errors.js";
 import { hex } from "../../base/text.js";
-import { decode } from "../../radio/spinel/codec.js";
 import { P } from "../../radio/spinel/properties.js";
 import { CommissionerState } from "../features/commissioning/commissioner-term.js";
-import { discernerId } from "../features/commissioning/commissioner.js";
+import { joinerIdOf } from "../features/commissioning/commissioner.js";
 import { NEST } from "./aliases.js";
 import { action, known, live, option, reading, type Row, setting } from "./row.js";
 import { bytes, choice, flag, integer, line, linePerItem, long, mapPerItem, text, word } from "./types.js";
@@ -16,11 +15,10 @@ const commissionerState = choice(
   [CommissionerState.active, "active", "start", "on", "true", "1"],
 );
 
-function joinerName(id: Buffer): string {
-  if (id.length === 0) return "any joiner";
-  if (id.length === 8) return `eui64:${hex(id)}`;
-  const { value, length } = decode(discernerId, id);
-  return `discerner:${value}, bit-len:${length}`;
+function joinerName(given: Buffer): string {
+  const id = joinerIdOf(given);
+  if (id === "any") return "any joiner";
+  return Buffer.isBuffer(id) ? `eui64:${hex(id)}` : `discerner:${id.value}, bit-len:${id.length}`;
 }
 
 export const commissioningRows: Row[] = [

@@ -116,6 +116,7 @@ const HANDLERS = new Map<string, Handler>([
     mesh.useDataset(encodeDataset(dataset));
     return undefined;
   }),
+  onSet(P.pendingDataset, ({ mesh }, entries) => void mesh.holdPending(encodeDataset(fromEntries(entries)))),
   onSet(P.sendPendingSet, ({ mesh }, entries) => {
     if (!mesh.isAttached) return Status.invalidState;
     mesh.spreadPending(encodeDataset(fromEntries(entries), entries.find(({ id }) => id === P.rawTlvs.id)?.value));
@@ -169,7 +170,11 @@ const HANDLERS = new Map<string, Handler>([
   onSet(P.packets, ({ mesh }, { packet }) => (mesh.isAttached ? void mesh.send(packet) : Status.noRoute)),
   [
     keyOf(Command.netClear, undefined),
-    ({ mesh }) => (mesh.isRunning ? Status.invalidState : void mesh.useDataset(Buffer.alloc(0))),
+    ({ mesh }) => {
+      if (mesh.isRunning) return Status.invalidState;
+      mesh.holdPending(Buffer.alloc(0));
+      return void mesh.useDataset(Buffer.alloc(0));
+    },
   ],
   [keyOf(Command.noop, undefined), () => undefined],
 

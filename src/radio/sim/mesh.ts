@@ -45,6 +45,8 @@ export class Mesh {
 
   #network = "";
   #cancelSearch: Cancel | undefined;
+  /** In flash, as `dataset` is. */
+  #pending: Buffer = Buffer.alloc(0);
   #cancelPending: Cancel | undefined;
   readonly #stopListening: Cancel;
 
@@ -105,7 +107,7 @@ export class Mesh {
   /** Gives every node of the network a pending dataset, in place of any that it has. */
   spreadPending(tlvs: Buffer): void {
     this.medium.send({ kind: "pending", node: this.#node, network: this.#network, dataset: tlvs.toString("hex") });
-    this.#holdPending(tlvs);
+    this.holdPending(tlvs);
   }
 
   probe(): void {
@@ -189,11 +191,14 @@ export class Mesh {
     return !this.registers.profile.needsShortPolicy || (securityPolicy?.length ?? 0) <= SHORT_POLICY_LENGTH;
   }
 
-  #holdPending(tlvs: Buffer): void {
+  /** This node alone. Without an argument it takes up the one in its flash, whose delay starts anew. */
+  holdPending(tlvs: Buffer = this.#pending): void {
     this.#cancelPending?.();
+    this.#pending = tlvs;
     this.registers.set(DatasetP.pendingDatasetTlvs, tlvs);
+    if (tlvs.length === 0) return;
     this.#cancelPending = this.clock.after(decodeDataset(tlvs).delay ?? 0, () => {
-      this.registers.set(DatasetP.pendingDatasetTlvs, Buffer.alloc(0));
+      this.holdPending(Buffer.alloc(0));
       if (this.#canRead(decodeDataset(tlvs))) this.useDataset(activePart(tlvs));
       this.publish();
     });
@@ -204,7 +209,7 @@ export class Mesh {
       if (this.isAttached) this.publish();
     } else if (transmission.kind === "pending") {
       if (this.isAttached && transmission.network === this.#network)
-        this.#holdPending(Buffer.from(transmission.dataset, "hex"));
+        this.holdPending(Buffer.from(transmission.dataset, "hex"));
     } else if (transmission.kind === "packet") {
       const packet = Buffer.from(transmission.packet, "hex");
       if (this.isAttached && transmission.network === this.#network && this.#isForUs(destinationOf(packet)))

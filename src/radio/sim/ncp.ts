@@ -90,6 +90,7 @@ export class SimulatedNcp {
     this.mesh.reset();
     this.registers.reset(this.mesh.eui64);
     this.mesh.useDataset(this.mesh.dataset);
+    this.mesh.holdPending();
     this.resets.emit();
     this.#isHandling = false;
     this.#outbox.clear();

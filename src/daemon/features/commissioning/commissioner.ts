@@ -1,12 +1,14 @@
-import { invalid } from "../../../base/errors.js";
+import { coalesce } from "../../../base/async.js";
+import { invalid, isRefusal } from "../../../base/errors.js";
 import { Recent } from "../../../base/recent.js";
-import { fields, u64, u8, type ValueOf } from "../../../radio/spinel/codec.js";
+import { decode, fields, u64, u8, type ValueOf } from "../../../radio/spinel/codec.js";
 import { P } from "../../../radio/spinel/properties.js";
 import type { Session } from "../../../radio/spinel/session.js";
+import { Status } from "../../../radio/spinel/status.js";
 import { checkDiscerner, checkPskd, type JoinerId } from "../../../thread/commissioning.js";
 import { checkNetworkName, EXTENDED_PAN_ID_LENGTH } from "../../../thread/dataset.js";
 import type { Ncp } from "../../ncp/ncp.js";
-import { CommissionerTerm } from "./commissioner-term.js";
+import { CommissionerState, CommissionerTerm } from "./commissioner-term.js";
 
 const KEPT_REPORTS = 64;
 /** Nearly 25 days. Scripts give a huge time for "no limit", which overflows the firmware's timer and may end at once. */
@@ -20,6 +22,22 @@ function idBytes(id: JoinerId): Buffer {
   return id;
 }
 
+export function joinerIdOf(bytes: Buffer): JoinerId {
+  if (bytes.length === 0) return "any";
+  return bytes.length === 8 ? bytes : decode(discernerId, bytes);
+}
+
+/** Whether `addJoiner` failed because the firmware's list has no more room. */
+export function isFull(error: unknown): boolean {
+  return isRefusal(error) && error.spinelStatus === Status.noMemory;
+}
+
+export interface Joiner {
+  id: JoinerId;
+  pskd: string;
+  msLeft: number;
+}
+
 /** The NCP's own commissioner, and the reports that its queries bring. */
 export class Commissioner {
   readonly energyReports = new Recent<ValueOf<typeof P.energyReport.codec>>(KEPT_REPORTS);
@@ -31,6 +49,17 @@ export class Commissioner {
     this.#term = new CommissionerTerm(ncp);
     ncp.client.observeInserted(P.energyReport, (report) => this.energyReports.add(report));
     ncp.client.observeInserted(P.panIdConflict, (conflict) => this.panIdConflicts.add(conflict));
+  }
+
+  readonly state: () => Promise<"disabled" | "petitioning" | "active"> = coalesce(async () => {
+    const state = await this.ncp.read(P.commissionerState);
+    if (state === CommissionerState.petition) return "petitioning";
+    return state === CommissionerState.active ? "active" : "disabled";
+  });
+
+  async joiners(): Promise<Joiner[]> {
+    const entries = await this.ncp.read(P.joiners);
+    return entries.map(({ id, pskd, timeout }) => ({ id: joinerIdOf(id), pskd, msLeft: timeout }));
   }
 
   start(): Promise<void> {
@@ -51,6 +80,13 @@ export class Commissioner {
 
   removeJoiner(id: JoinerId, timeout: number): Promise<void> {
     return this.#run((session) => this.#term.dismiss(session, idBytes(id), timeout));
+  }
+
+  /** As `removeJoiner`, but one that is not on the list is no error. */
+  async forgetJoiner(id: JoinerId): Promise<void> {
+    await this.removeJoiner(id, 0).catch((error: unknown) => {
+      if (!isRefusal(error) || error.spinelStatus !== Status.itemNotFound) throw error;
+    });
   }
 
   announce(request: ValueOf<typeof P.announceBegin.codec>): Promise<void> {

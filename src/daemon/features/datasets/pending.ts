@@ -48,8 +48,8 @@ function nextPendingTimestamp(earlier: Buffer): bigint {
 }
 
 /** The firmware sends one request at a time, and may be busy with one of its own. */
-async function submit(ncp: Ncp, session: Session, send: () => Promise<unknown>): Promise<void> {
-  for (let polls = 0; polls < MAX_POLLS; polls++) {
+async function submit(ncp: Ncp, session: Session, deadline: number, send: () => Promise<unknown>): Promise<void> {
+  for (let polls = 0; polls < MAX_POLLS && ncp.clock.now() < deadline; polls++) {
     try {
       return void (await send());
     } catch (error) {
@@ -60,18 +60,18 @@ async function submit(ncp: Ncp, session: Session, send: () => Promise<unknown>):
   throw new WpanError("Busy", "the leader has not yet answered an earlier change; try again shortly");
 }
 
-async function askLeader(ncp: Ncp, session: Session, tlvs: Buffer): Promise<void> {
+async function askLeader(ncp: Ncp, session: Session, tlvs: Buffer, deadline: number): Promise<void> {
   const error = (): WpanError => new WpanError("Timeout", `the leader did not answer; ${HOW_TO_CHECK}`);
   const done = new AbortController();
   const verdict = awaitedLater(
     waitFor<number>(
       (resolve) => ncp.client.observe(DatasetP.pendingVerdict, (status, unasked) => unasked && resolve(status)),
       AbortSignal.any([session.signal, done.signal]),
-      { clock: ncp.clock, ms: VERDICT_WAIT_MS, error },
+      { clock: ncp.clock, ms: Math.min(VERDICT_WAIT_MS, deadline - ncp.clock.now()), error },
     ),
   );
   try {
-    await submit(ncp, session, () => session.set(DatasetP.sendPendingDataset, tlvs));
+    await submit(ncp, session, deadline, () => session.set(DatasetP.sendPendingDataset, tlvs));
     const status = await verdict;
     if (status === Status.timeout) throw error();
     if (status === Status.rejected) {
@@ -92,6 +92,12 @@ async function usablePolicy(ncp: Ncp, session: Session, tlvs: Buffer): Promise<D
   return securityPolicy ? { securityPolicy } : {};
 }
 
+interface Scheduling {
+  pendingTimestamp?: bigint;
+  /** By the clock. Cuts short every wait for the leader. */
+  deadline?: number;
+}
+
 /**
  * Has the leader replace the `earlier` pending dataset, which may be empty, by `tlvs`.
  * Returns the milliseconds until they apply, which the leader may have raised.
@@ -102,17 +108,17 @@ export async function schedule(
   tlvs: Buffer,
   delay: number,
   earlier: Buffer,
+  { pendingTimestamp = nextPendingTimestamp(earlier), deadline = Infinity }: Scheduling = {},
 ): Promise<number> {
   checkMovable(tlvs);
-  const pendingTimestamp = nextPendingTimestamp(earlier);
   const pending = encodeDataset({ pendingTimestamp, delay, ...(await usablePolicy(ncp, session, tlvs)) }, tlvs);
   const hasVerdict = ncp.hasDatasetTlvs;
   // The raw TLVs are sent as they are, whereas firmware of 2018 would leave out the PSKc and the security policy.
   const asList = [{ id: P.rawTlvs.id, value: pending }];
-  if (hasVerdict) await askLeader(ncp, session, pending);
-  else await submit(ncp, session, () => session.set(P.sendPendingSet, asList));
+  if (hasVerdict) await askLeader(ncp, session, pending, deadline);
+  else await submit(ncp, session, deadline, () => session.set(P.sendPendingSet, asList));
   // The next request builds on this node's copy, which comes from the leader unannounced.
-  for (let polls = 0; polls < MAX_POLLS; polls++) {
+  for (let polls = 0; polls < MAX_POLLS && ncp.clock.now() < deadline; polls++) {
     const held = decodeDataset(await readPendingDataset(session));
     if ((held.pendingTimestamp ?? 0n) >= pendingTimestamp) return held.delay ?? delay;
     if (isSameDataset(await readDataset(ncp, session), tlvs)) return 0;
