@@ -2,6 +2,7 @@
 import { execFile } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { systemClock } from "./clock.js";
+import { attempt } from "./errors.js";
 
 type Database = "passwd" | "group";
 /** An entry's fields. */
@@ -21,11 +22,7 @@ function findIn(entries: Entry[], key: string | number): Entry | undefined {
 }
 
 export function localEntries(database: Database): Entry[] {
-  try {
-    return entriesIn(readFileSync(`/etc/${database}`, "utf8"));
-  } catch {
-    return [];
-  }
+  return attempt(() => entriesIn(readFileSync(`/etc/${database}`, "utf8"))) ?? [];
 }
 
 /** By name or by number. */

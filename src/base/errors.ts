@@ -88,6 +88,33 @@ export function causeOf(error: unknown): string {
   return errnoOf(error) ?? messageOf(error);
 }
 
+/** Gives undefined if `work` throws. For work whose failure needs no report, such as reading an optional file. */
+export function attempt<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
+}
+
+/** Gives undefined if `work` fails with one of these system errors. Any other error is thrown. */
+export function ignoring<T>(errnos: readonly string[], work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (!errnos.includes(errnoOf(error) ?? "")) throw error;
+    return undefined;
+  }
+}
+
+/** Makes a handler for `catch` that gives `handle`'s result for these codes, and throws any other error again. */
+export function onCode<T>(codes: ErrorCode[], handle: () => T): (error: unknown) => T {
+  return (error) => {
+    if (!hasCode(error, ...codes)) throw error;
+    return handle();
+  };
+}
+
 /** Runs a parser and puts the name of what it was reading in front of its complaint. */
 export function naming<T>(subject: string, parse: () => T): T {
   try {

@@ -2,14 +2,13 @@
 import { machine, release } from "node:os";
 import { Connection } from "../api/connection.js";
 import { checkInterfaceName, INSTALL_POLICY } from "../api/names.js";
-import { hasCode, messageOf } from "../base/errors.js";
+import { attempt, hasCode, messageOf } from "../base/errors.js";
 import { explained, type Finding, problem, warning } from "../base/findings.js";
 import { VERSION } from "../base/package.js";
 import { Bus } from "../dbus/bus.js";
 import { listSerialPorts } from "../radio/link/serial.js";
 import { checkTun, explainAbsence } from "./absence.js";
 import { type DaemonResult, examineDaemon } from "./daemon.js";
-import { attempt } from "./files.js";
 import { examinePort, isSamePort, parsePort, type PortResult } from "./named-port.js";
 import { listPorts, rivalsFor } from "./ports.js";
 import type { Report } from "./report.js";

@@ -1,6 +1,7 @@
 // The rules of the older iptables, which only root can see. The daemon itself reads only nftables.
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
+import { attempt } from "../base/errors.js";
 import { explained, type Finding } from "../base/findings.js";
 import { splitWords } from "../base/script.js";
 import {
@@ -11,7 +12,6 @@ import {
   type Rule,
   type Verdict,
 } from "../linux/forwarding-verdict.js";
-import { attempt } from "./files.js";
 
 const LEGACY_TOOL = "ip6tables-legacy";
 const SIDES: Record<string, InterfaceTest["side"]> = { "-i": "from", "-o": "to" };

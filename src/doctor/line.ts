@@ -1,5 +1,5 @@
 import { closeSync } from "node:fs";
-import { WpanError } from "../base/errors.js";
+import { attempt, WpanError } from "../base/errors.js";
 import type { BytePipe } from "../base/pipe.js";
 import { Topic } from "../base/topic.js";
 import { libc } from "../linux/libc.js";
@@ -7,7 +7,6 @@ import { setTerminal, terminalSettings } from "../linux/terminal.js";
 import { type Connection, descriptorConnection } from "../radio/link/connection.js";
 import type { SerialEndpoint } from "../radio/link/endpoint.js";
 import { cannotOpen, configure, openLocked } from "../radio/link/serial.js";
-import { attempt } from "./files.js";
 
 const TIOCGEXCL = 0x80045440;
 

@@ -1,10 +1,10 @@
 // The checks of a port that the user has named.
 import { DEFAULT_INTERFACE } from "../api/names.js";
-import { invalid } from "../base/errors.js";
+import { attempt, invalid } from "../base/errors.js";
 import { type Finding, problem } from "../base/findings.js";
 import { shellWord } from "../base/text.js";
 import { DEFAULT_BAUD, formatSerial, parseEndpoint, type SerialEndpoint } from "../radio/link/endpoint.js";
-import { attempt, targetOf } from "./files.js";
+import { targetOf } from "./files.js";
 import { describePort, type Port, rivalsFor } from "./ports.js";
 import type { Holder } from "./processes.js";
 

@@ -1,7 +1,8 @@
 // Who holds a device, as far as /proc shows it to this user.
 import { existsSync, readlinkSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
-import { attempt, contentOf, namesIn } from "./files.js";
+import { attempt } from "../base/errors.js";
+import { contentOf, namesIn } from "./files.js";
 
 export interface Holder {
   pid: number;

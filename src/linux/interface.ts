@@ -1,9 +1,10 @@
 // One network interface, through rtnetlink(7).
+import { ignoring } from "../base/errors.js";
 import { INFINITE_LIFETIME } from "../thread/addressing.js";
 import { addressBytes, formatAddress, type Prefix } from "../thread/ipv6.js";
 import { AF_INET, AF_INET6, words } from "./libc.js";
 import { attribute, decodeAttributes, type NetlinkMessage } from "./netlink-format.js";
-import { ignoring, type Netlink } from "./netlink.js";
+import type { Netlink } from "./netlink.js";
 import { Flag, LinkFlag, ROUTE_HEADER_LENGTH, RouteAttribute, routeHeader, RouteType, Rtm } from "./rtnetlink.js";
 
 const LinkAttribute = { name: 3, mtu: 4, familySpecific: 26, addressGeneration: 8 };

@@ -1,8 +1,8 @@
 // What a daemon puts on the host outside its own interface carries a mark, by which it is found again after a kill.
-import { errnoOf } from "../base/errors.js";
+import { ignoring } from "../base/errors.js";
 import { AF_INET, AF_INET6, words } from "./libc.js";
 import { decodeAttributes } from "./netlink-format.js";
-import { ignoring, Netlink } from "./netlink.js";
+import { type Netlink, withNetlink } from "./netlink.js";
 import { deleteTable } from "./nftables.js";
 import { decodeIpv6Route } from "./routes.js";
 import { Flag, NeighborAttribute, NTF_PROXY, ROUTE_HEADER_LENGTH, RouteType, Rtm, RuleAttribute } from "./rtnetlink.js";
@@ -37,24 +37,23 @@ export function marksOf(interfaceName: string): Marks {
   };
 }
 
+/** Gives how many it has removed. The kernel takes an entry, as it has listed it, for a request to delete that entry. */
+function removeEntries(list: number, remove: number, header: Buffer, isMarked: (body: Buffer) => boolean): number {
+  const removeAll = (netlink: Netlink): number => {
+    const entries = netlink.request("listing leftovers", list, Flag.dump, header).filter(isMarked);
+    for (const entry of entries)
+      ignoring(["ENOENT", "ESRCH"], () => netlink.request("removing a leftover", remove, 0, entry));
+    return entries.length;
+  };
+  // A kernel may be built without this kind of entry.
+  return ignoring(["EOPNOTSUPP", "ENOTSUP"], () => withNetlink(removeAll)) ?? 0;
+}
+
 /** Only for an interface that no other daemon serves. Gives the number of entries that it has removed. */
 export function removeLeftovers(interfaceName: string): number {
   const { rulePriority, protocol, table } = marksOf(interfaceName);
   const attributesOf = (body: Buffer): Map<number, Buffer> => decodeAttributes(body.subarray(ROUTE_HEADER_LENGTH));
-  const netlink = new Netlink();
-  // The kernel takes an entry, just as it has listed it, for a request to delete that entry.
-  const removeAll = (list: number, remove: number, header: Buffer, isMarked: (body: Buffer) => boolean): number => {
-    try {
-      const entries = netlink.request("listing leftovers", list, Flag.dump, header).filter(isMarked);
-      for (const entry of entries)
-        ignoring(["ENOENT", "ESRCH"], () => netlink.request("removing a leftover", remove, 0, entry));
-      return entries.length;
-    } catch (error) {
-      // A kernel that lacks such entries has none left.
-      if (errnoOf(error) === "EOPNOTSUPP" || errnoOf(error) === "ENOTSUP") return 0;
-      throw error;
-    }
-  };
+
   const isOurRule = (body: Buffer): boolean =>
     body[7] === RouteType.blackhole && attributesOf(body).get(RuleAttribute.priority)?.readUInt32LE() === rulePriority;
   const isOurRoute = (body: Buffer): boolean => {
@@ -62,14 +61,10 @@ export function removeLeftovers(interfaceName: string): number {
     return metric === Metric.onLink || metric >= Metric.firstUnreachable;
   };
   const isOurProxy = (body: Buffer): boolean => attributesOf(body).get(NeighborAttribute.protocol)?.[0] === protocol;
-  try {
-    return (
-      removeAll(Rtm.getRule, Rtm.deleteRule, words(AF_INET6, 0, 0), isOurRule) +
-      removeAll(Rtm.getRoute, Rtm.deleteRoute, words(AF_INET6, 0, 0), isOurRoute) +
-      removeAll(Rtm.getNeighbor, Rtm.deleteNeighbor, words(AF_INET6, 0, NTF_PROXY << 16), isOurProxy) +
-      [AF_INET, AF_INET6].filter((family) => deleteTable(family, table)).length
-    );
-  } finally {
-    netlink.close();
-  }
+  return (
+    removeEntries(Rtm.getRule, Rtm.deleteRule, words(AF_INET6, 0, 0), isOurRule) +
+    removeEntries(Rtm.getRoute, Rtm.deleteRoute, words(AF_INET6, 0, 0), isOurRoute) +
+    removeEntries(Rtm.getNeighbor, Rtm.deleteNeighbor, words(AF_INET6, 0, NTF_PROXY << 16), isOurProxy) +
+    [AF_INET, AF_INET6].filter((family) => deleteTable(family, table)).length
+  );
 }

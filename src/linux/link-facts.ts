@@ -1,10 +1,10 @@
 // An interface that is not ours, looked up by name each time.
 import type { Cancel } from "../base/clock.js";
-import { errnoOf } from "../base/errors.js";
+import { ignoring } from "../base/errors.js";
 import { interfaceOf, linkNameOf, NetworkInterface } from "./interface.js";
 import { decodeAttributes, type NetlinkMessage } from "./netlink-format.js";
 import { watchNetlink } from "./netlink-watch.js";
-import { Netlink } from "./netlink.js";
+import { type Netlink, withNetlink } from "./netlink.js";
 import { decodeIpv6Route } from "./routes.js";
 import { Group, LinkFlag, Rtm } from "./rtnetlink.js";
 
@@ -24,15 +24,7 @@ export interface LinkFacts {
 
 /** Gives undefined if an interface or an entry is not there. */
 export function ifPresent<T>(use: (netlink: Netlink) => T): T | undefined {
-  const netlink = new Netlink();
-  try {
-    return use(netlink);
-  } catch (error) {
-    if (!["ENODEV", "ENOENT"].includes(errnoOf(error) ?? "")) throw error;
-    return undefined;
-  } finally {
-    netlink.close();
-  }
+  return ignoring(["ENODEV", "ENOENT"], () => withNetlink(use));
 }
 
 export function readLink(name: string): LinkFacts | undefined {

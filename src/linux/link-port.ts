@@ -1,6 +1,6 @@
 import { createSocket, type Socket } from "node:dgram";
 import { isIPv4 } from "node:net";
-import { errnoOf } from "../base/errors.js";
+import { ignoring } from "../base/errors.js";
 import { addressBytes, formatAddress, parseAddress } from "../thread/ipv6.js";
 import { closingOnFailure } from "./descriptor.js";
 import { AF_INET6, CLOEXEC, IPPROTO_IPV6, libc, NONBLOCK, SOCK_DGRAM, words } from "./libc.js";
@@ -52,12 +52,8 @@ export class LinkPort {
       this.#sockets.delete(address);
     }
     for (const address of addresses) {
-      try {
-        if (!this.#sockets.has(address)) this.#open(address, this.number);
-      } catch (error) {
-        // It has gone again, and the news is on its way.
-        if (errnoOf(error) !== "EADDRNOTAVAIL") throw error;
-      }
+      // An address may be gone again already. Netlink then reports that, and this is called once more.
+      if (!this.#sockets.has(address)) ignoring(["EADDRNOTAVAIL"], () => this.#open(address, this.number));
     }
   }
 

@@ -1,5 +1,4 @@
 import { closeSync, readSync, writeSync } from "node:fs";
-import { errnoOf } from "../base/errors.js";
 import { AF_NETLINK, CLOEXEC, libc, NONBLOCK, SOCK_DGRAM, systemError } from "./libc.js";
 import { decodeMessages, encodeMessage } from "./netlink-format.js";
 
@@ -19,12 +18,13 @@ export function openNetlinkSocket(protocol: number = NETLINK_ROUTE): number {
   return libc.socket(AF_NETLINK, SOCK_DGRAM | NONBLOCK | CLOEXEC, protocol);
 }
 
-/** For a change that may have been made already. */
-export function ignoring(codes: string[], action: () => void): void {
+/** Opens a socket for the time of `use`. */
+export function withNetlink<T>(use: (netlink: Netlink) => T, protocol?: number): T {
+  const netlink = new Netlink(protocol);
   try {
-    action();
-  } catch (error) {
-    if (!codes.includes(errnoOf(error) ?? "")) throw error;
+    return use(netlink);
+  } finally {
+    netlink.close();
   }
 }
 

@@ -1,12 +1,12 @@
 // The kernel's nftables, by netlink. Today's iptables keeps its rules there too. The numbers are those of
 // linux/netfilter/nf_tables.h, and values travel big-endian.
 import type { Cancel } from "../base/clock.js";
-import { errnoOf } from "../base/errors.js";
+import { ignoring } from "../base/errors.js";
 import type { Family, ForwardChain, InterfaceTest, Rule, Verdict } from "./forwarding-verdict.js";
 import { AF_INET, AF_INET6, words } from "./libc.js";
 import { attribute, decodeAttributes, listAttributes } from "./netlink-format.js";
 import { watchNetlink } from "./netlink-watch.js";
-import { Netlink } from "./netlink.js";
+import { type Netlink, withNetlink } from "./netlink.js";
 import { Flag } from "./rtnetlink.js";
 
 const NETLINK_NETFILTER = 12;
@@ -45,15 +45,7 @@ const inside = (nested: Buffer = NOTHING, type: number): Buffer | undefined => d
 
 /** Gives undefined if the kernel has no nftables, or no such table. */
 function withNftables<T>(use: (netlink: Netlink) => T): T | undefined {
-  let netlink: Netlink | undefined;
-  try {
-    return use((netlink = new Netlink(NETLINK_NETFILTER)));
-  } catch (error) {
-    if (![...ABSENT, "ENOENT"].includes(errnoOf(error) ?? "")) throw error;
-    return undefined;
-  } finally {
-    netlink?.close();
-  }
+  return ignoring([...ABSENT, "ENOENT"], () => withNetlink(use, NETLINK_NETFILTER));
 }
 
 /** Gives whether there was one. */

@@ -1,5 +1,5 @@
 import { chownSync, existsSync, readdirSync, readFileSync } from "node:fs";
-import { messageOf, WpanError } from "../base/errors.js";
+import { attempt, messageOf, WpanError } from "../base/errors.js";
 import { quoted } from "../base/text.js";
 import { type Account, findAccount, libc, words } from "./libc.js";
 
@@ -27,12 +27,8 @@ export function adoptGroupsOf(user: string): Account {
  * thread keeps the rights that it was made with (CVE-2024-22017).
  */
 export function hasRingThread(): boolean {
-  try {
-    const nameOf = (thread: string): string => readFileSync(`/proc/self/task/${thread}/comm`, "utf8");
-    return readdirSync("/proc/self/task").some((thread) => nameOf(thread).startsWith("iou-sqp"));
-  } catch {
-    return false;
-  }
+  const nameOf = (thread: string): string => readFileSync(`/proc/self/task/${thread}/comm`, "utf8");
+  return attempt(() => readdirSync("/proc/self/task").some((thread) => nameOf(thread).startsWith("iou-sqp"))) ?? false;
 }
 
 export function handOver(paths: string[], { uid, gid }: Account): void {

@@ -1,8 +1,9 @@
 // The host's routing tables, and the kinds of route that are not IPv6 routes to one link, through rtnetlink(7).
+import { ignoring } from "../base/errors.js";
 import { addressBytes, formatAddress, formatPrefix, type Prefix } from "../thread/ipv6.js";
 import { AF_INET, AF_INET6, words } from "./libc.js";
 import { attribute, decodeAttributes } from "./netlink-format.js";
-import { ignoring, type Netlink } from "./netlink.js";
+import type { Netlink } from "./netlink.js";
 import { Flag, ROUTE_HEADER_LENGTH, RouteAttribute, routeHeader, RouteScope, RouteType, Rtm } from "./rtnetlink.js";
 
 export interface Ipv4Network {

@@ -1,13 +1,9 @@
 import { readFileSync, writeFileSync } from "node:fs";
-import { causeOf, WpanError } from "../base/errors.js";
+import { attempt, causeOf, WpanError } from "../base/errors.js";
 
 /** Takes the parts of a name apart, since an interface's name may hold a dot. Undefined where a chroot hides it. */
 export function readSysctl(...parts: string[]): string | undefined {
-  try {
-    return readFileSync(`/proc/sys/${parts.join("/")}`, "utf8").trim();
-  } catch {
-    return undefined;
-  }
+  return attempt(() => readFileSync(`/proc/sys/${parts.join("/")}`, "utf8").trim());
 }
 
 function isIpv6Disabled(link: string): boolean {

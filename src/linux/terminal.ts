@@ -1,5 +1,5 @@
 import { isatty } from "node:tty";
-import { errnoOf } from "../base/errors.js";
+import { attempt, ignoring } from "../base/errors.js";
 import { libc, words } from "./libc.js";
 
 const TCOFLUSH = 1;
@@ -32,19 +32,12 @@ export function setHangUpOnClose(fd: number, isOn: boolean): void {
 
 /** Releases both in one step, since some boards reset when only one of them is asserted. */
 export function releaseDtrAndRts(fd: number): void {
-  try {
-    libc.ioctl(fd, TIOCMBIC, words(TIOCM_DTR | TIOCM_RTS));
-  } catch (error) {
-    // A port without such lines, as a pseudo-terminal, asserts none.
-    if (errnoOf(error) !== "ENOTTY") throw error;
-  }
+  // A pseudo-terminal has no modem lines.
+  ignoring(["ENOTTY"], () => libc.ioctl(fd, TIOCMBIC, words(TIOCM_DTR | TIOCM_RTS)));
 }
 
 /** close(2) waits up to 30 s for a serial port's unsent bytes, and with flow control they may never go. */
 export function discardOutput(fd: number): void {
-  try {
-    if (isatty(fd)) libc.tcflush(fd, TCOFLUSH);
-  } catch {
-    // A port that was unplugged has nothing to wait for.
-  }
+  // It fails for a port that was unplugged, which has no unsent bytes.
+  if (isatty(fd)) attempt(() => libc.tcflush(fd, TCOFLUSH));
 }

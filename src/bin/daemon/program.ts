@@ -1,12 +1,12 @@
 // The name that the daemon was started by, and how it shows to ps, pidof, pgrep and the readers of its log.
 import { writeFileSync } from "node:fs";
 import { basename } from "node:path";
-import { hasCode } from "../../base/errors.js";
+import { attempt, hasCode } from "../../base/errors.js";
 import type { Ncp } from "../../daemon/ncp/ncp.js";
 import { P } from "../../radio/spinel/properties.js";
 
 /** `wpand` or `wpantund`, unless someone has made a link by another name. */
-export function programName(): string {
+function programName(): string {
   return basename(process.argv[1] ?? "wpand", ".cjs");
 }
 
@@ -18,12 +18,8 @@ export function isWpantund(): boolean {
 /** Takes "node" out of the process list, and shows `args` after the program's path: scripts tell daemons apart by them. */
 export function nameProcess(args: readonly string[]): void {
   process.title = [process.argv[1], ...args].join(" ");
-  try {
-    // Node.js has put the title's first 15 bytes here, which are only the start of the path.
-    writeFileSync("/proc/self/comm", programName());
-  } catch {
-    // Without /proc no tool can list processes either.
-  }
+  // Node.js has put the title's first 15 bytes here, which are only the start of the path. A chroot may lack /proc.
+  attempt(() => writeFileSync("/proc/self/comm", programName()));
 }
 
 /** The lines of wpantund's log that watchdogs and test rigs wait for, in its exact words. */

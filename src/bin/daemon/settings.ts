@@ -1,7 +1,7 @@
 // The daemon's command line and config file, as one list of settings.
 import { existsSync } from "node:fs";
 import { DEFAULT_INTERFACE } from "../../api/names.js";
-import { invalid, messageOf, naming } from "../../base/errors.js";
+import { attempt, invalid, messageOf, naming } from "../../base/errors.js";
 import { readLines, splitWords } from "../../base/script.js";
 import { quoted, suggestion } from "../../base/text.js";
 import { CONFIG_KEYS, type ConfigKey, isConfigKey } from "../../daemon/config.js";
@@ -99,7 +99,7 @@ export function readConfig<T>(settings: readonly Setting[], key: ConfigKey, pars
 }
 
 /** What `read` gives, or nothing after a mistake that is passed over. */
-function attempt<T>(onMistake: OnMistake, read: () => T[]): T[] {
+function orNothing<T>(onMistake: OnMistake, read: () => T[]): T[] {
   try {
     return read();
   } catch (error) {
@@ -110,7 +110,7 @@ function attempt<T>(onMistake: OnMistake, read: () => T[]): T[] {
 
 /** Nothing for a key that is passed over. wpantund also passes over a bad baud rate, unlike other `Config:` values. */
 function setting(key: string, value: string, place: string, onMistake: OnMistake): Setting[] {
-  return attempt(onMistake, () => {
+  return orNothing(onMistake, () => {
     const row = naming(place, () => findRow(key));
     if (row.name === SHORTHANDS.b && onMistake !== refuse) naming(`${place}: ${row.name}`, () => parseBaud(value));
     return [{ row, value, place, onMistake }];
@@ -162,12 +162,7 @@ function wordsOf(line: string, place: string, onMistake: OnMistake): string[] {
   try {
     return naming(place, () => splitWords(line));
   } catch (error) {
-    const closed = ['"', "'"].flatMap((quote) =>
-      attempt(
-        () => undefined,
-        () => [splitWords(line + quote)],
-      ),
-    )[0];
+    const closed = attempt(() => splitWords(`${line}"`)) ?? attempt(() => splitWords(`${line}'`));
     onMistake(error, closed && "closed at the end of the line");
     return closed ?? [];
   }
@@ -206,7 +201,7 @@ export function readSettings(
   const named = configFile ?? [instanceConfigFile(name), ...DEFAULT_CONFIG_FILES].find((path) => existsSync(path));
   // Only a missing file is passed over: one that cannot be read may name the user to become.
   const isMissing = named !== undefined && !existsSync(named);
-  const lines = named === undefined ? [] : attempt(isMissing ? onMistake : refuse, () => readLines(named));
+  const lines = named === undefined ? [] : orNothing(isMissing ? onMistake : refuse, () => readLines(named));
   const file = isMissing ? undefined : named;
   const all = [...(file === undefined ? [] : parseConfig(lines, file, onMistake)), ...settings];
   return { file, settings: [...new Map(all.map((entry) => [entry.row.name, entry])).values()] };

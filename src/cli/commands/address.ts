@@ -2,7 +2,7 @@
 import type { Command } from "commander";
 import type { AddressingClient, BbrDataset } from "../../api/index.js";
 import { waitFor } from "../../base/async.js";
-import { hasCode, WpanError } from "../../base/errors.js";
+import { onCode, WpanError } from "../../base/errors.js";
 import { hex } from "../../base/text.js";
 import { MAX_ADDRESSES } from "../../thread/addressing.js";
 import { action, define, type Family, number, type Run } from "../command.js";
@@ -72,9 +72,7 @@ async function watch({ wpan: { addressing }, out, signal }: Run<object>): Promis
     // This also fails at once if there is no daemon to watch.
     const addresses = await addressing.getAddresses({ signal });
     for (const values of addresses) print("AddressConfigurationChanged", values, `address ${renderAddress(values)}`);
-    await waitFor(() => () => undefined, signal).catch((error: unknown) => {
-      if (!hasCode(error, "Canceled", "Timeout")) throw error;
-    });
+    await waitFor(() => () => undefined, signal).catch(onCode(["Canceled", "Timeout"], () => undefined));
   } finally {
     for (const unsubscribe of subscriptions) unsubscribe();
   }

@@ -1,8 +1,8 @@
 import type { Clock } from "../../base/clock.js";
+import { ignoring } from "../../base/errors.js";
 import { type InterfaceRoute, NetworkInterface } from "../../linux/interface.js";
 import { Metric } from "../../linux/leftovers.js";
 import { ifPresent } from "../../linux/link-facts.js";
-import { ignoring } from "../../linux/netlink.js";
 import { formatPrefix } from "../../thread/ipv6.js";
 import type { AdvertisedPrefix } from "../../thread/neighbor-discovery.js";
 

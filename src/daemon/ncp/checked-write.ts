@@ -1,7 +1,7 @@
 // A write that succeeds has taken effect. The firmware answers "OK" to many values that it clamps, cuts or ignores, but
 // its reply to a SET holds what it has now, so each reply is compared with the request.
 import { isDeepStrictEqual } from "node:util";
-import { hasCode, invalid, isRefusal, messageOf, WpanError } from "../../base/errors.js";
+import { attempt, hasCode, invalid, isRefusal, messageOf, WpanError } from "../../base/errors.js";
 import { hex, quoted } from "../../base/text.js";
 import { decode } from "../../radio/spinel/codec.js";
 import { Mode } from "../../radio/spinel/constants.js";
@@ -141,18 +141,10 @@ export async function setChecked<T>(session: Session, property: Writable<T>, val
 /** The same for a stored setting. A value that the firmware has clamped stays, as the nearest to what was asked for. */
 export async function restoreChecked(session: Session, id: number, value: Buffer): Promise<void> {
   const property = READABLE.get(id);
-  const wanted = property && decodeStored(property, value);
+  // A value that cannot be decoded, as from an edited state file, is sent unchecked for the firmware to refuse.
+  const wanted = property && attempt(() => decode(property.codec, value));
   if (wanted !== undefined) await RULES.get(id)?.check?.(wanted, session);
   const reply = await session.request({ command: Command.set, property: id, value });
   const error = property && wanted !== undefined && mismatch(property, wanted, reply);
   if (error) throw error;
-}
-
-/** The firmware is the judge of bytes that cannot be read, as from a state file that someone has edited. */
-function decodeStored(property: Property, value: Buffer): unknown {
-  try {
-    return decode(property.codec, value);
-  } catch {
-    return undefined;
-  }
 }

@@ -1,6 +1,6 @@
 // The NCP's active dataset, and our stored copy of it.
 import { coalesce } from "../../base/async.js";
-import { type ErrorCode, hasCode } from "../../base/errors.js";
+import { type ErrorCode, onCode } from "../../base/errors.js";
 import { DatasetP, fromEntries, toEntries } from "../../radio/spinel/dataset-entries.js";
 import { Command } from "../../radio/spinel/frame.js";
 import { P } from "../../radio/spinel/properties.js";
@@ -35,14 +35,8 @@ export async function readPendingDataset(session: Session): Promise<Buffer> {
 }
 
 /** Whether the firmware took the write, as opposed to refusing it with one of these codes. */
-async function isTaken(write: Promise<unknown>, ...refusals: ErrorCode[]): Promise<boolean> {
-  try {
-    await write;
-    return true;
-  } catch (error) {
-    if (!hasCode(error, ...refusals)) throw error;
-    return false;
-  }
+function isTaken(write: Promise<unknown>, ...refusals: ErrorCode[]): Promise<boolean> {
+  return write.then(() => true).catch(onCode(refusals, () => false));
 }
 
 /**

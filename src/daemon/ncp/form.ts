@@ -1,4 +1,4 @@
-import { hasCode, invalid, isRefusal } from "../../base/errors.js";
+import { invalid, isRefusal, onCode } from "../../base/errors.js";
 import { Role } from "../../radio/spinel/constants.js";
 import { P } from "../../radio/spinel/properties.js";
 import type { Session } from "../../radio/spinel/session.js";
@@ -47,10 +47,9 @@ export async function startOrJoin(
   await provision(ncp, session, mayExist ? { ...dataset, activeTimestamp: undefined } : dataset, settings, keyIndex);
   await startThread(session);
   if (!mayExist) return;
-  await untilAttached(ncp, session, EXISTING_NETWORK_WAIT_MS).catch(async (error: unknown) => {
-    if (!hasCode(error, "Timeout")) throw error;
-    await writeDataset(ncp, session, encodeDataset(dataset));
-  });
+  await untilAttached(ncp, session, EXISTING_NETWORK_WAIT_MS).catch(
+    onCode(["Timeout"], () => writeDataset(ncp, session, encodeDataset(dataset))),
+  );
 }
 
 /** Leads at once, rather than after the seconds in which the firmware would look for a parent that is not there. */

@@ -2,7 +2,7 @@
 // It then retries that table's notification for ever, and every later notification waits behind it. So we switch that
 // notification off, and work the table out from Network Data, which says the same in at most 254 bytes.
 import { coalesce } from "../../base/async.js";
-import { hasCode } from "../../base/errors.js";
+import { attempt, hasCode } from "../../base/errors.js";
 import type { ValueOf } from "../../radio/spinel/codec.js";
 import type { Published } from "../../radio/spinel/formats.js";
 import { P } from "../../radio/spinel/properties.js";
@@ -63,17 +63,10 @@ function guard<T>(ncp: Ncp, table: Readable<T>, kind: Kind, derive: (session: Se
   );
   client.observe(P.leaderNetworkData, (networkData, unasked) => {
     if (!unasked) return;
-    if (tooLargeIn?.aborted === false || mayBeTooLarge(networkData, kind)) void refresh();
+    // Malformed Network Data is reported elsewhere, by the features that use it.
+    const entries = attempt(() => entriesOf(networkData, kind, false)) ?? [];
+    if (tooLargeIn?.aborted === false || entries.length >= FEWEST_RISKY_ENTRIES) void refresh();
   });
-}
-
-function mayBeTooLarge(networkData: Buffer, kind: Kind): boolean {
-  try {
-    return entriesOf(networkData, kind, false).length >= FEWEST_RISKY_ENTRIES;
-  } catch {
-    // Malformed Network Data is reported by those that use it.
-    return false;
-  }
 }
 
 async function deriveServices(session: Session): Promise<ValueOf<typeof P.leaderServices.codec>> {

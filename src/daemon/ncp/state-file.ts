@@ -148,6 +148,15 @@ export class StateFile<T extends object> {
     this.changed.emit();
   }
 
+  /** Like `update`, but only logs a failure. For a change that must not stop the caller when the disk is full. */
+  updateOrWarn(change: Partial<T>): void {
+    try {
+      this.update(change);
+    } catch (error) {
+      this.log.warn(messageOf(error));
+    }
+  }
+
   #save(content: string): void {
     const [path, copy] = this.paths;
     const write = (target: string): void =>

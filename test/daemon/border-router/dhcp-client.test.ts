@@ -202,7 +202,7 @@ test("a stored lease opens with the time that it has left, and is not written at
   vi.useFakeTimers({ toFake: ["Date"], now: 1e12 });
   onTestFinished(() => void vi.useRealTimers());
   const directory = scratchDirectory();
-  const open = () => new StoredLease(new Store(directory, "wpan0", recordingLog()), new ManualClock(), recordingLog());
+  const open = () => new StoredLease(new Store(directory, "wpan0", recordingLog()), new ManualClock());
   const content = () => readFileSync(join(directory, "wpan0.lease.json"), "utf8");
   open().save(leaseOf([FIRST]));
   const first = content();

@@ -41,7 +41,7 @@ function setUp() {
     store,
     log,
     uplink: new UplinkPreferences(store),
-    lease: new StoredLease(store, new ManualClock(), log),
+    lease: new StoredLease(store, new ManualClock()),
     features: new Daemon(createNcp(new FakePipe(), store, new ManualClock(), log), "wpan0"),
   };
 }

@@ -134,7 +134,6 @@ async function start(site: Site, preferences: UplinkPreferences, stored: StoredL
 }
 
 export function delegationService(site: Site, preferences: UplinkPreferences): Service {
-  const { store, clock, log } = site.ncp;
-  const stored = new StoredLease(store, clock, log);
+  const stored = new StoredLease(site.ncp.store, site.ncp.clock);
   return { name: NAME, start: (run) => start(site, preferences, stored, run) };
 }

@@ -1,8 +1,6 @@
 // The latest lease, kept over restarts so that the mesh keeps its addresses.
 import { bytes, type Check, optional, record, text, upTo } from "../../../base/check.js";
 import type { Clock } from "../../../base/clock.js";
-import { messageOf } from "../../../base/errors.js";
-import type { Logger } from "../../../base/log.js";
 import { formatPrefix, parsePrefix, type Prefix } from "../../../thread/ipv6.js";
 import type { Format, StateFile } from "../../ncp/state-file.js";
 import type { Store } from "../../ncp/store.js";
@@ -43,7 +41,6 @@ export class StoredLease {
   constructor(
     store: Store,
     private readonly clock: Clock,
-    private readonly log: Logger,
   ) {
     this.#file = store.preferences("lease", FORMAT);
   }
@@ -80,7 +77,7 @@ export class StoredLease {
       stored !== undefined && stored[name] <= lease[name] && stored[name] - now >= 0.75 * (lease[name] - now);
     if (isSame && isRecent("validUntil") && isRecent("preferredUntil")) return;
     const dateOf = (time: number): number => Math.floor((Date.now() + time - now) / 1000);
-    this.#update({
+    this.#file.updateOrWarn({
       prefix: formatPrefix(lease.delegated),
       binding: {
         serverId: lease.serverId,
@@ -93,15 +90,6 @@ export class StoredLease {
   }
 
   forgetBinding(): void {
-    this.#update({ binding: undefined });
-  }
-
-  /** A full disk is no reason to take the prefix from the mesh. */
-  #update(change: Stored): void {
-    try {
-      this.#file.update(change);
-    } catch (error) {
-      this.log.warn(messageOf(error));
-    }
+    this.#file.updateOrWarn({ binding: undefined });
   }
 }

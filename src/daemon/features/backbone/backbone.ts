@@ -1,7 +1,7 @@
 // This node's role as a backbone router, which joins the mesh to the other meshes of a Thread domain.
 import { coalesce, until } from "../../../base/async.js";
 import { record, text, upTo } from "../../../base/check.js";
-import { hasCode, invalid, WpanError } from "../../../base/errors.js";
+import { invalid, onCode, WpanError } from "../../../base/errors.js";
 import { quoted } from "../../../base/text.js";
 import { Topic } from "../../../base/topic.js";
 import { readLink } from "../../../linux/link-facts.js";
@@ -183,12 +183,10 @@ export class Backbone {
 
   async #enable(isEnabled: boolean): Promise<void> {
     const { ncp } = this.core;
-    try {
-      await setAndKeep(ncp, BackboneP.backboneEnabled, isEnabled, "network");
-    } catch (error) {
-      if (!hasCode(error, "NotSupported")) throw error;
-      await setAndKeep(ncp, P.backboneState, Number(isEnabled), "network");
-    }
+    const onOlderFirmware = (): Promise<void> => setAndKeep(ncp, P.backboneState, Number(isEnabled), "network");
+    await setAndKeep(ncp, BackboneP.backboneEnabled, isEnabled, "network").catch(
+      onCode(["NotSupported"], onOlderFirmware),
+    );
     await ncp.read(P.backboneState);
   }
 }

@@ -1,5 +1,5 @@
 // The host's own resolvers.
-import { hasCode, messageOf, WpanError } from "../../../base/errors.js";
+import { attempt, messageOf, WpanError } from "../../../base/errors.js";
 import { readLines } from "../../../base/script.js";
 import { parseServer } from "../../../thread/dns-config.js";
 
@@ -7,14 +7,9 @@ import { parseServer } from "../../../thread/dns-config.js";
 export const MAX_SERVERS = 3;
 
 function serverOn(line: string): string[] {
-  try {
-    const address = parseServer(/^\s*nameserver\s+([^\s#;]+)/.exec(line)?.[1] ?? "");
-    return address === undefined ? [] : [address];
-  } catch (error) {
-    // The C library passes over such a line too.
-    if (hasCode(error, "InvalidArgument")) return [];
-    throw error;
-  }
+  // A malformed line is skipped, as by the C library.
+  const address = attempt(() => parseServer(/^\s*nameserver\s+([^\s#;]+)/.exec(line)?.[1] ?? ""));
+  return address === undefined ? [] : [address];
 }
 
 function noServer(cause: string): WpanError {

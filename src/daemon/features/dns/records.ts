@@ -1,24 +1,14 @@
 // Finds in a reply's records what a query was for.
-import { hasCode, WpanError } from "../../../base/errors.js";
+import { attempt, WpanError } from "../../../base/errors.js";
 import { formatName, type Name, nameKey } from "../../../thread/dns-name.js";
 import type { DnsAddress, DnsInstance, DnsServiceInfo } from "../../../thread/dns-results.js";
-import { decodeDnsTxt, type DnsTxtEntry } from "../../../thread/dns-txt.js";
+import { decodeDnsTxt } from "../../../thread/dns-txt.js";
 import type { ResourceRecord } from "./reply.js";
 
 export const MAX_ALIASES = 8;
 
 export type Kind = ResourceRecord["kind"];
 type RecordOf<K extends Kind> = Extract<ResourceRecord, { kind: K }>;
-
-/** One instance's bad TXT data must not hide its port, nor the other instances. */
-function entriesOf(data: Buffer): DnsTxtEntry[] | undefined {
-  try {
-    return decodeDnsTxt(data);
-  } catch (error) {
-    if (hasCode(error, "Parse")) return undefined;
-    throw error;
-  }
-}
 
 export function describeAddress({ name, address, ttl }: RecordOf<"aaaa">): DnsAddress {
   return { hostName: formatName(name), address, ttl };
@@ -73,6 +63,8 @@ export class Records {
     const { address = "::", ttl: addressTtl = 0 } = this.find("aaaa", target)[0] ?? {};
     const { data: txtData = Buffer.alloc(0), ttl: txtTtl = 0 } = this.#at("txt", owner)[0] ?? {};
     const hostName = formatName(target);
-    return { ttl, port, priority, weight, hostName, address, addressTtl, txtData, txtTtl, txt: entriesOf(txtData) };
+    // One instance's malformed TXT data must not hide its port, or the other instances.
+    const txt = attempt(() => decodeDnsTxt(txtData));
+    return { ttl, port, priority, weight, hostName, address, addressTtl, txtData, txtTtl, txt };
   }
 }

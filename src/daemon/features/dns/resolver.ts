@@ -1,5 +1,5 @@
 // The three queries of OpenThread's DNS client.
-import { hasCode, WpanError } from "../../../base/errors.js";
+import { onCode, WpanError } from "../../../base/errors.js";
 import { formatName, type Name, nameKey } from "../../../thread/dns-name.js";
 import type { DnsAddressResponse, DnsBrowseResponse, DnsServiceResponse } from "../../../thread/dns-results.js";
 import { exchange, type Plan } from "./exchange.js";
@@ -41,22 +41,13 @@ async function askCombined(plan: Plan, name: Name): Promise<Records> {
   return new Records(rcode === Rcode.ok ? records : []);
 }
 
-async function askTxt(plan: Plan, name: Name): Promise<Records> {
-  try {
-    return await ask(plan, "txt", name);
-  } catch (error) {
-    // Some servers deny the whole name where only its TXT record is missing.
-    if (hasCode(error, "NotFound")) return new Records([]);
-    throw error;
-  }
-}
-
 export async function resolveService(plan: Plan, name: Name): Promise<DnsServiceResponse> {
   let records = plan.config.serviceMode === "combined" ? await askCombined(plan, name) : new Records([]);
   const has = (kind: Kind): boolean => records.find(kind, name).length > 0;
   if (!has("srv")) records = await ask(plan, "srv", name);
   if (has("srv") && !has("txt")) {
-    const { all } = await askTxt(plan, name);
+    // Some servers answer NXDOMAIN where only the TXT record is missing.
+    const { all } = await ask(plan, "txt", name).catch(onCode(["NotFound"], () => new Records([])));
     // Its addresses would repeat those that came with the SRV record.
     records = new Records([...records.all, ...all.filter(({ kind }) => kind !== "aaaa")]);
   }

@@ -1,5 +1,4 @@
 import { flag, optional, record, text, upTo } from "../../../base/check.js";
-import { messageOf } from "../../../base/errors.js";
 import { type LogMask, PRIORITY_OF } from "../../../base/log-mask.js";
 import { P } from "../../../radio/spinel/properties.js";
 import type { Session } from "../../../radio/spinel/session.js";
@@ -62,19 +61,10 @@ export class DetailedLogging {
     if (priority !== undefined) {
       const usual = firmwarePriority ?? (await session.get(P.logLevel));
       await session.set(P.logLevel, priority);
-      this.#noteFirmwarePriority(usual);
+      this.file.updateOrWarn({ firmwarePriority: usual });
     } else if (firmwarePriority !== undefined) {
       await session.set(P.logLevel, wantedValue(this.ncp, P.logLevel) ?? firmwarePriority);
-      this.#noteFirmwarePriority(undefined);
-    }
-  }
-
-  #noteFirmwarePriority(firmwarePriority: number | undefined): void {
-    try {
-      this.file.update({ firmwarePriority });
-    } catch (error) {
-      // A full disk is no reason to fail a recovery.
-      this.ncp.log.warn(messageOf(error));
+      this.file.updateOrWarn({ firmwarePriority: undefined });
     }
   }
 }
