@@ -16,17 +16,7 @@ export {
 export type { BorderRouterStatus, ServiceState, ServiceStatus } from "../thread/border-router.js";
 export { type Dataset, decodeDataset, encodeDataset, missingFields, unknownTlvs } from "../thread/dataset.js";
 export type { DnsConfig, FullDnsConfig } from "../thread/dns-config.js";
-export {
-  type DnsAddress,
-  type DnsAddressResponse,
-  type DnsServiceInfo,
-  type DnsInstance,
-  type DnsBrowseResponse,
-  type DnsServiceResponse,
-  DNS_LOOKUP_STATUSES,
-  type DnsLookupStatus,
-  type DnsLookupResult,
-} from "../thread/dns-results.js";
+export * from "../thread/dns-results.js";
 export { decodeDnsTxt, type DnsTxtEntry } from "../thread/dns-txt.js";
 export type {
   EphemeralKeyOptions,

@@ -44,25 +44,15 @@ export function withNetworkOptions(command: Command): Command {
 }
 
 export function networkOf(flags: NetworkFlags, name: string | undefined, defaultType: JoinType): NetworkOptions {
-  const {
-    channel,
-    channelMask: channels,
-    panid: panId,
-    xpanid: extendedPanId,
-    key: networkKey,
-    keyIndex,
-    meshLocalPrefix,
-  } = flags;
-  const networkName = name === undefined ? undefined : checkNetworkName(name);
   return {
-    networkName,
+    networkName: name === undefined ? undefined : checkNetworkName(name),
     nodeType: flags.type ?? defaultType,
-    channel,
-    channels,
-    panId,
-    extendedPanId,
-    networkKey,
-    keyIndex,
-    meshLocalPrefix,
+    channel: flags.channel,
+    channels: flags.channelMask,
+    panId: flags.panid,
+    extendedPanId: flags.xpanid,
+    networkKey: flags.key,
+    keyIndex: flags.keyIndex,
+    meshLocalPrefix: flags.meshLocalPrefix,
   };
 }

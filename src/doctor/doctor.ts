@@ -1,6 +1,7 @@
 // Loaded only for `wpanctl doctor`.
 import { machine, release } from "node:os";
 import { Connection } from "../api/connection.js";
+import type { CallOptions, Value, WpanInterface } from "../api/index.js";
 import { checkInterfaceName, INSTALL_POLICY } from "../api/names.js";
 import { attempt, hasCode, messageOf } from "../base/errors.js";
 import { explained, type Finding, problem, warning } from "../base/findings.js";
@@ -8,7 +9,7 @@ import { VERSION } from "../base/package.js";
 import { Bus } from "../dbus/bus.js";
 import { listSerialPorts } from "../radio/link/serial.js";
 import { checkTun, explainAbsence } from "./absence.js";
-import { type DaemonResult, examineDaemon } from "./daemon.js";
+import { checkLegacyFirewall } from "./legacy-firewall.js";
 import { examinePort, isSamePort, parsePort, type PortResult } from "./named-port.js";
 import { listPorts, rivalsFor } from "./ports.js";
 import type { Report } from "./report.js";
@@ -17,6 +18,29 @@ export { render } from "./report.js";
 
 /** The status comes from the daemon's memory, so one that takes this long is stuck. */
 const STATUS_WAIT_MS = 10_000;
+
+interface DaemonResult {
+  findings: Finding[];
+  version?: string;
+  firmware?: string;
+  counters?: Record<string, number>;
+  socketPath?: string;
+}
+
+const textOf = (value: Value | undefined): string | undefined => (typeof value === "string" ? value : undefined);
+
+async function examineDaemon(wpan: WpanInterface, options: CallOptions): Promise<DaemonResult> {
+  const findings = await wpan.health(options);
+  const status = await wpan.status(options);
+  const { infraInterface } = await wpan.borderRouter.status(options);
+  return {
+    version: textOf(status["Daemon:Version"]),
+    firmware: textOf(status["NCP:Version"]),
+    counters: (await wpan.get("Daemon:Counters", options)) as Record<string, number>,
+    socketPath: textOf(await wpan.get("Config:NCP:SocketPath", options)) ?? "",
+    findings: [...findings, ...(infraInterface ? checkLegacyFirewall(wpan.interfaceName, infraInterface) : [])],
+  };
+}
 
 async function askDaemon(bus: Bus, interfaceName: string, signal: AbortSignal): Promise<DaemonResult> {
   const connection = new Connection(bus);

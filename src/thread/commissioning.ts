@@ -1,5 +1,8 @@
 import { invalid } from "../base/errors.js";
 
+/** In the order of Spinel's numbers. */
+export const JOINER_STATES = ["idle", "discover", "connecting", "connected", "entrust", "joined"];
+
 export interface Discerner {
   /** Bits. */
   length: number;

@@ -63,7 +63,7 @@ export async function assemble(
   store.load();
   // Earlier versions took these for a place in the working directory, and a network may be stored there.
   if (store.wanted.dataset.length === 0) read("Config:Daemon:StateDirectory", checkDirectory);
-  const link = new Link(transportFor(endpoint, directory, name, lan !== "", systemClock), systemClock);
+  const link = new Link(transportFor(endpoint, directory, name, lan !== ""), systemClock);
   const loaded = lan === "" ? undefined : await import("../../daemon/border-router/border-router.js");
   const daemon = new Daemon(createNcp(link, store, systemClock, log), name, {
     config,

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import type { Clock } from "../../base/clock.js";
+import { systemClock } from "../../base/clock.js";
 import { commandTransport } from "../../radio/link/command.js";
 import type { Transport } from "../../radio/link/connection.js";
 import type { Endpoint } from "../../radio/link/endpoint.js";
@@ -8,12 +8,7 @@ import { serialTransport } from "../../radio/link/serial.js";
 import { tcpTransport } from "../../radio/link/tcp.js";
 
 /** Simulated NCPs that share a directory hear each other. */
-function simulatedTransport(
-  directory: string,
-  interfaceName: string,
-  isBorderRouter: boolean,
-  clock: Clock,
-): Transport {
+function simulatedTransport(directory: string, interfaceName: string, isBorderRouter: boolean): Transport {
   return {
     description: "the simulated NCP",
     advice: "this is a fault in wpand; please report it",
@@ -25,7 +20,7 @@ function simulatedTransport(
       ]);
       const medium = await DirectoryMedium.open(directory, interfaceName);
       // A real line never answers inside the write.
-      const ncp = new SimulatedNcp(interfaceName, medium, clock, (bytes) =>
+      const ncp = new SimulatedNcp(interfaceName, medium, systemClock, (bytes) =>
         setImmediate(() => receiver.data(bytes, bytes.length)),
       );
       if (isBorderRouter) addBorderRouting(ncp);
@@ -43,9 +38,8 @@ function simulatedTransport(
 export function transportFor(
   endpoint: Endpoint,
   stateDirectory: string,
-  interfaceName: string,
+  name: string,
   isBorderRouter: boolean,
-  clock: Clock,
 ): Transport {
   switch (endpoint.kind) {
     case "serial":
@@ -57,6 +51,6 @@ export function transportFor(
     case "descriptor":
       return inheritedTransport(endpoint.fd);
     case "sim":
-      return simulatedTransport(endpoint.medium || join(stateDirectory, "sim"), interfaceName, isBorderRouter, clock);
+      return simulatedTransport(endpoint.medium || join(stateDirectory, "sim"), name, isBorderRouter);
   }
 }

@@ -30,13 +30,8 @@ export function renderAddressFlags(flags: number): string {
   return flags === AddressFlag.domain ? "domain" : namesOf(flags, AddressFlag).join(" ");
 }
 
-export function renderAddress({
-  address,
-  flags,
-  scope,
-  preferredLifetime,
-  validLifetime,
-}: Omit<NodeAddress, "scope"> & { scope?: number }): string {
+export function renderAddress(entry: Omit<NodeAddress, "scope"> & { scope?: number }): string {
+  const { address, flags, scope, preferredLifetime, validLifetime } = entry;
   const local = scope === AddressScope.realm ? "mesh-local" : scope === AddressScope.link ? "link-local" : undefined;
   const lifetimes = Object.entries({ preferred: preferredLifetime, valid: validLifetime })
     .filter(([, seconds]) => seconds !== INFINITE_LIFETIME)

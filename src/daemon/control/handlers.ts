@@ -1,18 +1,19 @@
 // The members of Control1, as calls into the daemon.
 import type { CONTROL } from "../../api/control.js";
 import * as records from "../../api/records.js";
-import { Variant } from "../../api/values.js";
+import { addressOf, Variant } from "../../api/values.js";
 import { invalid, WpanError } from "../../base/errors.js";
 import type { Topic } from "../../base/topic.js";
 import { accessDenied } from "../../dbus/access.js";
 import { NO_DESCRIPTOR } from "../../dbus/bounded-stream.js";
-import type { Dictionary } from "../../dbus/describe.js";
+import type { Dictionary, InputOf } from "../../dbus/describe.js";
 import type { Caller, Handlers } from "../../dbus/serve.js";
 import { McuPower } from "../../radio/spinel/constants.js";
 import { Command } from "../../radio/spinel/frame.js";
 import { P } from "../../radio/spinel/properties.js";
 import { channelsIn } from "../../thread/channels.js";
-import { isMulticast } from "../../thread/ipv6.js";
+import type { JoinerId } from "../../thread/commissioning.js";
+import { ADDRESS_LENGTH, formatAddress, isMulticast, type Prefix, prefixOf } from "../../thread/ipv6.js";
 import { preferenceBits, PrefixFlag } from "../../thread/network.js";
 import type { Daemon } from "../daemon.js";
 import { ANY_PROTOCOL } from "../features/commissioning/insecure-traffic.js";
@@ -20,13 +21,32 @@ import { peek, poke, runFactoryCommand } from "../features/firmware/diagnostics.
 import { setAndKeep } from "../ncp/settings.js";
 import { changeProperty, getProperty, listedNames, status } from "../properties/access.js";
 import { findRow, ROWS } from "../properties/table.js";
-import { addressFrom, joinerId, prefixFrom } from "./inputs.js";
 
 const DEFAULT_JOIN_SECONDS = 300;
 const MAX_MLR_GROUPS = 15;
 
 /** Where the results of scans go, besides their caller. */
 type Audience = Record<"beacons" | "energyReadings", Topic<Dictionary>>;
+
+function addressFrom(bytes: Buffer): string {
+  return addressOf(new Variant("ay", bytes));
+}
+
+function withAddress<T extends { destination: Buffer }>(input: T): Omit<T, "destination"> & { destination: string } {
+  return { ...input, destination: addressFrom(input.destination) };
+}
+
+function prefixFrom(bytes: Buffer, length: number, domainId: number = 0): Prefix {
+  if (bytes.length > ADDRESS_LENGTH || length > 8 * bytes.length)
+    throw invalid(`${bytes.length} bytes do not make a prefix of ${length} bits`);
+  if (domainId !== 0) throw new WpanError("NotSupported", "the firmware has only the domain ID 0");
+  return prefixOf(formatAddress(bytes), length);
+}
+
+function joinerId({ eui64, discernerLength, discerner }: InputOf<typeof CONTROL.methods.JoinerRemove>): JoinerId {
+  if (discernerLength !== undefined && discerner !== undefined) return { length: discernerLength, value: discerner };
+  return eui64 ?? "any";
+}
 
 function cannotStopScan(): never {
   throw new WpanError("NotSupported", "the firmware cannot stop a scan; it ends by itself within seconds");
@@ -73,15 +93,8 @@ export function controlHandlers(daemon: Daemon, audience: Audience): Handlers<ty
     DiscoverScanStop: cannotStopScan,
     EnergyScanStop: cannotStopScan,
 
-    ConfigGateway({
-      prefix: bytes,
-      length = Math.min(64, 8 * bytes.length),
-      validLifetime,
-      priority = 0,
-      stable = true,
-      ...given
-    }) {
-      const prefix = prefixFrom(bytes, length);
+    ConfigGateway({ prefix: bytes, length, validLifetime, priority = 0, stable = true, ...given }) {
+      const prefix = prefixFrom(bytes, length ?? Math.min(64, 8 * bytes.length));
       if (validLifetime === 0) return localData.removePrefix(prefix);
       const chosen = { preferred: true, slaac: true, onMesh: true, ...given };
       const names = Object.keys(PrefixFlag) as (keyof typeof PrefixFlag)[];
@@ -99,20 +112,10 @@ export function controlHandlers(daemon: Daemon, audience: Audience): Handlers<ty
     ServiceRemove: (service) => localData.removeService(service),
 
     JoinerStart({ options = {} }) {
-      const {
-        pskd = "",
-        inBackground = false,
-        discerner: value,
-        discernerLength: length = 0,
-        ...request
-      } = records.joinerRequest.read(options);
-      const details = [
-        request.provisioningUrl,
-        request.vendorName,
-        request.vendorModel,
-        request.vendorVersion,
-        request.vendorData,
-      ];
+      const request = records.joinerRequest.read(options);
+      const { pskd = "", inBackground = false, discerner: value, discernerLength: length = 0 } = request;
+      const { provisioningUrl, vendorName, vendorModel, vendorVersion, vendorData } = request;
+      const details = [provisioningUrl, vendorName, vendorModel, vendorVersion, vendorData];
       return joiner.start({
         pskd,
         inBackground,
@@ -126,22 +129,18 @@ export function controlHandlers(daemon: Daemon, audience: Audience): Handlers<ty
       start ? joiner.start({ pskd, details: [provisioningUrl], inBackground: false }) : joiner.stop(),
     JoinerAdd: (input) => commissioner.addJoiner(joinerId(input), input.timeout, input.pskd),
     JoinerRemove: (input) => commissioner.removeJoiner(joinerId(input), input.timeout),
-    AnnounceBegin: (input) => commissioner.announce({ ...input, destination: addressFrom(input.destination) }),
-    EnergyScanQuery: (input) => commissioner.queryEnergy({ ...input, destination: addressFrom(input.destination) }),
-    PanIdQuery: (input) => commissioner.queryPanId({ ...input, destination: addressFrom(input.destination) }),
+    AnnounceBegin: (input) => commissioner.announce(withAddress(input)),
+    EnergyScanQuery: (input) => commissioner.queryEnergy(withAddress(input)),
+    PanIdQuery: (input) => commissioner.queryPanId(withAddress(input)),
     GeneratePSKc: ({ passphrase, networkName, extendedPanId }) =>
       commissioner.generatePskc(passphrase, networkName, extendedPanId),
     PermitJoin: ({ seconds = -1, port = 0, protocol = ANY_PROTOCOL }) =>
       daemon.insecureTraffic.permitJoin(seconds === -1 ? DEFAULT_JOIN_SECONDS : seconds, port, protocol),
 
-    LinkMetricsQuery: (input) =>
-      queries.send(P.metricsQuery, { ...input, destination: addressFrom(input.destination) }, P.metricsReport),
-    LinkMetricsProbe: (input) =>
-      queries.send(P.metricsProbe, { ...input, destination: addressFrom(input.destination) }),
-    LinkMetricsMgmtForward: (input) =>
-      queries.send(P.metricsSeries, { ...input, destination: addressFrom(input.destination) }, P.metricsResponse),
-    LinkMetricsMgmtEnhAck: (input) =>
-      queries.send(P.metricsInAcks, { ...input, destination: addressFrom(input.destination) }, P.metricsResponse),
+    LinkMetricsQuery: (input) => queries.send(P.metricsQuery, withAddress(input), P.metricsReport),
+    LinkMetricsProbe: (input) => queries.send(P.metricsProbe, withAddress(input)),
+    LinkMetricsMgmtForward: (input) => queries.send(P.metricsSeries, withAddress(input), P.metricsResponse),
+    LinkMetricsMgmtEnhAck: (input) => queries.send(P.metricsInAcks, withAddress(input), P.metricsResponse),
     MlrRequest(input) {
       const groups = input.groups.map(addressFrom);
       if (groups.length === 0 || groups.length > MAX_MLR_GROUPS || !groups.every(isMulticast))

@@ -8,7 +8,7 @@ import type { Beacon } from "../../thread/network.js";
 import { readDataset } from "./dataset.js";
 import { resume, startThread, stopThread } from "./lifecycle.js";
 import type { Ncp } from "./ncp.js";
-import { completeDataset } from "./new-dataset.js";
+import { completeDataset, type Site } from "./new-dataset.js";
 import { holdsFields, presetFields, requireUsable } from "./presets.js";
 import { acceptNetwork, provision, replacingNetwork, untilAttached } from "./provisioning.js";
 import { discoverScan } from "./scan.js";
@@ -20,8 +20,6 @@ const MIN_PARENT_WAIT_MS = 2500;
 const MAX_NETWORKS_TRIED = 3;
 /** Older than that of any formed network, whose dataset therefore wins when the two meet. */
 export const YIELDING_TIMESTAMP = 0n;
-
-type Site = Pick<Beacon, "channel" | "panId">;
 
 /**
  * What `get` shows for each field. Scripts rely on the firmware's defaults for the fields that they leave out: nodes

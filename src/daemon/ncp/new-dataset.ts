@@ -20,7 +20,7 @@ import { beaconScan } from "./scan.js";
  */
 const SECURITY_POLICY = Buffer.from("02a0fff8", "hex");
 
-type Site = Pick<Beacon, "channel" | "panId">;
+export type Site = Pick<Beacon, "channel" | "panId">;
 
 export interface Choosing {
   /** The channels to choose from. */

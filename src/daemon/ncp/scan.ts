@@ -21,11 +21,16 @@ export interface HeardBeacon extends Beacon {
   lqi: number;
 }
 
+/** Undefined scans all of the radio's channels. */
+export type Channels = number[] | undefined;
+export type OnBeacon = (beacon: HeardBeacon) => void;
+export type OnReading = (reading: EnergyReading) => void;
+
 async function runScan(
   ncp: Ncp,
   session: Session,
   kind: number,
-  asked: number[] | undefined,
+  asked: Channels,
   stopListening: Cancel,
 ): Promise<void> {
   const done = new AbortController();
@@ -45,7 +50,7 @@ async function runScan(
   }
 }
 
-function listenForBeacons(ncp: Ncp, onBeacon: (beacon: HeardBeacon) => void): Cancel {
+function listenForBeacons(ncp: Ncp, onBeacon: OnBeacon): Cancel {
   return ncp.client.observeInserted(P.scanBeacon, ({ channel, rssi, mac, network }) => {
     const { networkName, extendedPanId } = network;
     const { panId, extendedAddress, lqi } = mac;
@@ -53,21 +58,11 @@ function listenForBeacons(ncp: Ncp, onBeacon: (beacon: HeardBeacon) => void): Ca
   });
 }
 
-export function beaconScan(
-  ncp: Ncp,
-  session: Session,
-  channels: number[] | undefined,
-  onBeacon: (beacon: HeardBeacon) => void,
-): Promise<void> {
+export function beaconScan(ncp: Ncp, session: Session, channels: Channels, onBeacon: OnBeacon): Promise<void> {
   return runScan(ncp, session, ScanState.beacon, channels, listenForBeacons(ncp, onBeacon));
 }
 
-export function energyScan(
-  ncp: Ncp,
-  session: Session,
-  channels: number[] | undefined,
-  onReading: (reading: EnergyReading) => void,
-): Promise<void> {
+export function energyScan(ncp: Ncp, session: Session, channels: Channels, onReading: OnReading): Promise<void> {
   return runScan(ncp, session, ScanState.energy, channels, ncp.client.observeInserted(P.scanEnergy, onReading));
 }
 
@@ -90,8 +85,8 @@ export async function timedEnergyScan(ncp: Ncp, session: Session, channelMs: num
 export async function discoverScan(
   ncp: Ncp,
   session: Session,
-  channels: number[] | undefined,
-  onBeacon: (beacon: HeardBeacon) => void,
+  channels: Channels,
+  onBeacon: OnBeacon,
   { joinersOnly = false, filterBySteering = false, panId = BROADCAST_PAN_ID }: DiscoverOptions = {},
 ): Promise<void> {
   await session.set(P.discoverJoiners, joinersOnly);
@@ -106,12 +101,7 @@ export async function discoverScan(
  * A beacon scan whose results have names. Beacons of firmware from April 2022 on carry neither the name nor the extended
  * PAN ID, so their senders are asked by discovery. One that does not answer is reported without them.
  */
-export async function networkScan(
-  ncp: Ncp,
-  session: Session,
-  channels: number[] | undefined,
-  onBeacon: (beacon: HeardBeacon) => void,
-): Promise<void> {
+export async function networkScan(ncp: Ncp, session: Session, channels: Channels, onBeacon: OnBeacon): Promise<void> {
   let nameless: HeardBeacon[] = [];
   await beaconScan(ncp, session, channels, (beacon) => (beacon.networkName ? onBeacon(beacon) : nameless.push(beacon)));
   const onAnswer = ({ networkName, extendedPanId, ...answer }: Beacon): void => {

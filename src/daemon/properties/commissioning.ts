@@ -2,13 +2,13 @@ import { dictionary } from "../../api/values.js";
 import { invalid } from "../../base/errors.js";
 import { hex } from "../../base/text.js";
 import { P } from "../../radio/spinel/properties.js";
+import { JOINER_STATES } from "../../thread/commissioning.js";
 import { CommissionerState } from "../features/commissioning/commissioner-term.js";
 import { joinerIdOf } from "../features/commissioning/commissioner.js";
 import { NEST } from "./aliases.js";
 import { action, known, live, option, reading, type Row, setting } from "./row.js";
 import { bytes, choice, flag, integer, line, linePerItem, long, mapPerItem, text, word } from "./types.js";
 
-const JOINER_STATES = ["idle", "discover", "connecting", "connected", "entrust", "joined"];
 const commissionerState = choice(
   [CommissionerState.disabled, "disabled", "stop", "off", "false", "0"],
   [CommissionerState.petition, "petition"],

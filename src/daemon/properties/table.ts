@@ -43,11 +43,6 @@ export function findRow(name: string): Row {
   const row = BY_NAME.get(wanted);
   if (row) return row;
   if (wanted.startsWith(NODE_HISTORY.toLowerCase())) return nodeHistoryRow(wanted.slice(NODE_HISTORY.length));
-  throw new WpanError(
-    "NotFound",
-    `there is no property ${quoted(name)}${suggestion(
-      name,
-      ROWS.map((other) => other.name),
-    )}`,
-  );
+  const names = ROWS.map((other) => other.name);
+  throw new WpanError("NotFound", `there is no property ${quoted(name)}${suggestion(name, names)}`);
 }

@@ -2,8 +2,10 @@
 import { dictionary, type Entries } from "../../api/values.js";
 import { hex } from "../../base/text.js";
 import type { Dictionary } from "../../dbus/describe.js";
+import type { ValueOf } from "../../radio/spinel/codec.js";
 import { Mode } from "../../radio/spinel/constants.js";
 import { P } from "../../radio/spinel/properties.js";
+import type { Readable } from "../../radio/spinel/property.js";
 import { reading, readingBoth, type Row } from "./row.js";
 import { hex4, line, linePerItem, map, mapPerItem, percent, yesNo } from "./types.js";
 
@@ -12,10 +14,42 @@ interface Node {
   rloc16: number;
 }
 
-interface Link extends Node {
-  averageRssi: number;
-  lastRssi: number;
+/** One column of a table: its label in the text, its key and D-Bus type in `:AsValMap`, and its value in both. */
+type Column<T> = (entry: T) => { label: string; text: string | number; key: string; typed: Entries[string] };
+
+function column<Field extends string>(
+  field: Field,
+  label: string,
+  key: string,
+  signature: string,
+  show: (value: number) => string = String,
+): Column<Record<Field, number>> {
+  return ({ [field]: value }) => ({ label, text: show(value), key, typed: [signature, value] });
 }
+
+function flag<T>(label: string, key: string, read: (entry: T) => boolean): Column<T> {
+  return (entry) => ({ label, text: yesNo(read(entry)), key, typed: ["b", read(entry)] });
+}
+
+function modeFlag(label: string, key: string, bit: number): Column<{ mode: number }> {
+  return flag(label, key, ({ mode }) => (mode & bit) !== 0);
+}
+
+const rate = (value: number): string => `${percent(value)}%`;
+
+const AGE = column("age", "Age", "Age", "u");
+const QUALITY_IN = column("qualityIn", "LQIn", "LinkQualityIn", "y");
+const QUALITY_OUT = column("qualityOut", "LQOut", "LinkQualityOut", "y");
+const RSSI = [
+  column("averageRssi", "AveRssi", "AverageRssi", "n"),
+  column("lastRssi", "LastRssi", "LastRssi", "n"),
+] as const;
+const MODE = [
+  modeFlag("RxOnIdle", "RxOnWhenIdle", Mode.rxOnWhenIdle),
+  modeFlag("FTD", "FullFunction", Mode.fullDevice),
+  modeFlag("SecDataReq", "SecureDataRequest", Mode.secureDataRequests),
+  modeFlag("FullNetData", "FullNetworkData", Mode.fullNetworkData),
+];
 
 const CACHE_STATES = ["cached", "snooped", "query", "retry-query"];
 const RADIO_LINKS = ["IEEE_802_15_4", "TREL_UDP6"];
@@ -28,80 +62,54 @@ function nodeLine({ extendedAddress, rloc16 }: Node, fields: Record<string, stri
   return [hex(extendedAddress), ...labelled({ RLOC16: hex4(rloc16), ...fields })].join(", ");
 }
 
-function levels({ averageRssi, lastRssi }: Link): Record<string, number> {
-  return { AveRssi: averageRssi, LastRssi: lastRssi };
-}
-
-function modeText(mode: number): Record<string, string> {
-  return {
-    RxOnIdle: yesNo(mode & Mode.rxOnWhenIdle),
-    FTD: yesNo(mode & Mode.fullDevice),
-    SecDataReq: yesNo(mode & Mode.secureDataRequests),
-    FullNetData: yesNo(mode & Mode.fullNetworkData),
-  };
-}
-
-function nodeMap({ extendedAddress, rloc16 }: Node, fields: Entries): Dictionary {
-  return dictionary({ ExtAddress: ["t", extendedAddress.readBigUInt64BE()], RLOC16: ["q", rloc16], ...fields });
-}
-
-function linkMap(link: Link, fields: Entries): Dictionary {
-  return nodeMap(link, { AverageRssi: ["n", link.averageRssi], LastRssi: ["n", link.lastRssi], ...fields });
-}
-
-function modeMap({ mode, age, qualityIn }: { mode: number; age: number; qualityIn: number }): Entries {
-  return {
-    Age: ["u", age],
-    LinkQualityIn: ["y", qualityIn],
-    RxOnWhenIdle: ["b", (mode & Mode.rxOnWhenIdle) !== 0],
-    FullFunction: ["b", (mode & Mode.fullDevice) !== 0],
-    SecureDataRequest: ["b", (mode & Mode.secureDataRequests) !== 0],
-    FullNetworkData: ["b", (mode & Mode.fullNetworkData) !== 0],
-  };
-}
-
 function radioLink(link: number): string {
   return RADIO_LINKS[link] ?? "UNKNOWN";
 }
+
+function textOf<T extends Node>(node: T, columns: Column<T>[]): string {
+  return nodeLine(node, Object.fromEntries(columns.map((read) => read(node)).map(({ label, text }) => [label, text])));
+}
+
+function mapOf<T extends Node>(node: T, columns: Column<T>[]): Dictionary {
+  const cells = Object.fromEntries(columns.map((read) => read(node)).map(({ key, typed }) => [key, typed]));
+  return dictionary({
+    ExtAddress: ["t", node.extendedAddress.readBigUInt64BE()],
+    RLOC16: ["q", node.rloc16],
+    ...cells,
+  });
+}
+
+/** `lineEnd` is for the one table whose lines wpantund ends with a separator. */
+function table<T extends Node>(
+  name: string,
+  property: Readable<T[]>,
+  doc: string,
+  columns: Column<NoInfer<T>>[],
+  lineEnd: string = "",
+): Row[] {
+  const asText = linePerItem((node: T) => textOf(node, columns) + lineEnd);
+  const asMaps = mapPerItem((node: T) => mapOf(node, columns));
+  return readingBoth(name, property, asText, asMaps, doc);
+}
+
+const PARENT_COLUMNS: Column<ValueOf<typeof P.parent.codec>>[] = [AGE, ...RSSI, QUALITY_IN, QUALITY_OUT];
 
 export const topologyRows: Row[] = [
   ...readingBoth(
     "Thread:Parent",
     P.parent,
-    line((parent) =>
-      nodeLine(parent, { Age: parent.age, ...levels(parent), LQIn: parent.qualityIn, LQOut: parent.qualityOut }),
-    ),
-    map((parent) =>
-      linkMap(parent, {
-        Age: ["u", parent.age],
-        LinkQualityIn: ["y", parent.qualityIn],
-        LinkQualityOut: ["y", parent.qualityOut],
-      }),
-    ),
+    line((parent) => textOf(parent, PARENT_COLUMNS)),
+    map((parent) => mapOf(parent, PARENT_COLUMNS)),
     "A child's parent.",
   ),
-  ...readingBoth(
-    "Thread:ChildTable",
-    P.children,
-    linePerItem((child) =>
-      nodeLine(child, {
-        NetDataVer: child.dataVersion,
-        LQIn: child.qualityIn,
-        ...levels(child),
-        Timeout: child.timeout,
-        Age: child.age,
-        ...modeText(child.mode),
-      }),
-    ),
-    mapPerItem((child) =>
-      linkMap(child, {
-        ...modeMap(child),
-        Timeout: ["u", child.timeout],
-        NetworkDataVersion: ["y", child.dataVersion],
-      }),
-    ),
-    "This router's children.",
-  ),
+  ...table("Thread:ChildTable", P.children, "This router's children.", [
+    column("dataVersion", "NetDataVer", "NetworkDataVersion", "y"),
+    QUALITY_IN,
+    ...RSSI,
+    column("timeout", "Timeout", "Timeout", "u"),
+    AGE,
+    ...MODE,
+  ]),
   reading(
     "Thread:ChildTable:Addresses",
     P.childAddresses,
@@ -110,69 +118,35 @@ export const topologyRows: Row[] = [
     ),
     "The addresses that they have registered.",
   ),
-  ...readingBoth(
-    "Thread:NeighborTable",
-    P.neighbors,
-    linePerItem((node) =>
-      nodeLine(node, {
-        LQIn: node.qualityIn,
-        ...levels(node),
-        Age: node.age,
-        LinkFC: node.linkFrameCounter,
-        MleFC: node.mleFrameCounter,
-        IsChild: yesNo(node.isChild),
-        ...modeText(node.mode),
-      }),
-    ),
-    mapPerItem((node) =>
-      linkMap(node, {
-        ...modeMap(node),
-        LinkFrameCounter: ["u", node.linkFrameCounter],
-        MleFrameCounter: ["u", node.mleFrameCounter],
-        IsChild: ["b", node.isChild],
-      }),
-    ),
-    "The nodes one hop away.",
-  ),
-  ...readingBoth(
+  ...table("Thread:NeighborTable", P.neighbors, "The nodes one hop away.", [
+    QUALITY_IN,
+    ...RSSI,
+    AGE,
+    column("linkFrameCounter", "LinkFC", "LinkFrameCounter", "u"),
+    column("mleFrameCounter", "MleFC", "MleFrameCounter", "u"),
+    flag("IsChild", "IsChild", ({ isChild }) => isChild),
+    ...MODE,
+  ]),
+  ...table(
     "Thread:NeighborTable:ErrorRates",
     P.neighborErrorRates,
-    linePerItem(
-      (node) =>
-        `${nodeLine(node, { FrameErrRate: `${percent(node.frameErrors)}%`, MsgErrorRate: `${percent(node.messageErrors)}%`, ...levels(node) })}, `,
-    ),
-    mapPerItem((node) =>
-      linkMap(node, { FrameErrorRate: ["q", node.frameErrors], MessageErrorRate: ["q", node.messageErrors] }),
-    ),
     "How often sending to each fails.",
+    [
+      column("frameErrors", "FrameErrRate", "FrameErrorRate", "q", rate),
+      column("messageErrors", "MsgErrorRate", "MessageErrorRate", "q", rate),
+      ...RSSI,
+    ],
+    ", ",
   ),
-  ...readingBoth(
-    "Thread:RouterTable",
-    P.routers,
-    linePerItem((router) =>
-      nodeLine(router, {
-        RouterId: router.routerId,
-        NextHop: router.nextHop,
-        PathCost: router.pathCost,
-        LQIn: router.qualityIn,
-        LQOut: router.qualityOut,
-        Age: router.age,
-        LinkEst: yesNo(router.isLinked),
-      }),
-    ),
-    mapPerItem((router) =>
-      nodeMap(router, {
-        RouterId: ["y", router.routerId],
-        NextHop: ["y", router.nextHop],
-        PathCost: ["y", router.pathCost],
-        LinkQualityIn: ["y", router.qualityIn],
-        LinkQualityOut: ["y", router.qualityOut],
-        Age: ["u", router.age],
-        LinkEstablished: ["b", router.isLinked],
-      }),
-    ),
-    "The partition's routers.",
-  ),
+  ...table("Thread:RouterTable", P.routers, "The partition's routers.", [
+    column("routerId", "RouterId", "RouterId", "y"),
+    column("nextHop", "NextHop", "NextHop", "y"),
+    column("pathCost", "PathCost", "PathCost", "y"),
+    QUALITY_IN,
+    QUALITY_OUT,
+    AGE,
+    flag("LinkEst", "LinkEstablished", ({ isLinked }) => isLinked),
+  ]),
   ...readingBoth(
     "Thread:AddressCacheTable",
     P.addressCache,

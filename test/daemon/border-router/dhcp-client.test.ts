@@ -4,8 +4,7 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { Topic } from "../../../src/base/topic.js";
 import { DhcpClient } from "../../../src/daemon/border-router/uplink/dhcp-client.js";
 import type { Answer } from "../../../src/daemon/border-router/uplink/dhcp-exchange.js";
-import { HeldLease } from "../../../src/daemon/border-router/uplink/held-lease.js";
-import { type Lease, readLease } from "../../../src/daemon/border-router/uplink/lease.js";
+import { HeldLease, type Lease, readLease } from "../../../src/daemon/border-router/uplink/lease.js";
 import { StoredLease } from "../../../src/daemon/border-router/uplink/stored-lease.js";
 import {
   decodeMessage,

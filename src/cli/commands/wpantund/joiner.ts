@@ -1,10 +1,9 @@
 import { invalid } from "../../../base/errors.js";
-import { checkPskd } from "../../../thread/commissioning.js";
+import { checkPskd, JOINER_STATES } from "../../../thread/commissioning.js";
 import { action, define, type Family, number, type Run } from "../../command.js";
 import { atMostOne, word } from "../../parse.js";
 import { quote } from "../../render/values.js";
 
-const STATES = ["idle", "discover", "connecting", "connected", "entrust", "joined"];
 const DETAILS = ["ProvisioningURL", "VendorName", "VendorModel", "VendorSwVersion", "VendorData"];
 const [TCP, UDP, EITHER] = [6, 17, 0xff];
 
@@ -30,7 +29,7 @@ async function joiner(run: Run<Flags>, args: string[]): Promise<unknown> {
   if (args.length > 0) throw invalid("only --start and --join take a PSKd");
   if (options.state) {
     const state = (await wpan.get("Joiner:State", run)) as string;
-    out.say(`${STATES.indexOf(state)} (${state})`);
+    out.say(`${JOINER_STATES.indexOf(state)} (${state})`);
     return { state };
   }
   if (options.stop) {

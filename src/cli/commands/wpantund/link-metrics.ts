@@ -42,16 +42,9 @@ async function manage(
   let what = "Mgmt Forward message";
   if (kind === "forward") {
     const frameTypes = second === "X" ? 0 : bitsOf(second, FRAME_TYPES);
-    await run.wpan.call(
-      "LinkMetricsMgmtForward",
-      {
-        destination: to,
-        series: seriesId(first),
-        frameTypes,
-        metrics: third === undefined ? 0 : bitsOf(third, METRICS),
-      },
-      run,
-    );
+    const series = seriesId(first);
+    const metrics = third === undefined ? 0 : bitsOf(third, METRICS);
+    await run.wpan.call("LinkMetricsMgmtForward", { destination: to, series, frameTypes, metrics }, run);
   } else if (kind === "enhanced-ack" && (first === "register" || first === "clear")) {
     // An acknowledgement has no room for the frame count.
     const request =

@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { parseHex } from "../../../base/parse.js";
 import { printable } from "../../../base/text.js";
 import { INFINITE_LIFETIME } from "../../../thread/addressing.js";
-import { addressBytes } from "../../../thread/ipv6.js";
+import { addressBytes, type Prefix } from "../../../thread/ipv6.js";
 import { action, define, type Family, type Run } from "../../command.js";
 import { prefixLength, prefixOfText, priority, unsigned, word } from "../../parse.js";
 
@@ -41,23 +41,23 @@ function level(value: number, medium: string): string {
   return ["low", medium, "high"][Math.sign(value) + 1] ?? medium;
 }
 
+/** The call needs every flag before the last one that it is given, so those that `flags` leaves out are false. */
+function configurePrefix(
+  run: Run<object>,
+  { address, length }: Prefix,
+  validLifetime: number,
+  flags: object,
+): Promise<void> {
+  const unset = { defaultRoute: false, preferred: false, slaac: false, onMesh: false, dhcp: false, configure: false };
+  const prefix = { prefix: addressBytes(address), length, preferredLifetime: validLifetime, validLifetime };
+  return run.wpan.call("ConfigGateway", { ...unset, priority: 0, stable: false, ...flags, ...prefix }, run);
+}
+
 async function addPrefix(run: Run<PrefixFlags>, text: string): Promise<void> {
   const { options } = run;
   const { address, length } = prefixOfText(text, options.length);
   const { priority = 0, domainPrefix: domain } = options;
-  await run.wpan.call(
-    "ConfigGateway",
-    {
-      ...options,
-      prefix: addressBytes(address),
-      length,
-      priority,
-      domain,
-      preferredLifetime: INFINITE_LIFETIME,
-      validLifetime: INFINITE_LIFETIME,
-    },
-    run,
-  );
+  await configurePrefix(run, { address, length }, INFINITE_LIFETIME, { ...options, priority, domain });
   const flags = PREFIX_FLAGS.map(([, key, word]) => `${word}:${Number(options[key])}`).join(" ");
   run.out.say(
     `Successfully added prefix "${address}" len:${length} stable:${Number(options.stable)} [${flags} prio:${level(priority, "med")}]`,
@@ -66,21 +66,7 @@ async function addPrefix(run: Run<PrefixFlags>, text: string): Promise<void> {
 
 async function removePrefix(run: Run<{ length?: number }>, text: string): Promise<void> {
   const { address, length } = prefixOfText(text, run.options.length);
-  const unused = {
-    defaultRoute: false,
-    preferred: false,
-    slaac: false,
-    onMesh: false,
-    priority: 0,
-    dhcp: false,
-    configure: false,
-    stable: false,
-  };
-  await run.wpan.call(
-    "ConfigGateway",
-    { ...unused, prefix: addressBytes(address), length, preferredLifetime: 0, validLifetime: 0 },
-    run,
-  );
+  await configurePrefix(run, { address, length }, 0, {});
   run.out.say(`Successfully removed prefix "${address}" len:${length}`);
 }
 
@@ -91,12 +77,8 @@ async function configGateway(
   const { address } = prefixOfText(text, 64);
   const { default: defaultRoute = false, priority = 0, validLifetime = INFINITE_LIFETIME } = run.options;
   run.out.say(`Using prefix "${address}"`);
-  const flags = { defaultRoute, preferred: true, slaac: true, onMesh: true, priority };
-  await run.wpan.call(
-    "ConfigGateway",
-    { ...flags, prefix: addressBytes(address), preferredLifetime: validLifetime, validLifetime },
-    run,
-  );
+  const flags = { defaultRoute, preferred: true, slaac: true, onMesh: true, stable: true, priority };
+  await configurePrefix(run, { address, length: 64 }, validLifetime, flags);
   run.out.say("Gateway configured.");
 }
 
@@ -173,16 +155,8 @@ export const networkDataCommands: Family = (program, session) => {
     .option("-n, --not-stable", "keep it out of the stable Network Data")
     .action(
       action(session, async (run: ServiceRun, enterprise: number, service: string, server: string) => {
-        await run.wpan.call(
-          "ServiceAdd",
-          {
-            enterprise,
-            serviceData: serviceBytes(run, service),
-            serverData: serviceBytes(run, server),
-            stable: !run.options.notStable,
-          },
-          run,
-        );
+        const data = { serviceData: serviceBytes(run, service), serverData: serviceBytes(run, server) };
+        await run.wpan.call("ServiceAdd", { enterprise, ...data, stable: !run.options.notStable }, run);
         run.out.say("Service added.");
       }),
     );

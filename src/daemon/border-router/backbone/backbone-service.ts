@@ -47,7 +47,7 @@ async function start(site: Site, run: Run): Promise<void> {
   followRegistrations(site, run);
   run.defer(resign);
   await session.set(BackboneP.backboneEnabled, true);
-  await backbone.readState(session);
+  await session.get(P.backboneState);
   const report = (): void => run.report(...describe(site));
   for (const topic of [backbone.changed, backbone.listeners.changed, backbone.meshDuas.changed, leader.changed])
     run.on(topic, report);

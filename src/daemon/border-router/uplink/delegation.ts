@@ -15,7 +15,7 @@ import type { Report, Run, Service } from "../service.js";
 import type { Site } from "../site.js";
 import { DhcpClient } from "./dhcp-client.js";
 import type { DhcpChannel } from "./dhcp-exchange.js";
-import { HeldLease } from "./held-lease.js";
+import { HeldLease } from "./lease.js";
 import { describeOffer, offerDuring } from "./network-offer.js";
 import type { UplinkPreferences } from "./preferences.js";
 import { StoredLease } from "./stored-lease.js";

@@ -5,8 +5,7 @@ import { Topic } from "../../../base/topic.js";
 import type { Prefix } from "../../../thread/ipv6.js";
 import { DhcpStatus, MessageType } from "../../features/addressing/dhcp/message.js";
 import { type Answer, type DhcpChannel, exchange, type Question } from "./dhcp-exchange.js";
-import type { HeldLease } from "./held-lease.js";
-import { ASSOCIATION_ID, delegationIn, type Lease, readLease } from "./lease.js";
+import { ASSOCIATION_ID, delegationIn, type HeldLease, type Lease, readLease } from "./lease.js";
 
 /** Section 7.6. */
 const SOLICIT = { delayMs: 1000, firstMs: 1000, longestMs: 3_600_000 };

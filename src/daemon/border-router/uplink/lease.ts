@@ -1,4 +1,6 @@
 // Reads a lease from a DHCPv6 server's answer. Anyone on the LAN may have sent it.
+import type { Cancel, Clock } from "../../../base/clock.js";
+import { Topic } from "../../../base/topic.js";
 import { addressBytes, formatAddress, formatPrefix, inPrefix, type Prefix, prefixOf } from "../../../thread/ipv6.js";
 import { type Delegation, DhcpStatus, type LeasedPrefix } from "../../features/addressing/dhcp/message.js";
 import type { Answer } from "./dhcp-exchange.js";
@@ -90,4 +92,32 @@ export function readLease(answer: Answer, now: number, taken: readonly string[],
   const merit = ({ preferredUntil, delegated }: Lease): number =>
     2 * Number(preferredUntil > now) + Number(delegated.address === held?.address);
   return leases.sort((left, right) => merit(right) - merit(left))[0] ?? reason;
+}
+
+/** The lease that we have, as it ages. */
+export class HeldLease {
+  readonly changed = new Topic();
+  lease: Lease | undefined;
+  isPreferred = false;
+  #timers: Cancel[] = [];
+
+  constructor(private readonly clock: Clock) {}
+
+  hold(lease: Lease | undefined): void {
+    for (const cancel of this.#timers.splice(0)) cancel();
+    const now = this.clock.now();
+    this.lease = lease && lease.validUntil > now ? lease : undefined;
+    this.isPreferred = (this.lease?.preferredUntil ?? now) > now;
+    if (this.lease) {
+      const { preferredUntil, validUntil } = this.lease;
+      this.#timers = [this.clock.after(validUntil - now, () => this.hold(undefined))];
+      if (this.isPreferred) this.#timers.push(this.clock.after(preferredUntil - now, () => this.#deprecate()));
+    }
+    this.changed.emit();
+  }
+
+  #deprecate(): void {
+    this.isPreferred = false;
+    this.changed.emit();
+  }
 }

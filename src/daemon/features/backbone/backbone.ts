@@ -7,7 +7,6 @@ import { Topic } from "../../../base/topic.js";
 import { readLink } from "../../../linux/link-facts.js";
 import { BackboneP } from "../../../radio/spinel/border-properties.js";
 import { P } from "../../../radio/spinel/properties.js";
-import type { Session } from "../../../radio/spinel/session.js";
 import {
   BACKBONE_STATES,
   type BackboneState,
@@ -76,7 +75,10 @@ export class Backbone {
       topic.on(() => this.changed.emit());
     // Not all firmware announces the state, which changes only along with Network Data.
     const reread = coalesce(() =>
-      core.ncp.inBackground("read the backbone router's state", (session) => this.readState(session)),
+      core.ncp.inBackground(
+        "read the backbone router's state",
+        async (session) => void (await session.get(P.backboneState)),
+      ),
     );
     leader.changed.on(() => this.state !== "disabled" && void reread());
   }
@@ -95,10 +97,6 @@ export class Backbone {
   /** A border router's backbone is its LAN. */
   fixLink(name: string): void {
     this.#fixedLink = name;
-  }
-
-  async readState(session: Session): Promise<void> {
-    await session.get(P.backboneState);
   }
 
   get hasPrimary(): boolean {
@@ -158,11 +156,8 @@ export class Backbone {
   }
 
   /** The firmware counts the delay in seconds, and has no setting for `duaDelayMs`, which is only stored. */
-  async setDataset({
-    duaReregistrationDelayMs: delayMs,
-    mlrTimeoutSec: timeout,
-    duaDelayMs,
-  }: BbrDataset): Promise<void> {
+  async setDataset(dataset: BbrDataset): Promise<void> {
+    const { duaReregistrationDelayMs: delayMs, mlrTimeoutSec: timeout, duaDelayMs } = dataset;
     const { ncp } = this.core;
     const delay = Math.ceil(delayMs / 1000);
     if (delayMs < 1 || delayMs > MAX_DELAY_MS)

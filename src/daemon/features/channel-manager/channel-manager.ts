@@ -1,15 +1,13 @@
 import { hasCode, invalid, WpanError } from "../../../base/errors.js";
 import { Topic } from "../../../base/topic.js";
 import { P } from "../../../radio/spinel/properties.js";
-import { formatChannels } from "../../../thread/channels.js";
 import type { Core } from "../../core.js";
 import type { Ncp } from "../../ncp/ncp.js";
-import { supportedChannels, usableChannels } from "../../ncp/presets.js";
+import { usableChannels } from "../../ncp/presets.js";
 import { setAndKeep } from "../../ncp/settings.js";
 import { isAttached } from "../../ncp/state.js";
 import { AutoSelect } from "./auto-select.js";
-import { changeChannel, delaySeconds } from "./change.js";
-import { selectChannel } from "./select.js";
+import { changeChannel, delaySeconds, selectChannel } from "./change.js";
 
 /** The longest that a timer of the firmware, or of Node.js, can run. */
 const MAX_INTERVAL_SECONDS = 2_147_483;
@@ -21,8 +19,9 @@ export class ChannelManager {
   /** The requested channel or a setting may have changed. */
   readonly changed = new Topic();
   readonly autoSelect: AutoSelect;
+  /** The channel last asked for or selected since the NCP's reset, or 0. */
+  requested = 0;
   readonly #ncp: Ncp;
-  #requested = 0;
 
   constructor({ ncp }: Core) {
     this.#ncp = ncp;
@@ -35,11 +34,6 @@ export class ChannelManager {
     ncp.follow(P.newChannel);
     ncp.client.observe(P.newChannel, (channel) => channel !== 0 && this.#noteRequest(channel));
     ncp.client.resets.on(() => this.#noteRequest(0));
-  }
-
-  /** The channel last asked for or selected since the NCP's reset, or 0. */
-  get requested(): number {
-    return this.#requested;
   }
 
   get delaySeconds(): number {
@@ -61,9 +55,7 @@ export class ChannelManager {
   requestChange(channel: number): Promise<void> {
     const ncp = this.#ncp;
     return ncp.run(async (session) => {
-      const channels = supportedChannels(ncp);
-      if (!channels.includes(channel))
-        throw invalid(`this radio has no channel ${channel}; it has ${formatChannels(channels)}`);
+      usableChannels(ncp, [channel]);
       this.#requireAttached();
       await changeChannel(ncp, session, channel);
       this.#noteRequest(channel);
@@ -117,7 +109,7 @@ export class ChannelManager {
   }
 
   #noteRequest(channel: number): void {
-    this.#requested = channel;
+    this.requested = channel;
     this.changed.emit();
   }
 }

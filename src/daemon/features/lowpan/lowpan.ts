@@ -11,33 +11,12 @@ import { leave, requireNoNetworkInUse, reset } from "../../ncp/lifecycle.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { usableChannels } from "../../ncp/presets.js";
 import { nodeTypeSettings, requestedFields, requireUnassociated } from "../../ncp/provisioning.js";
-import { type Facts, isAttached } from "../../ncp/state.js";
+import { isAttached } from "../../ncp/state.js";
 import { provisionNetwork } from "./provision.js";
 
 /** An operation that has passed its checks and goes on by itself. Nobody has to wait for `done`. */
 export interface Accepted {
   readonly done: Promise<unknown>;
-}
-
-interface LowpanFacts extends Pick<Facts, "phase" | "role" | "joining"> {
-  enabled: boolean;
-  /** A form, a join or a provision has been accepted, and has not ended. */
-  isProvisioning: boolean;
-}
-
-/** A leader counts as attached even with no peer, since that is where forming ends. */
-function lowpanStateOf({ enabled, phase, role, joining, isProvisioning }: LowpanFacts): LowpanState {
-  if (!enabled) return "disabled";
-  if (phase === "fault") return "fault";
-  if (isProvisioning || joining !== "no") return "attaching";
-  if (phase !== "ready" || role === Role.disabled) return "offline";
-  return isAttached(role) ? "attached" : "attaching";
-}
-
-function lowpanRoleOf(facts: LowpanFacts): LowpanRole {
-  if (lowpanStateOf(facts) !== "attached") return "detached";
-  if (facts.role === Role.child) return "end-device";
-  return facts.role === Role.leader ? "leader" : "router";
 }
 
 function requireExistingNetwork({ networkKey, networkName, panId, extendedPanId }: NetworkOptions): void {
@@ -60,12 +39,21 @@ export class Lowpan {
     for (const source of [ncp.changed, ncp.store.changed]) source.on(() => this.changed.emit());
   }
 
+  /** A leader counts as attached even with no peer, since that is where forming ends. */
   get state(): LowpanState {
-    return lowpanStateOf(this.#facts);
+    const { phase, role, joining } = this.#ncp.facts;
+    if (!this.#ncp.options.enabled) return "disabled";
+    if (phase === "fault") return "fault";
+    if (this.#isProvisioning || joining !== "no") return "attaching";
+    if (phase !== "ready" || role === Role.disabled) return "offline";
+    return isAttached(role) ? "attached" : "attaching";
   }
 
   get role(): LowpanRole {
-    return lowpanRoleOf(this.#facts);
+    const { role } = this.#ncp.facts;
+    if (this.state !== "attached") return "detached";
+    if (role === Role.child) return "end-device";
+    return role === Role.leader ? "leader" : "router";
   }
 
   /** From the stored copy of the dataset, so that it is known while the NCP is away. */
@@ -99,10 +87,6 @@ export class Lowpan {
   reset(): Accepted {
     this.#ncp.requireEnabled();
     return this.#accept("reset", reset(this.#ncp));
-  }
-
-  get #facts(): LowpanFacts {
-    return { ...this.#ncp.facts, enabled: this.#ncp.options.enabled, isProvisioning: this.#isProvisioning };
   }
 
   async #whenUsable(): Promise<void> {

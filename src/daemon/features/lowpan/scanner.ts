@@ -11,11 +11,9 @@ export interface ScanRequest<T> {
   onResult: (result: T) => void;
 }
 
-async function eachChannel<T>(
-  ncp: Ncp,
-  { channels, signal }: ScanRequest<T>,
-  scan: (channel: number) => Promise<void>,
-): Promise<void> {
+type ScanOne = (channel: number) => Promise<void>;
+
+async function eachChannel<T>(ncp: Ncp, { channels, signal }: ScanRequest<T>, scan: ScanOne): Promise<void> {
   for (const channel of usableChannels(ncp, channels)) {
     signal.throwIfAborted();
     await scan(channel);

@@ -9,12 +9,17 @@ import { join } from "../../ncp/join.js";
 import { leave, reset, resume, suspend } from "../../ncp/lifecycle.js";
 import { moveTo } from "../../ncp/move.js";
 import type { Ncp } from "../../ncp/ncp.js";
-import { discoverScan, energyScan, type HeardBeacon, networkScan, timedEnergyScan } from "../../ncp/scan.js";
+import {
+  type Channels,
+  discoverScan,
+  energyScan,
+  type HeardBeacon,
+  networkScan,
+  type OnReading,
+  timedEnergyScan,
+} from "../../ncp/scan.js";
 import { forgetMacFilters } from "../../ncp/settings.js";
 import { isAttached } from "../../ncp/state.js";
-
-/** With none, a scan takes all of the radio's channels. */
-type Channels = number[] | undefined;
 
 /** Finding a network, and getting on and off it. */
 export class Network {
@@ -75,7 +80,7 @@ export class Network {
     return this.ncp.run((session) => discoverScan(this.ncp, session, channels, onBeacon, options));
   }
 
-  scanEnergy(channels: Channels, onReading: (reading: EnergyReading) => void): Promise<void> {
+  scanEnergy(channels: Channels, onReading: OnReading): Promise<void> {
     return this.ncp.run((session) => energyScan(this.ncp, session, channels, onReading));
   }
 

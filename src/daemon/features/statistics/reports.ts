@@ -98,16 +98,8 @@ export class Reports {
     return `${days > 0 ? `${plural(days, "day")} ` : ""}${new Date(ms).toISOString().slice(11, 23)} ago`;
   }
 
-  #packet({
-    time,
-    protocol,
-    payloadLength,
-    source,
-    destination,
-    sourcePort,
-    destinationPort,
-    icmpType,
-  }: PacketSummary): string {
+  #packet(packet: PacketSummary): string {
+    const { time, protocol, payloadLength, source, destination, sourcePort, destinationPort, icmpType } = packet;
     const hasPorts = protocol === Protocol.udp || protocol === Protocol.tcp;
     const other =
       protocol === Protocol.icmp

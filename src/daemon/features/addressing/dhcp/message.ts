@@ -40,11 +40,7 @@ export interface Association {
   status?: number;
 }
 
-export interface LeasedPrefix extends Prefix {
-  /** Seconds. */
-  preferred: number;
-  valid: number;
-}
+export type LeasedPrefix = Prefix & LeasedAddress;
 
 /** An IA_PD option. */
 export interface Delegation {
