@@ -22,7 +22,7 @@ import { callTo, send, subscribe, type Target } from "./target.js";
 
 export type { Target };
 
-/** Results that the consumer has not taken yet. Later ones are dropped. */
+/** The most results that are buffered for a slow consumer. Further ones are dropped. */
 export const MAX_UNREAD = 10_000;
 
 export interface CallOptions {

@@ -21,7 +21,7 @@ export interface OpenOptions extends CallOptions {
 export class Connection {
   constructor(private readonly bus: Bus) {}
 
-  /** Asks nothing, so it serves for a daemon that has yet to start. */
+  /** Makes no call, so it also works for a daemon that has not started yet. */
   interface(name: string = DEFAULT_INTERFACE): WpanInterface {
     return new WpanInterface({ bus: this.bus, interfaceName: checkInterfaceName(name) });
   }

@@ -1,7 +1,7 @@
 import { type Api, converted } from "../dbus/describe.js";
 import { ApiChannel, type CallOptions, type Target } from "./channel.js";
 
-/** No bytes stand for no dataset. */
+/** An empty array on the bus means that there is no dataset. */
 const tlvs = converted(
   "ay",
   (bytes: Buffer | undefined) => bytes ?? Buffer.alloc(0),

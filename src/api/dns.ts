@@ -39,8 +39,8 @@ const fullConfig = converted(
 const config = { config: someConfig } as const;
 
 /**
- * No query is open. It would lend any user the daemon's place in the network: packets to an address and port of their
- * choice, past the sandbox or firewall rules that hold for them.
+ * Every query is privileged. Otherwise any user could have the daemon send packets to an address and port of their
+ * choice, past the sandbox or firewall rules that apply to them.
  */
 export const DNS = {
   name: "org.wpantund.Dns1",

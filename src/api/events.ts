@@ -1,4 +1,4 @@
-// Everything that one daemon announces, as one stream that outlasts the daemon.
+// All signals and property changes of one interface, as one stream that continues across restarts of the daemon.
 import { until } from "../base/async.js";
 import type { Cancel } from "../base/clock.js";
 import type { WpanError } from "../base/errors.js";

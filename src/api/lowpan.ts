@@ -47,7 +47,7 @@ function numbered<Name extends string>(numbers: Record<Name, number>, otherwise:
 }
 
 const state = numbered(LOWPAN_STATES, "fault");
-/** Empty where Android has null. */
+/** An empty dictionary stands for Android's null. */
 const params = converted(
   networkOptions,
   (given: ProvisioningParams | undefined) => given ?? {},
@@ -92,7 +92,7 @@ export const LOWPAN = {
   },
 } as const satisfies Api;
 
-/** Has channels and results of its own. Scanners share the radio, and take turns on it. */
+/** Each scanner has its own channels and results. Scans of different scanners run one at a time. */
 export class LowpanScanner {
   /** Empty for all of the radio's channels. */
   channels: number[] = [];
@@ -141,7 +141,7 @@ export class LowpanClient {
     this.#channel = new ApiChannel(target, LOWPAN);
   }
 
-  /** What is left blank is chosen so that it does not clash with a network in range. */
+  /** Fields that are left out are chosen so that they do not clash with a network in range. */
   form(network: NetworkOptions, options?: OperationOptions): Promise<void> {
     return this.#provision("Form", network, options);
   }
@@ -200,7 +200,7 @@ export class LowpanClient {
     return this.#channel.get("SupportedNetworkTypes", options);
   }
 
-  /** All that is public, as of one moment. */
+  /** All properties, read in one call. */
   async status(options?: CallOptions): Promise<LowpanStatus> {
     const all = await this.#channel.getAll(options);
     return {

@@ -78,7 +78,7 @@ export function field<T extends Type>(key: string, type: T): Field<ValueOf<T>> {
   return { key, signature, read, write: (value) => encode(type, value, key) };
 }
 
-/** The types whose values are `T`. */
+/** The D-Bus types and codecs whose values have the type `T`. */
 type TypeFor<T> =
   Codec<T> | { [Plain in Extract<Type, string>]: ValueOf<Plain> extends T ? Plain : never }[Extract<Type, string>];
 
@@ -165,7 +165,7 @@ export const capturedFrame = record<CapturedFrame>({
 
 export interface JoinerRequest {
   pskd?: string;
-  /** Return at the start, not at the end. */
+  /** Return once the joiner has started, without waiting for its result. */
   inBackground?: boolean;
   provisioningUrl?: string;
   vendorName?: string;

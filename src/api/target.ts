@@ -49,7 +49,7 @@ function elements(xml: string, tag: string): [name: string, content: string][] {
   return [...xml.matchAll(pattern)].map(([, name = "", content = ""]) => [name, content]);
 }
 
-/** Asks the daemon what it offers, which may be more than this library knows. */
+/** Asks the daemon for its interfaces and signals, which may be newer than this library. */
 export async function introspect(target: Target, signal?: AbortSignal): Promise<Offering> {
   const [xml] = await send(target, callTo(target, INTROSPECTABLE, "Introspect"), signal);
   const signalsIn = (members: string): Map<string, string[]> =>

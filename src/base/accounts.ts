@@ -5,11 +5,11 @@ import { systemClock } from "./clock.js";
 import { attempt } from "./errors.js";
 
 type Database = "passwd" | "group";
-/** An entry's fields. */
+/** The colon-separated fields of one line. */
 type Entry = string[];
 
 const NAME_SERVICE_TIMEOUT_MS = 2000;
-/** So that callers cannot have a process started for each connection that they make. */
+/** Answers are cached this long, so that callers cannot start a getent process with each new connection. */
 const NAME_SERVICE_MEMORY_MS = 10_000;
 const asked = new Map<string, { answer: Promise<Entry | undefined>; at: number }>();
 
@@ -25,7 +25,7 @@ export function localEntries(database: Database): Entry[] {
   return attempt(() => entriesIn(readFileSync(`/etc/${database}`, "utf8"))) ?? [];
 }
 
-/** By name or by number. */
+/** Looks in /etc only, by name or by numeric ID. */
 export function localEntry(database: Database, key: string | number): Entry | undefined {
   return findIn(localEntries(database), key);
 }
@@ -45,7 +45,7 @@ function askNameService(database: Database, key: string | number): Promise<Entry
   return answer;
 }
 
-/** Also finds those that only the name service knows, as with LDAP or systemd's user records. */
+/** Like `localEntry`, but also finds accounts that only NSS knows, as with LDAP or systemd's user records. */
 export async function lookUp(database: Database, key: string | number): Promise<Entry | undefined> {
   return localEntry(database, key) ?? askNameService(database, key);
 }

@@ -115,7 +115,7 @@ export function onCode<T>(codes: ErrorCode[], handle: () => T): (error: unknown)
   };
 }
 
-/** Runs a parser and puts the name of what it was reading in front of its complaint. */
+/** Runs a parser, and prefixes its error message with the name of what it was reading. */
 export function naming<T>(subject: string, parse: () => T): T {
   try {
     return parse();

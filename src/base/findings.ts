@@ -1,6 +1,6 @@
 // The results of health checks. They are meant for bug reports and for any user, so nothing in them is secret.
 
-/** Only a problem makes `doctor` fail. */
+/** `doctor` exits non-zero only for a `problem`. */
 export const VERDICTS = ["ok", "warning", "problem"] as const;
 export type Verdict = (typeof VERDICTS)[number];
 
@@ -16,7 +16,7 @@ const finding =
   (subject: string, message: string, remedy?: string): Finding => ({ subject, verdict, message, remedy });
 export const [ok, warning, problem] = [finding("ok"), finding("warning"), finding("problem")];
 
-/** The project's messages give the cause, and after a semicolon the remedy. */
+/** Makes a finding from an error message, which gives the cause and, after a semicolon, the remedy. */
 export function explained(verdict: Verdict, subject: string, text: string, fallback?: string): Finding {
   // A firmware's version has semicolons of its own.
   const [, whole = "", found = ""] = /^(.*?)( \(found: .*)?$/s.exec(text) ?? [];

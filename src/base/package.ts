@@ -1,4 +1,4 @@
-// Facts about this copy of wpand: its version, and where its manual is.
+// The version of this build, and the path of its manual.
 import { existsSync, realpathSync } from "node:fs";
 import { join } from "node:path";
 /** Filled in by the build: see scripts/build-version.ts. */
@@ -6,7 +6,7 @@ declare const BUILD_VERSION: string | undefined;
 
 export const VERSION: string = typeof BUILD_VERSION === "string" ? BUILD_VERSION : "unbuilt";
 
-/** Where the .deb keeps it. */
+/** Where the .deb installs the manual. */
 export const PACKAGED_MANUAL = "/usr/share/doc/wpand";
 
 /** A checkout and an npm package have docs/ beside the dist/bin/ that holds the running program. */

@@ -12,7 +12,7 @@ export function plainText(text: string): string {
     .trim();
 }
 
-/** How else a person may have meant the digits of a decimal number, written so that it has one reading. */
+/** The other number that these decimal digits may mean, spelled unambiguously; undefined if there is none. */
 function otherReading(digits: string, max: bigint): string | undefined {
   // Much of Europe writes a thousand as 1.000.
   if (/^[1-9]\d{0,2}\.000$/.test(digits)) return digits.replace(".", "");
@@ -48,7 +48,7 @@ export function parseBoolean(text: string): boolean {
   throw invalid(`${quoted(text)} is neither true nor false`);
 }
 
-/** The digits of hex that is written in groups. */
+/** Joins groups of hex digits, restoring leading zeros. Throws if the groups can be read in two ways. */
 function joinGroups(body: string, groups: string[]): string {
   if (body.includes("::")) throw new AmbiguousValue('bytes in hex cannot leave out zeros with "::"; write them all');
   if (groups.length < 2 || groups.every((group) => group.length % 2 === 0)) return groups.join("");

@@ -29,7 +29,7 @@ export function looksLikeKey(text: string): boolean {
   return LIKE_A_KEY.test(text) || text.split(/[\s"']/).some((word) => LIKE_BASE64.test(word));
 }
 
-/** As much of a piece of input as an error may repeat. That may be logged, and a key may be given in the wrong place. */
+/** Shortens input for an error message, and hides what looks like a key: errors are logged, and users misplace keys. */
 export function excerpt(text: string): string {
   const shown = text
     .slice(0, 4 * MAX_QUOTED)
@@ -94,7 +94,7 @@ export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-/** One word for a shell. */
+/** Quotes text as one word for a POSIX shell. */
 export function shellWord(text: string): string {
   return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }

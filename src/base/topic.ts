@@ -2,7 +2,7 @@ import type { Cancel } from "./clock.js";
 
 /** One typed event. */
 export class Topic<T = void> {
-  /** Gets what a listener has thrown. The other listeners still run, and whoever emits does not hear of it. */
+  /** Receives a listener's exception. The other listeners still run, and `emit` does not throw. */
   static onListenerError = (error: unknown): void =>
     process.emitWarning(error instanceof Error ? error : String(error));
 

@@ -27,7 +27,7 @@ interface Common {
 /** Declares one command family. */
 export type Family = (program: Command, session: Session) => void;
 
-/** Wraps a parser so that its complaint names the option or argument. */
+/** Wraps a parser so that its error message names the option or argument. */
 export function parsed<T>(name: string, parse: (text: string) => T): (text: string) => T {
   return (text) => naming(name, () => parse(text));
 }

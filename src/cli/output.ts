@@ -22,7 +22,7 @@ export class Output {
     private readonly origin: Origin = { words: [] },
   ) {}
 
-  /** A line for people. */
+  /** Prints a line of text, unless the output is JSON. */
   say(text: string): void {
     if (this.isJson) return;
     this.#clear();
@@ -69,7 +69,7 @@ export function describeError(error: WpanError): object {
   return { code: error.code, status: statusOf(error).number, message: error.message };
 }
 
-/** wpantund could miss nothing but a property, so its name for that status would mislead about a host or an address. */
+/** wpantund calls `NotFound` "PropertyNotFound", which would mislead about a missing host or address. */
 export function statusNameOf(error: WpanError): string {
   const isOther = error.code === "NotFound" && !error.message.includes("there is no property");
   return isOther ? error.code : statusOf(error).name;

@@ -34,7 +34,7 @@ async function runLines(
   }
 }
 
-/** Gives lines as they arrive, so that another program can hold a dialogue. UTF-16 is a file, and is read whole. */
+/** Yields lines as they arrive, so that a program can drive wpanctl through a pipe. UTF-16 input is read whole. */
 async function* linesOf(input: AsyncIterable<Buffer>): AsyncGenerator<string> {
   let pending: Buffer = Buffer.alloc(0);
   for await (const chunk of input) {

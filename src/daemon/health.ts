@@ -29,7 +29,7 @@ const SERVICE_VERDICTS: Record<ServiceState, Verdict> = {
   off: "problem",
 };
 
-/** A service that runs and has a remedy to give does only part of its work. */
+/** A running service whose detail has a remedy, after a semicolon, works only in part. */
 function verdictOn(state: ServiceState, detail: string): Verdict {
   return state === "running" && detail.includes("; ") ? "warning" : SERVICE_VERDICTS[state];
 }
@@ -46,7 +46,7 @@ async function checkRadio(ncp: Ncp, socketPath: string): Promise<Finding> {
   if (!ncp.options.enabled)
     return problem("radio", "the interface is disabled", 'run "wpanctl set Daemon:Enabled true"');
   if (ncp.state === "uninitialized:upgrading") return warning("radio", "its firmware is being upgraded", "wait");
-  // A read would wake it.
+  // A read would wake the NCP.
   if (ncp.state === "offline:deep-sleep") return ok("radio", "it sleeps, and was not asked");
   if (ncp.supervisor.problem) return trouble(ncp.supervisor.problem.message);
   try {

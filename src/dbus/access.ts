@@ -5,7 +5,7 @@ import type { Dictionary } from "./describe.js";
 
 const GROUP = "wpand";
 const ROOT = 0;
-/** Not the one that `-u` names: that may be `nobody`, which other services share. */
+/** The user that started the daemon. The one that `-u` names is not trusted: it may be `nobody`, which is shared. */
 const STARTING_USER = process.getuid?.();
 const REMEMBERED_CALLERS = 256;
 
@@ -59,7 +59,7 @@ export class Access {
 
   identify(sender: string): Promise<Identity> {
     const identity = this.#identities.get(sender) ?? this.#ask(sender);
-    // The one that has been quiet longest comes first.
+    // Keep the map in order of last use, so that the least recently used caller is evicted.
     this.#identities.delete(sender);
     const [quietest = ""] = this.#identities.keys();
     if (this.#identities.size >= REMEMBERED_CALLERS) this.#identities.delete(quietest);

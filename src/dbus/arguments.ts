@@ -6,7 +6,7 @@ import { Variant } from "./message.js";
 /** Roughly the bytes of all arguments together. Nothing larger fits in a Spinel frame, even in hex. */
 export const MAX_ARGUMENT_BYTES = 16 * 1024;
 
-/** A call that is larger on the wire is refused unread. The rest is room for padding. */
+/** A call that is larger on the wire is refused unread. It exceeds MAX_ARGUMENT_BYTES to leave room for padding. */
 export const MAX_CALL_BYTES = 20 * 1024;
 
 function sizeOf(value: unknown): number {

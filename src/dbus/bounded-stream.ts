@@ -19,7 +19,7 @@ export interface Descriptor {
   hold(): Cancel;
 }
 
-/** What the library's own message does not say. */
+/** What we know about a received message that dbus-next's `Message` does not carry. */
 export interface Arrival {
   /** The body was too large or could not be parsed, and has been thrown away. */
   readonly isBodyLost: boolean;

@@ -28,7 +28,7 @@ export function errorOf({ errorName, body: [first, spinelStatus] }: Message): Wp
   return new WpanError(name === "ServiceUnknown" || name === "NameHasNoOwner" ? "InterfaceNotFound" : "Failure", text);
 }
 
-/** What every connection answers. */
+/** Answers org.freedesktop.DBus.Peer, and any unknown method with an error. */
 function standardReply(call: Message): Message {
   if (call.interface === `${BUS_NAME}.Peer` && call.member === "Ping") return Message.newMethodReturn(call);
   if (call.interface === `${BUS_NAME}.Peer` && call.member === "GetMachineId")

@@ -6,7 +6,7 @@ import { causeOf, invalid, messageOf } from "../base/errors.js";
 import { type Arrival, BoundedStream, type Descriptor } from "./bounded-stream.js";
 import { type Message, MessageType } from "./message.js";
 
-/** What a client takes of a signal or an error. */
+/** The default limit on the body of a signal, a call or an error. */
 const MAX_UNASKED_BODY = 64 * 1024;
 /** The library gives Hello this serial number. */
 const FIRST_SERIAL = 1;
@@ -122,7 +122,7 @@ export class Connection {
     const socket = readDescriptors ? this.#watch(readDescriptors(connected, onData)) : connected.on("data", onData);
     const stream = new BoundedStream(socket, !!readDescriptors, options.maxUnaskedBody ?? MAX_UNASKED_BODY);
 
-    // The library always opens a socket itself. It fails at an address that is none, and then gets our stream instead.
+    // dbus-next always opens a socket itself. Given an invalid address it fails, and we then wire in our stream.
     const bus = sessionBus({ busAddress: "none", authMethods: [isUnix ? "EXTERNAL" : "ANONYMOUS"] });
     // Its types leave this event out.
     const errors = bus as unknown as EventEmitter;

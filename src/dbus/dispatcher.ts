@@ -11,11 +11,11 @@ import { Quota, tooManyCalls } from "./quota.js";
 import { type BusObjects, type Caller, type Part, serveApi, type ServedApi, withParts } from "./serve.js";
 import { INTROSPECTABLE } from "./standard.js";
 
-/** It counts from a call's arrival, when the caller is still unknown. */
+/** Calls in flight from one connection. A call counts from its arrival, before the caller's user is known. */
 export const MAX_CALLS_PER_CALLER = 128;
 /** Past this, signals are dropped rather than queued for a bus that has stopped reading. */
 export const MAX_BACKLOG_BYTES = 1024 * 1024;
-/** Past this, the replies to unprivileged callers give way, so that they cannot crowd out the signals. */
+/** Past this backlog, unprivileged callers get `Busy`, so that their replies cannot crowd out signals. */
 const MAX_UNPRIVILEGED_BACKLOG_BYTES = MAX_BACKLOG_BYTES / 2;
 
 /** One call in flight. Its serial number does not name it, since a caller may use one twice. */
@@ -48,7 +48,7 @@ function leavingRule(sender: string): string {
 
 /** Answers the method calls of one connection to the bus. */
 export class Dispatcher {
-  /** By caller. */
+  /** The calls in flight, by the caller's unique name. */
   readonly #flights = new Map<string, Set<Flight>>();
   readonly #quota = new Quota();
 

@@ -11,7 +11,7 @@ export function tooManyCalls(whose: string, limit: number): WpanError {
   return new WpanError("Busy", `${limit} calls of ${whose} are in flight already; try again shortly`);
 }
 
-/** The room for calls in flight. Privileged callers have their own, which no one else can take. */
+/** Limits the calls in flight. Privileged callers have a separate limit, which others cannot use up. */
 export class Quota {
   readonly #counts = new Map<string, number>();
 

@@ -7,7 +7,7 @@ import { DelimiterParser } from "@serialport/parser-delimiter";
 import { busAddress } from "./bus.js";
 import { placeOf } from "./connection.js";
 
-/** For each line that it reads, whose text it ignores. It prints a line if that fails. */
+/** Starts a connector for each line on standard input, whatever its text. Prints a line if the connector fails. */
 const LOOP = 'while read -r _; do "$0" -e "$1" "$2" </dev/null >/dev/null || echo; done';
 /** Waits for the bus, and sends the socket over the IPC channel that the shell has inherited. */
 const CONNECT = `process.on("disconnect", () => process.exit());
@@ -39,7 +39,7 @@ export class RootConnector {
     this.#shell.stdin?.on("error", () => undefined);
   }
 
-  /** A bus on TCP does not know who connects, and needs none. */
+  /** Gives undefined for a bus on TCP, which does not check who connects. */
   static start(): RootConnector | undefined {
     const place = placeOf(busAddress());
     return place && "path" in place ? new RootConnector(place.path) : undefined;

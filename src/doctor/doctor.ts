@@ -1,4 +1,4 @@
-// Loaded only for `wpanctl doctor`.
+// `wpanctl doctor`: examines the bus, the daemon and the serial ports. It is loaded only for that command.
 import { machine, release } from "node:os";
 import { Connection } from "../api/connection.js";
 import type { CallOptions, Value, WpanInterface } from "../api/index.js";
@@ -98,7 +98,7 @@ export async function examine(interfaceName: string, port: string | undefined, s
   const isProbed = endpoint && !isSamePort(daemon.socketPath ?? "", endpoint);
   const ports = isProbed ? await examinePort(endpoint, interfaceName, signal) : await surveyPorts(daemon);
   const ofHost = isServed ? daemon.findings : [...daemon.findings, ...checkTun()];
-  // Whoever names a port is about to start a daemon, and the exit status is to tell of the port alone.
+  // With a port named, the exit status is about that port alone, so problems of the bus and the host are warnings.
   const obstacles = ofHost
     .filter(({ subject }) => ["bus", "host"].includes(subject))
     .map((finding): Finding => ({ ...finding, verdict: "warning" }));

@@ -27,7 +27,7 @@ export function isSamePort(socketPath: string, { path }: SerialEndpoint): boolea
   return device !== undefined && device === targetOf(path);
 }
 
-/** Whoever makes a pseudo-terminal tends to keep it open, so there only a lock counts. */
+/** The program that made a pseudo-terminal usually keeps it open, so there only a lock counts as use. */
 function usersOf({ path, holders }: Port): Holder[] {
   const isPseudo = targetOf(path)?.startsWith("/dev/pts/");
   return holders.filter(({ hasLock }) => hasLock || !isPseudo);

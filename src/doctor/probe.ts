@@ -28,7 +28,7 @@ export interface Probed {
   setting?: Setting;
 }
 
-/** The one that the user gave comes first. */
+/** The line settings to try, starting with those that the user gave. */
 function settingsFor({ baud, crtscts, deassert }: SerialEndpoint): Setting[] {
   // Flow control would assert RTS.
   const flows = deassert ? [false] : [crtscts, !crtscts];

@@ -27,7 +27,7 @@ export function deviceNumbers(device: number): [major: number, minor: number] {
   return [(device >>> 8) & 0xfff, (device & 0xff) | ((device >>> 12) & 0xfff00)];
 }
 
-/** Those of flock(2) and fcntl(2). Unlike descriptors, they show to any user. */
+/** The processes that hold a flock(2) or fcntl(2) lock. Unlike open descriptors, these are visible to any user. */
 function kernelLocks(device: string): number[] {
   const { dev, ino } = statSync(device);
   const file = [...deviceNumbers(dev).map((number) => number.toString(16).padStart(2, "0")), ino].join(":");
@@ -35,7 +35,7 @@ function kernelLocks(device: string): number[] {
   return [...locks].filter(([, , locked]) => locked === file).map(([, pid]) => Number(pid));
 }
 
-/** The convention of UUCP, which minicom keeps. */
+/** The process named in a UUCP lock file, as minicom writes them. */
 function lockFiles(device: string, root: string): number[] {
   const pid = parseInt(contentOf(join(root, "run/lock", `LCK..${basename(device)}`)), 10);
   return existsSync(`/proc/${pid}`) ? [pid] : [];

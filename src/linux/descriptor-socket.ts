@@ -8,7 +8,7 @@ import { libc } from "./libc.js";
 
 const received = Buffer.allocUnsafeSlow(64 * 1024);
 
-/** Closed when its last holder lets go. */
+/** A reference-counted descriptor, closed when the last `hold` is canceled. */
 class SharedDescriptor {
   #holders = 0;
 

@@ -8,7 +8,7 @@ export type Family = "ipv4" | "ipv6";
 export interface Crossing {
   readonly from: string;
   readonly to: string;
-  /** Part of a connection that the firewall has let out. */
+  /** The packet belongs to an established connection. */
   readonly isReply?: boolean;
 }
 
@@ -24,7 +24,7 @@ export type Verdict = { kind: "accept" | "drop" | "return" } | { kind: "jump" | 
 
 export interface Rule {
   readonly interfaces: readonly InterfaceTest[];
-  /** What else it tests: the connection's state, or anything that is not understood. */
+  /** What the rule tests besides interfaces: the conntrack state, or something that we do not interpret. */
   readonly condition?: "state" | "other";
   readonly verdict?: Verdict;
 }
@@ -87,13 +87,13 @@ function commandToAccept({ tool, table, name }: ForwardChain, { from, to }: Cros
 }
 
 export interface Blockage {
-  /** Otherwise rules that are not understood may let the packets pass. */
+  /** False if a rule that we do not interpret may still accept the packets. */
   readonly isCertain: boolean;
   /** The cause, and after a semicolon the commands that remove it. */
   readonly message: string;
 }
 
-/** What keeps packets from making these crossings, if anything does. */
+/** Finds the chain that drops, or may drop, packets on one of these paths. */
 export function findBlockage(paths: readonly [chains: readonly ForwardChain[], Crossing][]): Blockage | undefined {
   const hindered = paths
     .flatMap(([chains, crossing]) =>
@@ -109,7 +109,7 @@ export function findBlockage(paths: readonly [chains: readonly ForwardChain[], C
   return { isCertain: share === "none", message: `${firewall} ${effect}; run "${commands}"` };
 }
 
-/** The two ways between a mesh and its LAN. */
+/** Both directions between two interfaces. */
 export function bothWays(one: string, other: string): Crossing[] {
   return [
     { from: one, to: other },

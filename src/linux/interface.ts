@@ -20,11 +20,11 @@ export interface InterfaceAddress extends Prefix {
 
 export interface InterfaceRoute extends Prefix {
   readonly metric: number;
-  /** The kernel removes it after so long, unless it is added again. */
+  /** The route's lifetime, after which the kernel removes it unless it is added again. */
   readonly seconds?: number;
-  /** For packets of this host whose sender has chosen no address. */
+  /** The preferred source address (RTA_PREFSRC), for sockets that have not bound one. */
   readonly source?: string;
-  /** Marks who has made it. */
+  /** The route's `proto` number, which identifies the program that added it. */
   readonly protocol?: number;
 }
 
@@ -77,7 +77,7 @@ export class NetworkInterface {
     this.netlink.request(`taking ${this.name} down`, Rtm.newLink, 0, words(0, this.index, 0, LinkFlag.up));
   }
 
-  /** As they are now, whatever `name` says. */
+  /** The link's present name and MTU. The name differs from `name` if the link was renamed. */
   settings(): { name: string; mtu: number } {
     const link = this.#readLink() ?? Buffer.alloc(0);
     const mtu = decodeAttributes(link.subarray(LINK_HEADER_LENGTH)).get(LinkAttribute.mtu)?.readUInt32LE() ?? 0;

@@ -1,4 +1,5 @@
-// What a daemon puts on the host outside its own interface carries a mark, by which it is found again after a kill.
+// A daemon marks the rules, routes, proxy entries and nftables tables that it adds outside its own interface, so that
+// they can be found and removed after a kill.
 import { ignoring } from "../base/errors.js";
 import { AF_INET, AF_INET6, words } from "./libc.js";
 import { decodeAttributes } from "./netlink-format.js";
@@ -7,9 +8,9 @@ import { deleteTable } from "./nftables.js";
 import { decodeIpv6Route } from "./routes.js";
 import { Flag, NeighborAttribute, NTF_PROXY, ROUTE_HEADER_LENGTH, RouteType, Rtm, RuleAttribute } from "./rtnetlink.js";
 
-/** Ahead of the main table's rule, 32766. */
+/** The priorities of our routing rules, ahead of the main table's 32766. */
 const RULE_PRIORITIES = { first: 20_000, count: 10_000 };
-/** Above those that routing daemons have registered. */
+/** Our `proto` numbers, above those that routing daemons have registered in rt_protos. */
 const PROTOCOLS = { first: 200, count: 50 };
 
 export const Metric = {
@@ -21,13 +22,13 @@ export const Metric = {
 
 export interface Marks {
   readonly rulePriority: number;
-  /** Of routes and of proxy entries. */
+  /** The `proto` number of its routes and proxy entries. */
   readonly protocol: number;
   /** The name of its nftables tables. */
   readonly table: string;
 }
 
-/** They follow from the name of the daemon's interface, so that several daemons on one host keep apart. */
+/** Derives the marks from the interface's name, so that several daemons on one host use different ones. */
 export function marksOf(interfaceName: string): Marks {
   const hash = Buffer.from(interfaceName).reduce((sum, byte) => (31 * sum + byte) % RULE_PRIORITIES.count, 0);
   return {
@@ -49,7 +50,7 @@ function removeEntries(list: number, remove: number, header: Buffer, isMarked: (
   return ignoring(["EOPNOTSUPP", "ENOTSUP"], () => withNetlink(removeAll)) ?? 0;
 }
 
-/** Only for an interface that no other daemon serves. Gives the number of entries that it has removed. */
+/** Returns the number of entries removed. Call it only for an interface that no other daemon serves. */
 export function removeLeftovers(interfaceName: string): number {
   const { rulePriority, protocol, table } = marksOf(interfaceName);
   const attributesOf = (body: Buffer): Map<number, Buffer> => decodeAttributes(body.subarray(ROUTE_HEADER_LENGTH));

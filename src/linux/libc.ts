@@ -94,7 +94,7 @@ export function findAccount(user: string | number): Account | undefined {
   return { name, uid, gid };
 }
 
-// The same on x86, Arm and RISC-V, 32 and 64 bits alike.
+// These constants are the same on x86, Arm and RISC-V, 32 and 64 bits alike.
 export const AF_UNIX = 1;
 export const AF_INET = 2;
 export const AF_INET6 = 10;

@@ -1,4 +1,4 @@
-// An interface that is not ours, looked up by name each time.
+// Reads and watches an interface that we do not own, by name, since its index changes when it is made anew.
 import type { Cancel } from "../base/clock.js";
 import { ignoring } from "../base/errors.js";
 import { interfaceOf, linkNameOf, NetworkInterface } from "./interface.js";
@@ -18,11 +18,11 @@ export interface LinkFacts {
   readonly isUp: boolean;
   readonly hasCarrier: boolean;
   readonly hasMulticast: boolean;
-  /** Those that have passed duplicate address detection. */
+  /** The IPv6 addresses that have passed duplicate address detection. */
   readonly addresses: readonly string[];
 }
 
-/** Gives undefined if an interface or an entry is not there. */
+/** Runs netlink requests. Gives undefined if the interface or the entry that they name does not exist. */
 export function ifPresent<T>(use: (netlink: Netlink) => T): T | undefined {
   return ignoring(["ENODEV", "ENOENT"], () => withNetlink(use));
 }
@@ -49,7 +49,7 @@ export function isAboutLink({ type, body }: NetlinkMessage, name: string): boole
 export interface LinkWatcher {
   /** The link's index, if it was there when it was last read. */
   index(): number | undefined;
-  /** `hasStopped` tells of a break in the link, which may be over by now. */
+  /** `hasStopped` is true if the link lost its carrier since the last call, even if it is back by now. */
   onChange(hasStopped: boolean): void;
 }
 

@@ -7,7 +7,7 @@ import { AF_INET6, CLOEXEC, IPPROTO_IPV6, libc, NONBLOCK, SOCK_DGRAM, words } fr
 import { bindToLink, type Link, socketAddress } from "./socket-address.js";
 
 const IPV6_V6ONLY = 26;
-/** An IPv6 socket that is bound to it takes all IPv4, and no IPv6. */
+/** The IPv4-mapped wildcard. An IPv6 socket that is bound to it receives all IPv4, and no IPv6. */
 const ANY_IPV4 = "::ffff:0:0";
 const MAX_PEERS = 256;
 
@@ -32,7 +32,7 @@ function plainAddress(text: string): string {
 export class LinkPort {
   readonly number: number;
   readonly #sockets = new Map<string, Socket>();
-  /** Where each peer was last heard, the latest last. */
+  /** For each peer, the local address that it last sent to; the most recent peer comes last. */
   readonly #peers = new Map<string, string>();
 
   constructor(
@@ -57,7 +57,7 @@ export class LinkPort {
     }
   }
 
-  /** Reaches only a peer that has been heard. Like any datagram, it may be lost. */
+  /** Replies from the address that the peer last sent to. A datagram for an unknown peer is dropped. */
   answer({ payload, peer, peerPort }: Datagram): void {
     if (peerPort !== 0) this.#sockets.get(this.#peers.get(peer) ?? "")?.send(payload, peerPort, peer, () => undefined);
   }

@@ -14,7 +14,7 @@ export function changeMembership(
   libc.setsockopt(fd, IPPROTO_IPV6, OPTIONS[change], request, request.length);
 }
 
-/** Whether any program takes mDNS on the link, by IPv6 or IPv4. Undefined where a chroot hides the answer. */
+/** Whether any program has joined an mDNS group on the link, by IPv6 or IPv4. Undefined if a chroot hides /proc. */
 export function isMdnsHeard(interfaceIndex: number): boolean | undefined {
   try {
     // Each interface's entry begins with its index. For IPv4, its groups follow on lines of their own, as numbers.
@@ -32,7 +32,7 @@ export class JoinedGroups {
 
   constructor(protected readonly interfaceIndex: number) {}
 
-  /** Makes it a member of exactly these groups. */
+  /** Joins and leaves groups until the memberships are exactly these. */
   hold(groups: ReadonlySet<string>): void {
     for (const group of this.joined) {
       if (groups.has(group)) continue;
@@ -51,7 +51,7 @@ export class JoinedGroups {
   }
 }
 
-/** Also knows what others have joined. */
+/** Our groups on an interface, and those that the kernel and other programs have joined there. */
 export class Memberships extends JoinedGroups {
   // Kept open, since a chroot hides /proc.
   readonly #table = openSync("/proc/net/igmp6", "r");

@@ -8,7 +8,7 @@ const IPPROTO_ICMPV6 = 58;
 const ICMP6_FILTER = 1;
 
 const Ipv6Option = { unicastHops: 16, multicastHops: 18 };
-/** RFC 4861 section 6.1: only a neighbour's packet can arrive with it. */
+/** RFC 4861 section 6.1: a packet that arrives with this hop limit has not passed a router. */
 const HOP_LIMIT = 255;
 const ALL_ROUTERS = "ff02::2";
 
@@ -18,7 +18,7 @@ export class NdSocket extends RawSocket {
     super(link, IPPROTO_ICMPV6);
   }
 
-  /** Hears messages of these types that come from a link-local address with the full hop limit. */
+  /** Receives messages of these ICMPv6 types that have a link-local source and a hop limit of 255. */
   listen(types: readonly number[], onMessage: (message: Buffer, source: string) => void): void {
     const { fd } = this;
     const blocked = Buffer.alloc(32, 0xff);

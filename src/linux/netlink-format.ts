@@ -39,7 +39,7 @@ export function decodeMessages(bytes: Buffer): NetlinkMessage[] {
   return messages;
 }
 
-/** In their order, for a list whose items all have one type. */
+/** Keeps the order and repeated types, which `decodeAttributes` does not. */
 export function listAttributes(bytes: Buffer): [type: number, value: Buffer][] {
   const attributes: [number, Buffer][] = [];
   for (let at = 0; at + ATTRIBUTE_HEADER_LENGTH <= bytes.length;) {

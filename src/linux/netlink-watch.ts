@@ -7,7 +7,7 @@ import { AF_NETLINK, libc, words } from "./libc.js";
 import { decodeMessages, type NetlinkMessage } from "./netlink-format.js";
 import { openNetlinkSocket, RECEIVE_ROOM } from "./netlink.js";
 
-/** After each call the watcher rests, so that others' changes can take no more than a tenth of our time. */
+/** After each callback we pause ten times as long as it took, so that a flood of notices cannot take over the CPU. */
 const REST_FACTOR = 10;
 const SHORTEST_REST_MS = 20;
 
@@ -16,7 +16,7 @@ export interface NetlinkWatch {
   readonly protocol?: number;
   /** Picks the notices that matter. It runs for each, so it must be quick. */
   readonly concerns: (message: NetlinkMessage) => boolean;
-  /** A cue to look at the kernel's state again. `hasMissed` says that the kernel has dropped notices. */
+  /** Tells the caller to read the kernel's state again. `hasMissed` means that the kernel has dropped notices. */
   readonly onChange: (hasMissed: boolean) => void;
 }
 

@@ -9,7 +9,7 @@ const NLM_F_REQUEST = 0x1;
 const NLM_F_ACK = 0x4;
 export const RECEIVE_ROOM = 32 * 1024;
 
-/** One serves every socket, since each request has ended before the next begins. */
+/** All sockets share this buffer, since requests are synchronous. */
 const received = Buffer.alloc(RECEIVE_ROOM);
 
 type Message = [type: number, body: Buffer];

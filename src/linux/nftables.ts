@@ -48,12 +48,12 @@ function withNftables<T>(use: (netlink: Netlink) => T): T | undefined {
   return ignoring([...ABSENT, "ENOENT"], () => withNetlink(use, NETLINK_NETFILTER));
 }
 
-/** Gives whether there was one. */
+/** Returns whether the table existed. */
 export function deleteTable(family: number, name: string): boolean {
   const body = Buffer.concat([words(family), named(TABLE_NAME, name)]);
   const frame = words(SUBSYSTEM << 24);
   const remove = (netlink: Netlink): boolean => {
-    // A change, even one that fails, takes the kernel far longer than a look.
+    // A transaction, even one that fails, is far slower than a lookup.
     netlink.request(`looking for the table ${name}`, Nft.getTable, 0, body);
     netlink.transact(`deleting the table ${name}`, [Batch.begin, frame], [Nft.deleteTable, body], [Batch.end, frame]);
     return true;

@@ -12,7 +12,7 @@ const GROUP_BITS_IN_PACKET = 36;
 
 /** Whole IPv6 packets on one link, past the kernel's routing (packet(7)). It does not hear what this host sends. */
 export class PacketSocket {
-  // With no protocol it hears nothing until it has its filter and its link.
+  // With protocol 0 it receives nothing until `listen` has attached the filter and bound the link.
   readonly #fd = libc.socket(AF_PACKET, SOCK_DGRAM | NONBLOCK | CLOEXEC, 0);
   /** struct sockaddr_ll, with the start of a multicast address (RFC 2464 section 7). */
   readonly #address: Buffer;

@@ -18,7 +18,7 @@ export interface Ipv4Route extends Ipv4Network {
 
 export interface Ipv6Route extends Prefix {
   readonly type: number;
-  /** Says who has made the route. */
+  /** The route's `proto` number, which identifies the program that added it. */
   readonly protocol: number;
   readonly metric: number;
   readonly interfaceIndex: number | undefined;
@@ -64,7 +64,7 @@ function dump(netlink: Netlink, family: number): Buffer[] {
   return netlink.request("listing routes", Rtm.getRoute, Flag.dump, words(family, 0, 0));
 }
 
-/** Those of every table, so the host's own addresses are among them. */
+/** The IPv4 routes of every table, including the local one with the host's own addresses. */
 export function listIpv4Routes(netlink: Netlink): Ipv4Route[] {
   return dump(netlink, AF_INET).map(decodeIpv4Route);
 }
@@ -102,6 +102,6 @@ export function addUnreachable(netlink: Netlink, route: UnreachableRoute): void 
 }
 
 export function removeUnreachable(netlink: Netlink, route: UnreachableRoute): void {
-  // The protocol 0 matches any.
+  // In a deletion, protocol 0 matches any route.
   ignoring(["ESRCH"], () => editUnreachable(netlink, Rtm.deleteRoute, 0, { ...route, protocol: 0 }));
 }

@@ -67,7 +67,7 @@ export class ServiceManager {
     if (this.watchdogMs > 0) this.#feedWatchdog();
   }
 
-  /** The last word. */
+  /** Sends the final message, and disconnects. */
   stopping(): void {
     this.#send({ STOPPING: "1", STATUS: "stopping" });
     this.#cancelTick?.();
@@ -82,7 +82,7 @@ export class ServiceManager {
     });
   }
 
-  /** Never blocks and never throws. What cannot be sent now goes with the next datagram. */
+  /** Never blocks and never throws. Fields that cannot be sent now go with the next datagram. */
   #send(fields: Fields): void {
     this.#cancelRetry?.();
     const lines = Object.entries(Object.assign(this.#unsent, fields)).map(([name, value]) => `${name}=${value}\n`);

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { attempt, causeOf, WpanError } from "../base/errors.js";
 
-/** Takes the parts of a name apart, since an interface's name may hold a dot. Undefined where a chroot hides it. */
+/** Takes the name as separate parts, since an interface's name may hold a dot. Undefined if a chroot hides /proc. */
 export function readSysctl(...parts: string[]): string | undefined {
   return attempt(() => readFileSync(`/proc/sys/${parts.join("/")}`, "utf8").trim());
 }
@@ -16,7 +16,7 @@ export function ipv6Obstacle(link: string): string | undefined {
   return isIpv6Disabled(link) ? `IPv6 is disabled on ${link}; ${remedy}` : undefined;
 }
 
-/** For an interface of our own. A new one inherits `net.ipv6.conf.default.disable_ipv6`. */
+/** Enables IPv6 on our own interface, since a new one inherits `net.ipv6.conf.default.disable_ipv6`. */
 export function enableIpv6(link: string): void {
   const name = `net/ipv6/conf/${link}/disable_ipv6`;
   try {

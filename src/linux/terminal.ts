@@ -30,7 +30,7 @@ export function setHangUpOnClose(fd: number, isOn: boolean): void {
   setTerminal(fd, termios);
 }
 
-/** Releases both in one step, since some boards reset when only one of them is asserted. */
+/** Releases DTR and RTS in one ioctl, since some boards reset when only one of them is asserted. */
 export function releaseDtrAndRts(fd: number): void {
   // A pseudo-terminal has no modem lines.
   ignoring(["ENOTTY"], () => libc.ioctl(fd, TIOCMBIC, words(TIOCM_DTR | TIOCM_RTS)));

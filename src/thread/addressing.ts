@@ -1,4 +1,4 @@
-// The words, limits and records of IPv6 addressing that the daemon and its clients share.
+// The constants and types of IPv6 addressing that the daemon and its clients share.
 import { addressBytes, formatAddress, parseAddress, parsePrefix, type Prefix, prefixOf } from "./ipv6.js";
 
 export const MAX_ADDRESSES = 10;
@@ -9,7 +9,7 @@ export const MAX_MESH_DUAS = 256;
 export const MAX_LIFETIME_SECONDS = 2_147_483;
 export const INFINITE_LIFETIME = 0xffffffff;
 
-/** In place of a gateway's or a route's flags, it withdraws the offer. */
+/** Given as the flags of a gateway or a route, this value withdraws it. */
 export const WITHDRAW = 0xff;
 
 /** The flags of a Has Route entry. */
@@ -56,7 +56,7 @@ export interface GlobalPrefix {
 
 export const REQUEST_KINDS = ["slaac", "dhcp", "chosen", "declined"] as const;
 
-/** What the user wants of one prefix. `chosen` and `declined` name a whole address. */
+/** The user's request for an address in one prefix. For `chosen` and `declined` it holds a whole address. */
 export interface AddressRequest extends Prefix {
   readonly kind: (typeof REQUEST_KINDS)[number];
 }
@@ -77,13 +77,13 @@ export interface BbrDataset {
   duaDelayMs: number;
 }
 
-/** With no length, it is a whole address if its lower half is set, and otherwise a /64. */
+/** Text without a length is an address (/128) if its interface identifier is not zero, and otherwise a /64. */
 export function parsePrefixOrAddress(text: string): Prefix {
   const isAddress = !text.includes("/") && prefixOf(text, 64).address !== parseAddress(text);
   return parsePrefix(text, isAddress ? 128 : 64);
 }
 
-/** A whole address stands for its /64. */
+/** The prefix of a request. For a whole address, that is its /64. */
 export function networkOfRequest(request: Prefix): Prefix {
   return prefixOf(request.address, request.length === 128 ? 64 : request.length);
 }
@@ -96,7 +96,7 @@ export function locatorAddress(meshLocal: string, locator: number): string {
   return formatAddress(bytes);
 }
 
-/** Locators, and the anycast identifiers of RFC 4291 and RFC 2526. */
+/** Whether the interface identifier is that of an RLOC or ALOC, or an anycast one of RFC 4291 or RFC 2526. */
 export function hasReservedInterfaceId(address: string): boolean {
   return /^(0{16}|000000fffe00....|fdffffffffffff[89a-f].)$/.test(addressBytes(address).toString("hex", 8));
 }

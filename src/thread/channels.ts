@@ -16,7 +16,7 @@ export function channelsOf(mask: number): number[] {
   return Array.from({ length: MAX_CHANNEL + 1 }, (_, channel) => channel).filter((channel) => (mask >>> channel) & 1);
 }
 
-/** One number. As a mask, those up to 31 would hold only channels 0 to 4, so they stand for a channel. */
+/** Reads one number. Up to 31 it is a channel, since as a mask it would hold only channels 0 to 4. */
 function parseChannelOrMask(word: string): number[] {
   if (/^\d{3,8}$/.test(word) && Number(word) > MAX_CHANNEL) {
     const [decimal, inHex] = [Number(word), parseInt(word, 16)];
@@ -61,7 +61,7 @@ export function parseChannelSet(text: string): number[] {
   return channelsOf(maskOf(ranges.flatMap(parseRange)));
 }
 
-/** The same, where there must be at least one. */
+/** Like `parseChannelSet`, but refuses an empty set. */
 export function parseChannels(text: string): number[] {
   const channels = parseChannelSet(text);
   if (channels.length === 0) throw invalid(`${quoted(text)} names no channel; give a list such as 15,20-24, or all`);

@@ -4,7 +4,7 @@ import { invalid } from "../base/errors.js";
 export const JOINER_STATES = ["idle", "discover", "connecting", "connected", "entrust", "joined"];
 
 export interface Discerner {
-  /** Bits. */
+  /** In bits. */
   length: number;
   value: bigint;
 }

@@ -8,7 +8,7 @@ const MAX_NETWORK_NAME_BYTES = 16;
 export const KEY_LENGTH = 16;
 export const EXTENDED_PAN_ID_LENGTH = 8;
 export const BROADCAST_PAN_ID = 0xffff;
-/** In the unit of a timestamp. */
+/** One second as a dataset timestamp, whose low 16 bits are ticks and the authoritative bit. */
 export const ONE_SECOND = 1n << 16n;
 
 export interface DatasetFields {
@@ -168,7 +168,7 @@ export function mergeDatasets(base: Buffer, changes: Buffer): Buffer {
   return joinTlvs(new Map([...splitTlvs(base), ...splitTlvs(changes)]));
 }
 
-/** Whatever the order of their TLVs. */
+/** Compares two datasets, ignoring the order of their TLVs. */
 export function isSameDataset(one: Buffer, other: Buffer): boolean {
   const values = splitTlvs(other);
   return one.length === other.length && [...splitTlvs(one)].every(([type, value]) => values.get(type)?.equals(value));
@@ -188,7 +188,7 @@ export function unknownTlvs(tlvs: Buffer): { type: number; value: Buffer }[] {
     .map(([type, value]) => ({ type, value }));
 }
 
-/** What keeps an active dataset from being complete. */
+/** The fields that a complete active dataset needs, and this one lacks. */
 export function missingFields(dataset: Dataset): (keyof DatasetFields)[] {
   return FIELD_NAMES.filter((name) => name !== "pendingTimestamp" && name !== "delay" && dataset[name] === undefined);
 }

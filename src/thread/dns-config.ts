@@ -14,7 +14,7 @@ export const MAX_DNS_ATTEMPTS = 10;
 
 /** A field that is left out or zero is unspecified. */
 export interface DnsConfig {
-  /** An IPv6 or IPv4 address. With none, the name decides between the host's resolver and the mesh's. */
+  /** An IPv6 or IPv4 address. By default, the mesh's server for default.service.arpa and the host's for other names. */
   server?: string;
   port?: number;
   /** How long each attempt waits for its reply. */

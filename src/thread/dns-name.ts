@@ -13,7 +13,7 @@ export function nameLength(name: Name): number {
   return name.reduce((length, label) => length + label.length + 1, 0);
 }
 
-/** The name that has these labels, if there can be one. */
+/** Makes a name from labels. Throws if a label or the name is too long (RFC 1035 section 2.3.4). */
 export function nameOf(...labels: Buffer[]): Name {
   for (const label of labels) {
     if (label.length === 0 || label.length > MAX_LABEL_BYTES)
@@ -55,12 +55,12 @@ function formatLabel(label: Buffer): string {
   return label.toString(encoding).replace(/[.\\]/g, "\\$&").replace(special, escape);
 }
 
-/** `parseName` reads the same bytes back. */
+/** Escapes each label so that `parseName` gives the same bytes back. */
 export function formatName(name: Name): string {
   return `${name.map(formatLabel).join(".")}.`;
 }
 
-/** Equal for names that differ only in the case of ASCII letters (RFC 4343). */
+/** A map key that is the same for names that differ only in the case of ASCII letters (RFC 4343). */
 export function nameKey(name: Name): string {
   return formatName(name).replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
 }

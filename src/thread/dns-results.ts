@@ -66,7 +66,7 @@ export type DnsLookupStatus = (typeof DNS_LOOKUP_STATUSES)[number];
 
 export interface DnsLookupResult {
   status: DnsLookupStatus;
-  /** As it was given. */
+  /** The name as the caller gave it. */
   name: string;
   /** Absent if no server replied. */
   addresses?: DnsAddress[];

@@ -1,4 +1,4 @@
-// The optional features of an interface, in the words that the daemon and its clients share.
+// The types for the optional features of an interface, which the daemon and its clients share.
 import { parseChoice } from "../base/parse.js";
 
 /** Each level after the first is a syslog priority, plus one. */
@@ -15,7 +15,7 @@ export const LOGGING_LEVELS = [
 ] as const;
 export type LoggingLevel = (typeof LOGGING_LEVELS)[number];
 
-/** By its name or its number. */
+/** Takes a level's name or its number. */
 export function parseLoggingLevel(text: string): LoggingLevel {
   return parseChoice(
     text,

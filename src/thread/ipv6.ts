@@ -1,4 +1,4 @@
-// Addresses travel as RFC 5952 text, so that equal addresses are equal strings.
+// Addresses are kept as RFC 5952 text, so that equal addresses are equal strings.
 import { invalid } from "../base/errors.js";
 import { parseHex, parseInteger } from "../base/parse.js";
 import { quoted } from "../base/text.js";
@@ -48,7 +48,7 @@ export function prefixOf(address: string, length: number): Prefix {
   return { address: formatAddress(masked), length };
 }
 
-/** Such as fd:de:ad:0:be:ef:0:0. As an address it would lie in ::/8, which is reserved, so these are a prefix's bytes. */
+/** A prefix written byte by byte, as in fd:de:ad:0:be:ef:0:0. As an address it would lie in the reserved ::/8. */
 const BYTE_BY_BYTE = /^[1-9a-f][\da-f](:[\da-f]{1,2}){7}$/i;
 
 /** With no length it is a /64, but `::` alone is the default route: nothing has use for ::/64. */
@@ -92,7 +92,7 @@ export function addressFromEui64(prefix: string, eui64: Uint8Array): string {
   return formatAddress(bytes);
 }
 
-/** Anycast locators follow the routing ones. A DHCPv6 agent's counts from `first` by its prefix's context ID. */
+/** ALOC16 ranges. All RLOC16s are below `first`, and a DHCPv6 agent's ALOC16 is `first` plus its context ID. */
 export const Anycast = { first: 0xfc00, firstService: 0xfc10, lastService: 0xfc2f } as const;
 
 /** The last 16 bits of a Thread routing or anycast locator (`…:0:ff:fe00:xxxx`); undefined for other addresses. */

@@ -10,7 +10,7 @@ const ON_LINK = 0x80;
 const AUTONOMOUS = 0x40;
 
 export interface AdvertisedPrefix extends Prefix {
-  /** 0 withdraws it. */
+  /** The lifetime. 0 withdraws the prefix. */
   readonly seconds: number;
 }
 
@@ -19,7 +19,7 @@ export interface Advertisement {
   readonly routes: AdvertisedPrefix[];
 }
 
-/** Reads as far as the options are whole. */
+/** Stops at the first option that is cut short. */
 export function decodeAdvertisement(message: Buffer): Advertisement {
   const found: Advertisement = { onLink: [], routes: [] };
   for (let at = OPTIONS; at + 8 <= message.length;) {

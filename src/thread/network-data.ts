@@ -28,7 +28,7 @@ export interface PrefixTlv extends Prefix {
   stable: boolean;
   gateways: RouterEntry[];
   routes: RouterEntry[];
-  /** The 6LoWPAN contexts that the leader has given it. */
+  /** The 6LoWPAN contexts that the leader has assigned to the prefix. */
   contexts: { id: number; compress: boolean; length: number; stable: boolean }[];
   others: NetworkDataTlv[];
 }

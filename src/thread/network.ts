@@ -1,4 +1,4 @@
-// The words and records that the daemon and its clients share.
+// The types and constants of a Thread network that the daemon and its clients share.
 import { parseChoice } from "../base/parse.js";
 import type { Prefix } from "./ipv6.js";
 
@@ -90,7 +90,7 @@ export interface OnMeshPrefix extends Prefix {
   readonly stable: boolean;
   /** PrefixFlag bits, and the preference in the high byte. */
   readonly flags: number;
-  /** The host answers DHCPv6 requests for it, where the firmware does not. */
+  /** The host is the DHCPv6 server for this prefix, if the firmware has no server of its own. */
   readonly isServed?: boolean;
 }
 
@@ -99,7 +99,7 @@ export interface ExternalRoute extends Prefix {
   readonly flags: number;
 }
 
-/** That of a detached node. In its own Network Data it stands for "this node": the stack fills in the real one. */
+/** The RLOC16 of a detached node. In local Network Data it is a placeholder, which the stack fills in. */
 export const NO_RLOC16 = 0xfffe;
 
 export const THREAD_ENTERPRISE = 44970;

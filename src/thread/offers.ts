@@ -34,7 +34,7 @@ function refuseRepeats(names: string[]): void {
   if (repeated !== undefined) throw invalid(`${repeated} occurs twice`);
 }
 
-/** Refuses what one node cannot offer, rather than drop it unseen. */
+/** Throws for TLVs that a node's local Network Data cannot hold, so that none is silently dropped. */
 export function decodeOffers(bytes: Uint8Array): Offers {
   if (bytes.length > MAX_NETWORK_DATA_BYTES)
     throw invalid(`Network Data has at most ${MAX_NETWORK_DATA_BYTES} bytes, not ${bytes.length}`);

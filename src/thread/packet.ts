@@ -88,7 +88,7 @@ export function mayBeManagement(packet: Buffer, length: number): boolean {
   return port === MANAGEMENT_PORT || port === UNKNOWN_PORT;
 }
 
-/** Prefixes to hold an address of a packet against. */
+/** A set of prefixes, to match an address inside a packet without allocating. */
 export class PrefixSet {
   #prefixes: { bytes: Buffer; bits: number }[] = [];
 

@@ -61,7 +61,7 @@ export async function assemble(
 
   const store = new Store(directory, name, log);
   store.load();
-  // Earlier versions took these for a place in the working directory, and a network may be stored there.
+  // Earlier versions took such a path as relative to the working directory. Accept it if a network is stored there.
   if (store.wanted.dataset.length === 0) read("Config:Daemon:StateDirectory", checkDirectory);
   const link = new Link(transportFor(endpoint, directory, name, lan !== ""), systemClock);
   const loaded = lan === "" ? undefined : await import("../../daemon/border-router/border-router.js");

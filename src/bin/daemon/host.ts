@@ -51,7 +51,7 @@ export function writePidFile(daemon: Daemon, cleanups: Cancel[]): void {
 
 export async function dropPrivileges(daemon: Daemon): Promise<void> {
   const { store, log } = daemon.ncp;
-  // Our own files may be out of reach afterwards.
+  // Load the DNS client now, since its file may be unreadable after the chroot or the change of user.
   for (const key of ["Config:Daemon:PrivDropToUser", "Config:Daemon:Chroot"] as const)
     await whenSet(daemon, key, loadDnsClient);
   const account = whenSet(daemon, "Config:Daemon:PrivDropToUser", adoptGroupsOf);

@@ -25,7 +25,7 @@ const EXIT_BAD_INPUT = 2;
 /** As wpantund's. */
 const EXIT_ON_SIGNAL = { SIGTERM: 0, SIGINT: 130, SIGHUP: 129 };
 
-/** Only once we have the interface, which shows that no other daemon serves it. */
+/** Removes what a killed daemon has left. Call it with the TUN open: no other daemon then serves that name. */
 function clearHost(interfaceName: string, log: Logger): void {
   try {
     const count = removeLeftovers(interfaceName);
@@ -35,7 +35,7 @@ function clearHost(interfaceName: string, log: Logger): void {
   }
 }
 
-/** Takes hold of everything before the first word to the NCP, so that a failure here leaves it undisturbed. */
+/** Opens everything before the first request to the NCP, so that a failure here leaves the NCP undisturbed. */
 async function open({ daemon, link, rest }: Assembly, cleanups: Cancel[]): Promise<void> {
   stopPreempting();
   daemon.tunnel.open();
@@ -82,7 +82,7 @@ async function serve(assembly: Assembly, log: Logger): Promise<number> {
     const stopped = daemon.borderRouter?.stop();
     await Promise.race([stopped, sleep(ncp.clock, WITHDRAWAL_MS)]);
     ncp.supervisor.stop(new WpanError("Canceled", "the daemon is stopping"));
-    // What waited for a mute NCP has failed now, and the host's side is undone.
+    // Stopping the supervisor has failed any request to a mute NCP, so the services can now finish their clean-ups.
     await stopped;
     // Callers get their answers before the bus goes.
     await new Promise(setImmediate);

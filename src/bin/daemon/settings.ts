@@ -14,18 +14,18 @@ export interface Setting {
   value: string;
   /** Where it was given, for messages. */
   place: string;
-  /** Gets the complaint about a value that cannot be used. If it returns, the daemon runs without the setting. */
+  /** Gets the error for a value that cannot be used. If it returns, the daemon runs without the setting. */
   onMistake: OnMistake;
 }
 
-/** Is told of a mistake in the configuration, and of what is done about it unless it throws. */
+/** Handles a mistake in the configuration: it throws, or logs it with `outcome`, which says what is done instead. */
 export type OnMistake = (error: unknown, outcome?: string) => void;
 
 const refuse: OnMistake = (error) => {
   throw error;
 };
 
-/** wpantund passes over what it cannot use, so old configurations are full of mistakes that nobody has noticed. */
+/** Only warns. wpantund ignores what it cannot use, so old configurations hold mistakes that nobody has noticed. */
 export function passOver(warn: (message: string) => void): OnMistake {
   return (error, outcome = "ignored") => warn(`${messageOf(error)} (${outcome})`);
 }

@@ -5,7 +5,7 @@ import { invalid } from "../../base/errors.js";
 import { quoted } from "../../base/text.js";
 
 export const UNIT = "wpand@.service";
-/** Its name in sysusers.d. */
+/** The name of our file in sysusers.d. */
 export const DROP_IN = "wpand.conf";
 export const MAN_PAGES = ["man1/wpanctl.1", "man5/wpand.conf.5", "man8/wpand.8"] as const;
 export const DAEMON = "dist/bin/wpand.cjs";

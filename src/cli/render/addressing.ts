@@ -1,4 +1,4 @@
-// Addresses and Network Data, for people.
+// Renders addresses and Network Data as text.
 import {
   AddressFlag,
   AddressScope,

@@ -1,4 +1,4 @@
-// DNS results for people. Any of their text may come from a stranger's server.
+// Renders DNS results as text. Any of it may come from an untrusted server.
 import type { DnsAddress, DnsInstance, DnsTxtEntry, FullDnsConfig } from "../../api/index.js";
 import { hex, printable } from "../../base/text.js";
 import { isReadable } from "./values.js";

@@ -12,7 +12,7 @@ import type { Report, Run } from "./service.js";
 
 const FORWARDING_SWITCHES = { ipv6: "net.ipv6.conf.all.forwarding", ipv4: "net.ipv4.ip_forward" };
 const RECHECK_MS = 30_000;
-/** After a recheck the next waits this many times as long, so that callers can take only a small share of our time. */
+/** After a check, `checkNow` pauses this many times as long as it took, to bound the CPU that status reads use. */
 const REST_FACTOR = 4;
 
 /** The LAN's interface, followed by name, so that it may go down, be renumbered or be made anew. */
@@ -20,8 +20,8 @@ export class InfraLink {
   /** The link or its addresses have changed. */
   readonly changed = new Topic();
   /**
-   * A cue for each service to look again at what it needs of the host, since the kernel announces only some changes.
-   * It comes when a kernel setting changes, before the status is read, and twice a minute.
+   * Tells each service to check the host again, since the kernel announces only some changes. It is emitted when a
+   * sysctl changes, before the status is read, and twice a minute.
    */
   readonly recheck = new Topic();
   /** Undefined while there is no such interface. */
@@ -80,7 +80,7 @@ export class InfraLink {
     return index;
   }
 
-  /** The service is off while the kernel's switch is. We never change it: it governs the whole host. */
+  /** Waits until the forwarding sysctl is on. We never set it ourselves, since it affects the whole host. */
   needForwarding(run: Run, family: keyof typeof FORWARDING_SWITCHES): Promise<void> {
     const name = FORWARDING_SWITCHES[family];
     const obstacle = (): string | undefined => (isSysctlOff(name) ? `it needs "sysctl ${name}=1"` : undefined);

@@ -1,4 +1,4 @@
-// Keeps out of the mesh what only its own nodes may send.
+// Drops packets from the LAN that forge an on-mesh source or have a mesh-local destination.
 import { messageOf } from "../../base/errors.js";
 import { marksOf } from "../../linux/leftovers.js";
 import { discardSources, watchRuleDeletions } from "../../linux/source-rules.js";
@@ -19,7 +19,7 @@ export class IngressFilter {
   readonly onMesh = new PrefixSet();
   readonly #own = new PrefixSet();
   readonly #meshLocal = new PrefixSet();
-  /** The domain prefix is not among them: other meshes on the backbone share it. */
+  /** Source prefixes that the LAN may not use. Not the domain prefix: other meshes on the backbone share that. */
   readonly #onlyOnMesh = new PrefixSet();
 
   constructor(
@@ -58,7 +58,7 @@ export class IngressFilter {
   }
 }
 
-/** A forwarded packet that claims this host's own address looks like the host's at the TUN. The kernel can tell. */
+/** At the TUN, a forwarded packet that forges the host's address looks like our own, so a routing rule drops it. */
 export function ingressService(filter: IngressFilter, tunnel: Core["tunnel"], infra: InfraLink): Service {
   const discard = (sources: string[]): void => discardSources(marksOf(tunnel.name).rulePriority, infra.name, sources);
   return {

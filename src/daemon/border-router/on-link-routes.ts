@@ -6,7 +6,7 @@ import { ifPresent } from "../../linux/link-facts.js";
 import { formatPrefix } from "../../thread/ipv6.js";
 import type { AdvertisedPrefix } from "../../thread/neighbor-discovery.js";
 
-/** Routes to the prefixes that we give the LAN. A host that forwards ignores advertisements, its own too. */
+/** Host routes to the on-link prefixes that we advertise. With forwarding on, the kernel ignores our RAs. */
 export class OnLinkRoutes {
   readonly #routes = new Map<string, { route: InterfaceRoute; expiresAt: number }>();
 

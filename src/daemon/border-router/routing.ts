@@ -22,7 +22,7 @@ const MAX_MESSAGE_LENGTH = 1240;
 const ALL_NODES = "ff02::1";
 
 function tellState({ infra }: Site, session: Session, index: number, isRunning: boolean): Promise<unknown> {
-  // The firmware knows its own advertisements by their source, so link-local addresses must find room.
+  // Link-local addresses go first, since the firmware recognizes its own advertisements by their source.
   const addresses = [...(infra.facts?.addresses ?? [])]
     .sort((left, right) => Number(isLinkLocal(right)) - Number(isLinkLocal(left)))
     .slice(0, MAX_INFRA_ADDRESSES);
@@ -61,7 +61,7 @@ async function start(site: Site, run: Run): Promise<void> {
   let routes: string[] = [];
   const report = (): void => run.report(...describe(site, routes));
 
-  // An NCP that is gone withdraws nothing, and the LAN would shun other border routers for half an hour.
+  // If the NCP goes away we withdraw its routes ourselves, or LAN hosts would keep using them for half an hour.
   let withdrawal: Buffer | undefined;
   run.defer(() => withdrawal && socket.send(withdrawal, ALL_NODES));
 

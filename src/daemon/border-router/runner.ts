@@ -9,7 +9,7 @@ import { Run, type Service } from "./service.js";
 
 const FIRST_RETRY_MS = 1000;
 const LAST_RETRY_MS = 30_000;
-/** A run that lasts this long was no part of a crash loop. */
+/** After a run that lasts this long, the retry delay starts again from its minimum. */
 const STEADY_MS = 60_000;
 
 function aborted(signal: AbortSignal): Promise<unknown> {

@@ -19,12 +19,12 @@ export interface Service {
   start(run: Run): Promise<void> | void;
 }
 
-/** One stretch of a service, from its set-up to its clean-up. */
+/** One run of a service, from its set-up to its clean-up. */
 export class Run {
   readonly #controller = new AbortController();
   readonly signal = this.#controller.signal;
   failure: unknown;
-  /** It ends because the daemon stops. */
+  /** The run ends because the daemon stops, and no other follows. */
   isLast = false;
   readonly #cleanups: (() => unknown)[] = [];
   readonly #needs: ((onLost: () => void) => Cancel)[] = [];
@@ -36,7 +36,7 @@ export class Run {
     setMaxListeners(0, this.signal);
   }
 
-  /** Clean-ups run last to first, each awaited. The session is still good in them unless its end was the cause. */
+  /** Adds a clean-up. They run last to first, each awaited, and can use the NCP's session unless that ended the run. */
   defer(cleanup: () => unknown): void {
     this.#cleanups.push(cleanup);
   }
@@ -71,7 +71,7 @@ export class Run {
     this.#needs.push((onLost) => topic.on(() => obstacle() !== undefined && onLost()));
   }
 
-  /** The pause after a failure. It ends early when a need is lost, so that the state says so. */
+  /** Waits before a retry. It ends early when a condition given to `need` is lost, so that the status can show that. */
   async pause(ms: number, signal: AbortSignal): Promise<void> {
     await waitFor<null>((resolve) => {
       const end = (): void => resolve(null);

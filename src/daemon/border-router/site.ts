@@ -6,7 +6,7 @@ import type { Meshcop } from "../features/meshcop/meshcop.js";
 import type { InfraLink } from "./infra-link.js";
 import type { IngressFilter } from "./ingress-filter.js";
 
-/** What the border router's services build on. */
+/** The parts of the daemon that the border router's services use. */
 export interface Site extends Core {
   readonly infra: InfraLink;
   readonly filter: IngressFilter;

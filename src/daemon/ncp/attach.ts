@@ -18,12 +18,12 @@ const SEARCH_MS = 8000;
 /** Enough for a first round of parent requests, however long the scan has taken. */
 const MIN_PARENT_WAIT_MS = 2500;
 const MAX_NETWORKS_TRIED = 3;
-/** Older than that of any formed network, whose dataset therefore wins when the two meet. */
+/** An active timestamp older than any formed network's, so that such a network's dataset wins when the two meet. */
 export const YIELDING_TIMESTAMP = 0n;
 
 /**
- * What `get` shows for each field. Scripts rely on the firmware's defaults for the fields that they leave out: nodes
- * that each start alone from the same script then still arrive at one network.
+ * The firmware's present value of each field. Scripts rely on its defaults for the fields that they leave out: nodes
+ * that run the same script separately then still form one network.
  */
 async function fieldsInFirmware(session: Session): Promise<Dataset> {
   const [panId, networkKey] = [await session.get(P.panId), await session.get(P.networkKey)];
@@ -38,7 +38,7 @@ async function fieldsInFirmware(session: Session): Promise<Dataset> {
   };
 }
 
-/** The networks that `given` may mean, the loudest first. Thread itself goes by the PAN ID, whatever the name. */
+/** The networks that match `given`, the strongest first. A given PAN ID decides alone, as it does for Thread. */
 async function networksInRange(ncp: Ncp, session: Session, given: Dataset): Promise<Site[]> {
   const { channel, panId, networkName, extendedPanId } = given;
   const isMeant = (beacon: Beacon): boolean =>

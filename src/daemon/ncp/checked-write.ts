@@ -16,7 +16,7 @@ const MODE_BITS = Mode.rxOnWhenIdle | Mode.fullDevice | Mode.fullNetworkData;
 /** With the bit for secure data requests, which older firmware has and scripts still set. */
 const MAX_MODE = 0x0f;
 
-/** Where a property differs from the plain case, in which it reads back just what was written. */
+/** How to check a property that does not simply read back what was written. */
 interface Rule<T> {
   /** Throws for a value that the firmware would take, and that cannot work. */
   check?: (value: T, session: Session) => unknown;
@@ -55,7 +55,7 @@ const RULES = new Map([
     check: within("a device mode", 0, MAX_MODE),
     holds: (wanted, held) => ((wanted ^ held) & MODE_BITS) === 0,
   }),
-  // The firmware draws a number below it, and fails an assertion if there is none.
+  // The firmware draws a random delay below the jitter, and fails an assertion if the jitter is 0.
   rule(P.routerSelectionJitter, { check: within("the jitter", 1, 0xff) }),
   // It reads back even a value that it has refused.
   rule(P.preferredRouterId, { check: within("a router ID", 0, MAX_ROUTER_ID), holds: false }),
@@ -70,7 +70,7 @@ const RULES = new Map([
   rule(P.backboneState, { holds: (wanted, held) => (wanted === 0) === (held === 0) }),
   // The primary steps the sequence number when it registers a change.
   rule(P.backboneConfig, { holds: (wanted, held) => wanted.delay === held.delay && wanted.timeout === held.timeout }),
-  // Writing these starts something, and reading them tells of something else.
+  // Writing these starts an action, and reading them gives a state that need not equal what was written.
   ...[P.partitionId, P.role, P.commissionerState, P.selectChannel, P.logTimestampBase, P.mcuPower].map((property) =>
     rule<unknown>(property, { holds: false }),
   ),
@@ -138,7 +138,7 @@ export async function setChecked<T>(session: Session, property: Writable<T>, val
   throw error;
 }
 
-/** The same for a stored setting. A value that the firmware has clamped stays, as the nearest to what was asked for. */
+/** Like `setChecked`, for a stored setting. A value that the firmware has clamped stays, as the nearest possible. */
 export async function restoreChecked(session: Session, id: number, value: Buffer): Promise<void> {
   const property = READABLE.get(id);
   // A value that cannot be decoded, as from an edited state file, is sent unchecked for the firmware to refuse.

@@ -9,7 +9,7 @@ import { recover } from "./recovery.js";
 import type { Store } from "./store.js";
 import { watchNcp } from "./watch.js";
 
-/** It stays silent until `supervisor.start()`. */
+/** The NCP is sent nothing until `supervisor.start()`. */
 export function createNcp(pipe: BytePipe, store: Store, clock: Clock, log: Logger): Ncp {
   const ncp: Ncp = new Ncp(new SpinelClient(pipe, clock, log), store, clock, log, (session) => recover(ncp, session));
   followDataset(ncp);

@@ -1,4 +1,4 @@
-// Firmware accepts a prefix or a route with a flag that it does not know, and leaves the flag out without a word.
+// Firmware accepts a prefix or a route with a flag that it does not know, and silently drops the flag.
 import { P } from "../../radio/spinel/properties.js";
 import type { Session } from "../../radio/spinel/session.js";
 import { RouteFlag } from "../../thread/addressing.js";

@@ -28,7 +28,7 @@ export type FormOptions = NetworkOptions & Choosing & Pick<Dataset, "pskc">;
 interface Plan {
   /** The fields that the user chose. */
   given: Dataset;
-  /** Those, and all the others. */
+  /** The complete dataset, including `given`. */
   dataset: Dataset;
   settings: Setting[];
   keyIndex: number | undefined;

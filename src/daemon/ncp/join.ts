@@ -26,7 +26,7 @@ import type { Setting } from "./wanted.js";
 const JOIN_TIMEOUT_MS = 20_000;
 const DISCOVERY_ROUNDS = 2;
 
-/** Finds the loudest network that has the given fields. */
+/** Finds the network with the strongest signal among those that have the given fields. */
 export async function discover(ncp: Ncp, session: Session, given: Dataset, asked?: number[]): Promise<Identity> {
   const { networkName, panId, extendedPanId } = given;
   if (networkName === undefined && panId === undefined && !extendedPanId) throw invalid("name the network to join");
@@ -82,7 +82,7 @@ export function join(ncp: Ncp, options: NetworkOptions): Promise<"joined" | "nee
     requireUnassociated(ncp);
     const settings = options.nodeType ? nodeTypeSettings(ncp, options.nodeType) : [];
     const given = requestedFields(ncp, options);
-    // A boot script may have set the key to the one in use, which keeps nothing for a join.
+    // A boot script may have set the key in use, which stores no preset. "Already" then says more than "no key".
     if (!given.networkKey) requireNoNetworkInUse(ncp);
     if (!given.networkKey && !identityOf(given)) {
       throw invalid("there is no network key; give it with --key, or set Network:Key first");

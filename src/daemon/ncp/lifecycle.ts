@@ -85,7 +85,7 @@ export function stop(ncp: Ncp): Promise<void> {
   return ncp.run((session) => suspend(ncp, session));
 }
 
-/** Does not wait for its turn: it ends all earlier operations. Once stored, it completes whatever happens. */
+/** Bypasses the operation queue, and cancels all that is in it. Once the leave is stored, the recovery completes it. */
 export async function leave(ncp: Ncp): Promise<void> {
   ncp.requireEnabled();
   // An NCP that refuses the stored state, or crashes on it, never gets ready. Leaving is the way out.

@@ -26,7 +26,7 @@ export class Ncp {
   readonly supervisor: Supervisor;
   /** The state, the node type or the readiness may have changed. */
   readonly changed = new Topic();
-  /** What other parts add to the recovery. They run before Thread starts. */
+  /** The steps that features add to the recovery. They run before Thread starts. */
   readonly restorers: Step[] = [];
   /** Properties that the recovery reads, so that `client.latest` has them. */
   readonly followed = new Set<Readable<unknown>>();
@@ -39,7 +39,7 @@ export class Ncp {
   hasDatasetTlvs = true;
   /** A dataset that old firmware would take only field by field, and so does not report: see `writeDataset`. */
   unsavedDataset: Buffer | undefined;
-  /** Runs before an operation or a read, for what has put the NCP to sleep. */
+  /** Wakes an NCP that `Power` has switched off. It runs before each operation and read. */
   wake: () => void = () => undefined;
 
   state: NcpState = "uninitialized";

@@ -49,7 +49,7 @@ async function candidateChannels(ncp: Ncp, session: Session, asked?: number[]): 
   return preferred?.length ? preferred : usable;
 }
 
-/** The ten fields that let a node lead. What is not given comes from the system's secure source. */
+/** Fills in the ten fields that a leader needs. What is not given is drawn from the system's secure random source. */
 export async function completeDataset(ncp: Ncp, session: Session, given: Dataset, how: Choosing): Promise<Dataset> {
   const { randomBytes, randomInt } = await import("node:crypto");
   const channels = given.channel === undefined ? await candidateChannels(ncp, session, how.channels) : [given.channel];

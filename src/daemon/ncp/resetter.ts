@@ -5,7 +5,7 @@ import { lookForMark } from "./mark.js";
 
 const RESET_WAIT_MS = 2000;
 const REPEAT_WAIT_MS = 500;
-/** Firmware that answers and still does not reset is used as it is. */
+/** After this many reset commands that the NCP answers but ignores, continue without a reset. */
 const MAX_IGNORED = 2;
 
 /** The resets that the host itself asks for. */
@@ -20,34 +20,34 @@ export class Resetter {
     private readonly hardReset: () => (() => Promise<void>) | undefined,
   ) {}
 
-  /** The NCP's RAM must be cleared, however long the NCP is away. */
+  /** Requires a reset. It is repeated until it is confirmed, however long the NCP is away. */
   owe(): void {
     this.#isDue = this.#isOwed = true;
     this.#wasSent = false;
     this.#ignored = 0;
   }
 
-  /** One try, in the hope that it helps. */
+  /** Asks for one reset, to clear a fault. It is not verified or repeated. */
   suggest(): void {
     this.#isDue = true;
   }
 
   /**
-   * A chip with native USB drops off the bus when it resets, and so does one whose cable is loose. The mark tells which
-   * it was, but not when: an earlier reset has wiped it too, so one that is owed and was never sent is still due.
+   * A chip with native USB reconnects after a reset, but also with a loose cable. The mark shows that it has reset, but
+   * not when. So a required reset that was never sent is still due.
    */
   noteReopening(): void {
     this.#isDue = this.#isOwed && !this.#wasSent;
   }
 
-  /** Returns whether the host had asked for it. */
+  /** Records that the NCP has announced a reset. Returns whether the host had asked for one. */
   noteReset(): boolean {
     const wasAsked = this.#isDue || this.#isOwed;
     this.#isDue = this.#isOwed = false;
     return wasAsked;
   }
 
-  /** A reset that is announced ends the session, so this returns only if none is needed any more. */
+  /** Makes any reset that is due. An announced reset aborts the session, so this returns only if none is needed. */
   async settle(session: Session): Promise<void> {
     while (this.#isDue || this.#isOwed) {
       if (this.#isDue) await this.#ask(session);
@@ -74,7 +74,7 @@ export class Resetter {
 }
 
 const FREE_RESETS = 4;
-/** An NCP that runs this long has stopped running away. */
+/** After this long without a reset, the count of resets starts again. */
 const CALM_MS = 15_000;
 const FIRST_DELAY_MS = 250;
 const LONGEST_DELAY_MS = 10_000;

@@ -1,4 +1,4 @@
-// The node's place in the mesh, where a user chooses it.
+// Setting the node's role and its partition ID.
 import { WpanError } from "../../base/errors.js";
 import { Role } from "../../radio/spinel/constants.js";
 import { P } from "../../radio/spinel/properties.js";

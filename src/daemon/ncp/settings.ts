@@ -59,8 +59,8 @@ export async function storeAndApply(ncp: Ncp, change: Partial<Wanted>, apply: ()
 }
 
 /**
- * For a write that the recovery cannot take back, since only the firmware knows the value that it replaces. If its reply
- * never comes the NCP may hold what the caller was told had failed, and only a reset brings the default back.
+ * Resets the NCP if a write gets no reply. The NCP may then hold a value that the caller was told had failed, and the
+ * recovery cannot undo it, since only the firmware knows the default that it replaced.
  */
 export async function undoingByReset(ncp: Ncp, session: Session, write: Promise<unknown>): Promise<void> {
   try {
@@ -81,7 +81,7 @@ function keep(ncp: Ncp, session: Session, setting: Setting, write: () => Promise
   );
 }
 
-/** `setAndKeep`, for an operation that has its turn already. */
+/** Like `setAndKeep`, for a caller that is already inside `ncp.run`. */
 export function keepChecked<T>(
   ncp: Ncp,
   session: Session,
@@ -90,7 +90,7 @@ export function keepChecked<T>(
   lasts: Setting["lasts"],
 ): Promise<void> {
   const setting = settingOf(property, value, lasts);
-  // The firmware's own answer does not show whether it holds this one, and it takes none while Thread runs.
+  // The preferred router ID cannot be read back, or set while Thread runs. Setting the stored value again succeeds.
   const isKept = (old: Setting): boolean => old.property === setting.property && old.value.equals(setting.value);
   if (property.id === P.preferredRouterId.id && ncp.isRunning && ncp.store.wanted.settings.some(isKept))
     return Promise.resolve();

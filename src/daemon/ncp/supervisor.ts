@@ -127,7 +127,7 @@ export class Supervisor {
   }
 
   #report(problem: WpanError, phase: Phase): void {
-    // Byte counts aside, the same trouble is logged once.
+    // Log the same problem only once, ignoring the byte count in its message.
     const gist = (error?: WpanError): string | undefined => error?.message.replace(/\(\d+ bytes/, "");
     if (gist(problem) !== gist(this.problem)) this.log[phase === "fault" ? "error" : "warn"](problem.message);
     this.problem = problem;

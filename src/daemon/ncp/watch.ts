@@ -1,4 +1,4 @@
-// Notices what the NCP has not told us: that it is mute, that it has reset, or news that the line has garbled.
+// Polls for what the NCP cannot report: that it is mute, or a reset or a change whose notification was corrupted.
 import { sleep, until } from "../../base/async.js";
 import { messageOf, WpanError } from "../../base/errors.js";
 import { P } from "../../radio/spinel/properties.js";
@@ -9,10 +9,10 @@ import { lookForMark } from "./mark.js";
 import type { Ncp } from "./ncp.js";
 
 const CHECK_MS = 15_000;
-/** Keeps a line that is always noisy from filling up with our questions. */
+/** Pause after a check that a garbled frame caused, so that steady line noise cannot flood the NCP with reads. */
 const REST_MS = 5000;
 
-/** A silence ends the session, like that after any other request. */
+/** If the NCP does not answer, the timeout starts a recovery, as for any other request. */
 async function check(ncp: Ncp, session: Session, isInDoubt: boolean): Promise<void> {
   const knownRole = ncp.client.latest(P.role);
   const [mark, role] = await Promise.all([lookForMark(session), session.get(P.role)]);

@@ -64,7 +64,7 @@ function routeLine(entry: Sourced<ExternalRoute> & { nextHopIsHost?: boolean }):
   );
 }
 
-/** What the network has learnt, as opposed to this node's own copy. */
+/** The entries in the leader's Network Data, as opposed to those in this node's local copy. */
 function inNetwork<T extends { isLocal: boolean }>(entries: T[] = []): Sourced<T>[] {
   return from(
     "ncp",

@@ -91,7 +91,7 @@ function policyPart(
 
 const inHex = (digits: number) => (value: number | bigint) => `0x${hexNumber(value, digits)}`;
 const inBrackets = (value: Buffer): string => `[${hex(value)}]`;
-/** A timestamp has 48 bits for them. */
+/** The seconds of a timestamp, which has 48 bits for them. */
 const seconds: Type<bigint> = { ...long, parse: (input) => bigIntOf(input, 0n, 2n ** 48n - 1n) };
 const rawTlvs: Type<Buffer> = {
   ...bytes(),
@@ -204,7 +204,7 @@ function send(property: Writable<DatasetEntry[]>, base?: Readable<DatasetEntry[]
       if (dataset.size === 0) throw invalid("the draft is empty; set Dataset: properties first, or leave the network");
       const fields = checkFields(fromEntries(draft(daemon)));
       if (fields.channel !== undefined) usableChannels(daemon.ncp, [fields.channel]);
-      // Raw TLVs are how a commissioner, or a test of the leader, says things that we cannot judge.
+      // A draft with raw TLVs is sent unchecked: commissioners and tests of the leader use them on purpose.
       const isForLeader = property === P.sendActiveSet || property === P.sendPendingSet;
       if (isForLeader && !dataset.has(P.rawTlvs.id)) await checkForLeader(session, fields, base !== undefined);
       const kept = base && dataset.has(P.delayTimer.id) && !dataset.has(P.rawTlvs.id) ? await session.get(base) : [];

@@ -37,7 +37,7 @@ export interface Row {
    * Other rows are `set` once it is there.
    */
   readonly configure?: (daemon: Daemon, input: Variant, onRefusal?: Setting["onRefusal"]) => void;
-  /** Throws if `set` would refuse the value for its form. */
+  /** Throws if the value is malformed, without asking the NCP. */
   readonly check?: (input: Variant) => unknown;
   /** Reports values for the change signal. */
   readonly watch?: (daemon: Daemon, report: (value: Variant) => void) => Cancel;
@@ -72,7 +72,7 @@ export function action<T>(
   return { name, doc, needs: property.needs, signature: type.signature, set, check: (input) => type.parse(input) };
 }
 
-/** Read from the NCP and written to it, but its own affair after that. */
+/** A value that is read from and written to the NCP, but is not stored or restored after a reset. */
 export function live<T>(name: string, property: Readable<T> & Writable<T>, type: Type<T>, doc: string): Row {
   return { ...action(name, property, type, doc), ...reading(name, property, type, doc) };
 }
@@ -128,7 +128,7 @@ export function withState(row: Row): Row {
   };
 }
 
-/** A value that the daemon knows by itself. */
+/** A read-only value that the daemon has without asking the NCP. */
 export function known<T>(name: string, view: View<T>, read: (daemon: Daemon) => T, doc: string): Row {
   const get = (daemon: Daemon): Variant => variantOf(view, read(daemon));
   return { name, doc, signature: view.signature, get, peek: get };

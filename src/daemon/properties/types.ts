@@ -38,7 +38,7 @@ export function integer(signature: string, min: number, max: number): Type<numbe
 
 export const byte = integer("y", 0, 0xff);
 export const dBm = integer("i", -128, 127);
-/** No radio receives anything this loud. Only 127, which means "none" or "never", has a use up there. */
+/** No radio receives a stronger signal. Above it, only 127 is valid, which means "none" or "never". */
 const MAX_RECEIVED_DBM = 20;
 export const receivedDbm = plain("i", (input) => {
   const level = dBm.parse(input);
@@ -54,7 +54,7 @@ export const text = plain("s", textOf);
 export const address = plain("s", addressOf);
 export const network: Type<string> = { signature: "s", parse: networkOf, show: (prefix) => `${prefix}/64` };
 
-/** A mask is cut to the radio's channels, as wpantund's scripts expect. In a list, a stray channel is a slip. */
+/** A mask is cut to the radio's channels, as wpantund's scripts expect. A list that mixes bands is a typo. */
 export const channelMask: Type<number[]> = {
   signature: "u",
   show: maskOf,
@@ -75,7 +75,7 @@ export function bytes(length?: number): Type<Buffer> {
   return plain("ay", (input) => bytesOf(input, length));
 }
 
-/** Shown by the first of its names. */
+/** One of several values, each with its names. The first name is the one that is shown. */
 export function choice<T>(...choices: (readonly [T, string, ...string[]])[]): Type<T> {
   return {
     signature: "s",

@@ -34,7 +34,7 @@ export class HostEntries<Entry> {
     for (const address of present.filter((address) => !this.#ours.has(address))) await this.#remove(session, address);
   }
 
-  /** Makes our part of the table equal to `entries`. A refusal of the address `vital` is thrown. */
+  /** Makes our part of the table equal to `entries`. A refusal is thrown for the address `vital`, else logged. */
   async hold(session: Session, entries: Entry[], vital?: string): Promise<void> {
     const wanted = new Set(entries.map(this.addressOf));
     const stale = [...this.#ours].filter((address) => !wanted.has(address));
@@ -65,7 +65,7 @@ export class HostEntries<Entry> {
     return this.ncp.client.latest(this.table) ?? [];
   }
 
-  /** Returns a refusal that may pass. Any other means that the entry is gone, or has become the firmware's own. */
+  /** Returns a transient refusal. Any other means that the entry is gone, or has become the firmware's own. */
   async #remove(session: Session, address: string): Promise<Error | undefined> {
     try {
       await session.remove(this.table, address);

@@ -1,4 +1,4 @@
-// What the host reaches without the mesh.
+// The host's routes through interfaces other than ours.
 import { ifPresent } from "../../linux/link-facts.js";
 import { decodeIpv6Route, type Ipv6Route, listIpv6Routes } from "../../linux/routes.js";
 import { RouteType, STATIC_PROTOCOL } from "../../linux/rtnetlink.js";

@@ -91,7 +91,7 @@ export class Tunnel {
         this.pump.attach(fd, () => this.#reopen(`${this.name} was deleted; making it anew`, 0)),
       );
       this.#host = host;
-      // Now, since a chroot hides the switch.
+      // This must happen now, since a later chroot hides /proc/sys.
       this.#attempt(() => enableIpv6(this.name));
     } catch (error) {
       this.close();

@@ -37,7 +37,7 @@ function signalGroup({ pid }: ChildProcess, signal: NodeJS.Signals): void {
   }
 }
 
-/** A command that hangs would otherwise stay, beside each one that is started in its place. */
+/** Kills the command's process group. A hung command would otherwise keep running beside its replacement. */
 function end(child: ChildProcess): void {
   signalGroup(child, "SIGTERM");
   setTimeout(() => signalGroup(child, "SIGKILL"), GRACE_MS).unref();

@@ -11,7 +11,7 @@ import type { Registers } from "./registers.js";
 
 const ALL_NODES = ["ff02::1", "ff03::1", "ff03::fc"];
 
-/** What the tables follow from. */
+/** The part of `Mesh` that the tables are computed from. */
 interface Mesh {
   readonly eui64: Buffer;
   readonly isRunning: boolean;

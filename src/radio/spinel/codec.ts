@@ -77,7 +77,7 @@ export const i8 = integer(1, true);
 export const u16 = integer(2, false);
 export const u32 = integer(4, false);
 
-/** A `C` that the daemon keeps and computes with, so that one out of range must not get in. */
+/** A `C` with a range check, for values such as channels and prefix lengths that the daemon computes with. */
 export function byteUpTo(max: number, what: string): Codec<number> {
   const check = (value: number): number => {
     if (value > max) throw malformed(`${what} is ${value}, more than ${max}`);

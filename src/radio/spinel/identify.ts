@@ -12,7 +12,7 @@ import { mayPass } from "./status.js";
 
 const HELLO_TIMEOUT_MS = 2000;
 
-/** For each such capability, a property that only firmware with the function lets the host read. */
+/** For each capability that old firmware may leave out, a property that can be read only if the feature is there. */
 const PROBES: [CapabilityName, Property][] = [
   ["CONFIG_FTD", P.routerEligible],
   ["THREAD_BORDER_ROUTER", P.localNetworkData],
@@ -29,7 +29,7 @@ async function canRead(session: Session, { id }: Property): Promise<boolean> {
   }
 }
 
-/** Firmware that names its configuration is recent enough for its list to be complete, and is asked nothing more. */
+/** Firmware that announces a CONFIG_ capability is recent enough for its list to be complete, and is not probed. */
 async function readCapabilities(session: Session): Promise<void> {
   const { client } = session;
   const announced = await session.get(P.capabilities);

@@ -31,14 +31,14 @@ export interface List<T, Item, Key> extends Readable<T[]> {
   readonly key: Codec<Key>;
 }
 
-/** Of the rows of every table that is loaded. Where two share an ID, the first names it. */
+/** Property names by ID, from every table that is loaded. Where two rows share an ID, the first one's name is used. */
 const NAMES = new Map<number, string>();
 
 export function propertyName(id: number): string {
   return NAMES.get(id) ?? `property 0x${id.toString(16)}`;
 }
 
-/** The NCP sends it unasked, and cannot be asked. */
+/** A property that the NCP only sends unsolicited, and that cannot be read. */
 export function event<T>(id: number, codec: Codec<T>, traits: Traits = {}): Property<T> {
   return { id, name: propertyName(id), codec, ...traits };
 }

@@ -9,9 +9,9 @@ import { PACKET_TIDS } from "./window.js";
 
 const FIRST_TID = PACKET_TIDS + 1;
 const TID_COUNT = 15 - PACKET_TIDS;
-/** One TID stays spare, or the next in line would take that of a reply whose double is right behind it. */
+/** One TID stays free, so that a TID is not reused at once: a duplicated reply would be taken for the new request's. */
 const MAX_IN_FLIGHT = TID_COUNT - 1;
-/** For so many requests, a TID whose reply may still come is used only when no other is free. */
+/** After a timeout, a TID is avoided for this many requests, since its reply may still come. */
 const LATE_REPLY_TURNS = 256;
 export const MAX_WAITING_REQUESTS = 256;
 
@@ -39,14 +39,14 @@ function answers(reply: Frame, request: Request): boolean {
 }
 
 /**
- * Matches replies to control requests. They have TIDs of their own, so they never wait behind a queued packet and a
- * packet's late status cannot answer one. The TID that has rested longest goes next, since a late or doubled status
- * would pass for the answer to any request.
+ * Matches replies to control requests. These have TIDs of their own, so they never wait behind a queued packet, and a
+ * packet's late status cannot answer one. The least recently used TID goes next, since a late or duplicated status
+ * would be taken for the answer to any request.
  */
 export class Requests {
   readonly #inFlight = new Map<number, Transaction>();
   #waiting: Transaction[] = [];
-  /** The free TIDs, each with the turn since which it has rested. */
+  /** The free TIDs, each with the request count at which it was released. */
   readonly #free = new Map(Array.from({ length: TID_COUNT }, (_, index) => [FIRST_TID + index, 0]));
   #turn = 0;
 

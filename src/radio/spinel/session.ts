@@ -10,7 +10,7 @@ import { mayPass } from "./status.js";
 const EMPTY = Buffer.alloc(0);
 const RETRY_AFTER_MS = [100, 400];
 
-/** Reads a property in some other way. `read` is the usual way. */
+/** A replacement for the GET of one property. `read` sends the usual GET. */
 type Reader<T> = (session: Session, read: () => Promise<T>) => Promise<T>;
 const readers = new WeakMap<SpinelClient, Map<number, unknown>>();
 
@@ -20,7 +20,7 @@ export function readInstead<T>(client: SpinelClient, property: Property<T>, read
 }
 
 /**
- * Typed requests that all end with one signal. An operation that a reset has overtaken can therefore send nothing more,
+ * Typed requests that one signal aborts. After an NCP reset, an operation that began before it can send nothing more,
  * not even from its clean-up.
  */
 export class Session {
@@ -30,7 +30,7 @@ export class Session {
     private readonly retries: boolean = false,
   ) {}
 
-  /** The same session, for work that no caller would try again: after a refusal that may pass, it asks up to twice more. */
+  /** This session, with up to two retries after a transient refusal. For clean-ups and background work. */
   get retrying(): Session {
     return new Session(this.client, this.signal, true);
   }

@@ -62,7 +62,7 @@ export function refusal(action: string, status: number): WpanError {
   return new WpanError(code, `the NCP refused to ${action}: ${reason} (Spinel status ${status})`, status);
 }
 
-/** The firmware says nothing when it cannot send a reply, so this has the status that Spinel defines for the case. */
+/** The error for a reply that the firmware cannot send. It reports nothing itself, so we supply Spinel's status. */
 export function tooLarge(action: string): WpanError {
   const cause = "it answers other requests, so the value is probably too large for its transmit buffer";
   const remedy = "flash firmware with a larger OPENTHREAD_CONFIG_NCP_TX_BUFFER_SIZE (512 bytes by default before 2021)";
@@ -75,7 +75,7 @@ export function isTooLarge(error: unknown): boolean {
 
 const PASSING: number[] = [Status.failure, Status.invalidState, Status.noMemory, Status.busy, Status.dropped];
 
-/** Whether the NCP refused for a reason that may be gone a moment later, as opposed to one that lies in the request. */
+/** Whether the NCP's refusal is transient, such as "busy" or "no memory", so that a retry may succeed. */
 export function mayPass(error: unknown): boolean {
   return isRefusal(error) && PASSING.includes(error.spinelStatus ?? Status.ok);
 }

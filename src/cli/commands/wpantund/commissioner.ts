@@ -19,7 +19,7 @@ const discernerBits = number("bits", 1, 64);
 const NO_EUI64 = Buffer.alloc(8);
 
 function seconds(text: string): number {
-  // The usual complaint would repeat a PSKd that was given in this place.
+  // The usual error message would repeat a PSKd that was given in this place by mistake.
   if (/^(?!0x).*[a-z]/i.test(text)) throw invalid("seconds: a whole number is needed; the PSKd is another argument");
   return unsigned("seconds")(text);
 }

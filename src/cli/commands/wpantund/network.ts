@@ -32,7 +32,10 @@ async function form(run: Run<NetworkFlags>, name?: string): Promise<unknown> {
   return run.wpan.status(run);
 }
 
-/** Numbers last only as long as the wpanctl that has scanned. With one network in range, any scan would mean that one. */
+/**
+ * Finds a network by its number in the last scan. If this process has not scanned, it scans now, and accepts the number
+ * only if just one network is in range.
+ */
 async function scannedNetwork({ wpan, session, signal }: Run<object>, index: number): Promise<Beacon | undefined> {
   if (session.scanned.length > 0) return session.scanned[index - 1];
   const heard: Beacon[] = [];

@@ -18,14 +18,14 @@ function isWideMulticast(bytes: Buffer, offset: number): boolean {
   return bytes[at] === MULTICAST && ((bytes[at + 1] ?? 0) & SCOPE_BITS) > REALM_LOCAL;
 }
 
-/** Gives whether the packet may make another hop. */
+/** Decrements the hop limit. Returns whether the packet may still be forwarded. */
 function spendHop(packet: Buffer): boolean {
   const hops = packet[HOP_LIMIT] ?? 0;
   packet[HOP_LIMIT] = hops - 1;
   return hops > 1;
 }
 
-/** Only the primary backbone router forwards, or the packets would double. */
+/** Only the primary backbone router forwards, or each packet would arrive once for each router. */
 export function forwardMulticast({ backbone, filter, tunnel }: Site, run: Run, index: number): void {
   const { pump } = tunnel;
   const socket = openRaw(() => new PacketSocket(index));

@@ -25,7 +25,7 @@ function usualName(txt: Buffer): string {
   return extendedAddress ? `${BASE_NAME} #${hex(extendedAddress.subarray(-2))}` : BASE_NAME;
 }
 
-/** `suffixes` outlives the run, so that a name that has been won stays the same. */
+/** `suffixes` outlives the run, so that a name that was chosen after a conflict stays the same. */
 async function start(site: Site, run: Run, lanPort: number, suffixes: Map<string, string>): Promise<void> {
   const { ncp, infra, leader, meshcop } = site;
   await run.need(meshcop.changed, () => (meshcop.isBorderAgentEnabled ? undefined : TURNED_OFF), "disabled");

@@ -10,7 +10,7 @@ import type { MdnsRecord } from "./records.js";
 /** Both are within Avahi's defaults, objects-per-client-max and entries-per-entry-group-max. */
 export const MAX_NAMES = 1000;
 const MAX_RECORDS_PER_NAME = 32;
-/** Besides the data of its records, as measured on OpenThread's simulation build. */
+/** The firmware's heap use for each name, without its record data, as measured on OpenThread's simulation build. */
 const FIRMWARE_BYTES_PER_NAME = 200;
 
 const PARTS = ["key", "host", "service"] as const;

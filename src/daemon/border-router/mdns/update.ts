@@ -3,7 +3,7 @@ import { DnssdResult, type Ticket } from "../../../radio/spinel/discovery-proper
 import { type Name, nameKey } from "../../../thread/dns-name.js";
 import type { Part, Records, Registry } from "./registry.js";
 
-/** Far more than an update of one datagram causes. A device that never pauses gets here. */
+/** Far more requests than one SRP update causes. Only a device that sends updates without a pause reaches it. */
 const MAX_REQUESTS = 256;
 
 /**
@@ -11,7 +11,7 @@ const MAX_REQUESTS = 256;
  * that fails, and would never withdraw the records of it that had been published.
  */
 export class Update {
-  /** More of its requests may be on the line. */
+  /** More requests of this update may still arrive from the NCP. */
   isArriving = true;
   readonly tickets: Ticket[] = [];
   readonly #changes = new Map<string, { name: Name; part: Part; before: Records | undefined }>();
@@ -23,7 +23,7 @@ export class Update {
     return this.tickets.length > MAX_REQUESTS;
   }
 
-  /** Gives the reason if the request is refused on sight. */
+  /** Applies one request. Returns the error if it is refused at once, before Avahi is asked. */
   add(name: Name, part: Part, ticket: Ticket, records: () => Records): WpanError | undefined {
     this.tickets.push(ticket);
     const before = this.registry.get(name, part);

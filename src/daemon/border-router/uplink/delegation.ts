@@ -52,7 +52,7 @@ function offerSubnet(site: Site, run: Run, held: HeldLease): void {
   });
 }
 
-/** Packets for the unused rest would go back and forth between us and the LAN's router (RFC 7084, WPD-5). */
+/** Makes the delegated prefix unreachable, or its unused subnets would loop via the LAN (RFC 7084, WPD-5). */
 function refuseRest({ infra, tunnel }: Site, run: Run, held: HeldLease, duid: Buffer): void {
   // Each daemon on a host takes a metric of its own.
   const metric = Metric.firstUnreachable + duid.readUIntBE(duid.length - 3, 3);

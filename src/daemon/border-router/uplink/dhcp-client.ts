@@ -7,17 +7,17 @@ import { DhcpStatus, MessageType } from "../../features/addressing/dhcp/message.
 import { type Answer, type DhcpChannel, exchange, type Question } from "./dhcp-exchange.js";
 import { ASSOCIATION_ID, delegationIn, type HeldLease, type Lease, readLease } from "./lease.js";
 
-/** Section 7.6. */
+/** The retransmission parameters of RFC 8415 section 7.6. */
 const SOLICIT = { delayMs: 1000, firstMs: 1000, longestMs: 3_600_000 };
 const REQUEST = { firstMs: 1000, longestMs: (): number => 30_000, maxCount: 10 };
 const EXTEND = { firstMs: 10_000, longestMs: (): number => 600_000 };
 const CONFIRM = { firstMs: 1000, longestMs: (): number => 4000, maxDurationMs: 10_000 };
-/** Two transmissions of the four, so that a server that is away does not hold up the daemon's exit (section 18.2.7). */
+/** Release is sent twice, not four times, so that an absent server does not delay our exit (section 18.2.7). */
 const RELEASE = { firstMs: 1000, maxDurationMs: 1500 };
-/** Section 21.24. */
+/** The valid range of SOL_MAX_RT (RFC 8415 section 21.24). */
 const SOLICIT_INTERVAL_SECONDS = { min: 60, max: 86_400 };
 const TOP_PREFERENCE = 255;
-/** Between rounds with a server that advertises a prefix and then does not give it. */
+/** The longest pause between attempts, for a server that advertises a prefix and then does not delegate it. */
 const LONGEST_PAUSE_MS = 120_000;
 const ANY_SUBNET = { address: "::", length: 64 };
 
@@ -37,7 +37,7 @@ function questionOf(type: number, prefix: Prefix, serverId?: Buffer): Question {
 export class DhcpClient {
   /** `trouble` has changed. */
   readonly changed = new Topic();
-  /** Why the latest question has brought no lease: `silence`, or what is wrong with the answer. */
+  /** Why the latest exchange gave no lease: `silence`, or what was wrong with the server's answer. */
   trouble: "silence" | { refusal: string } | undefined;
   #longestSolicitMs = SOLICIT.longestMs;
 
@@ -72,7 +72,7 @@ export class DhcpClient {
     await exchange(this.channel, { ...RELEASE, question, onAnswer: () => true });
   }
 
-  /** Hears all servers for the first second, and takes the offer of the one that prefers itself most (section 18.2.9). */
+  /** Collects Advertise messages for the first second, and takes the highest preference (section 18.2.9). */
   async #solicit(signal: AbortSignal): Promise<Lease | undefined> {
     let best: { offer: Lease; preference: number } | undefined;
     const onAnswer = (answer: Answer, count: number): Lease | undefined => {
@@ -111,7 +111,7 @@ export class DhcpClient {
     this.held.hold(undefined);
   }
 
-  /** Gives whether a server has settled the lease's fate (section 18.2.10.1). */
+  /** Sends Renew or Rebind. Returns whether a server has extended or ended the lease (section 18.2.10.1). */
   async #extend(type: number, lease: Lease, timing: typeof CONFIRM, signal: AbortSignal): Promise<boolean> {
     const { delegated } = lease;
     const onAnswer = (reply: Answer): Lease | Answer | "withdrawn" | undefined => {
@@ -141,7 +141,7 @@ export class DhcpClient {
     return typeof lease === "string" ? undefined : lease;
   }
 
-  /** A refusal says more than the silence after it. */
+  /** Keeps an earlier refusal, which is the more useful thing to report. */
   #noteSilence(): void {
     this.trouble ??= "silence";
     this.changed.emit();

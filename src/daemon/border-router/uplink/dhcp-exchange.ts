@@ -5,7 +5,7 @@ import type { Cancel, Clock } from "../../../base/clock.js";
 import type { Topic } from "../../../base/topic.js";
 import { type DhcpMessage, elapsedTime, MessageType } from "../../features/addressing/dhcp/message.js";
 
-/** The client's way to the servers of one link. */
+/** Sends to and receives from the DHCPv6 servers of one link. */
 export interface DhcpChannel {
   readonly clock: Clock;
   readonly clientId: Buffer;

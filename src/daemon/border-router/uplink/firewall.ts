@@ -10,7 +10,7 @@ import { formatNetwork } from "./pool.js";
 import { runProgram } from "./programs.js";
 import type { Translation } from "./translator.js";
 
-/** Between two repairs, so that a program that keeps undoing them cannot keep us busy. */
+/** The pause between two repairs of the rules, so that a program that keeps deleting them cannot keep us busy. */
 const REPAIR_PAUSE_MS = 1000;
 const FORWARD = "type filter hook forward priority filter";
 
@@ -55,7 +55,7 @@ export async function startFirewall(site: Site, run: Run, nft: string, translati
     const { isSuccess, summary } = await runProgram(nft, [removal + definition]);
     if (!isSuccess) throw new WpanError("Failure", summary);
     const listing = await list();
-    // With nothing to compare, the notice of each installation would start the next.
+    // Without a listing to compare with, the netlink notice of each installation would trigger another one.
     if (listing === undefined) throw new WpanError("Failure", "its nftables rules were gone as soon as they were set");
     return listing;
   };

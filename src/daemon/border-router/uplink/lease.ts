@@ -94,7 +94,7 @@ export function readLease(answer: Answer, now: number, taken: readonly string[],
   return leases.sort((left, right) => merit(right) - merit(left))[0] ?? reason;
 }
 
-/** The lease that we have, as it ages. */
+/** The current lease, with the timers that deprecate it and end it. */
 export class HeldLease {
   readonly changed = new Topic();
   lease: Lease | undefined;

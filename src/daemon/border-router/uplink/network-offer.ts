@@ -10,7 +10,7 @@ export function offerDuring({ localData }: Site, run: Run, service: string): (of
   return (offers) => run.guard(() => localData.offerTransient(service, offers));
 }
 
-/** A service runs once the mesh knows of its prefix. */
+/** Reports `running` only once the service's prefix is in the leader's Network Data. */
 export function describeOffer({ ncp, leader }: Site, prefix: Prefix, detail: string): Report {
   const wanted = formatPrefix(prefix);
   if (!leader.isAttached) return ["waiting", NOT_ATTACHED];

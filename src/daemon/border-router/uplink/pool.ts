@@ -5,7 +5,7 @@ import { quoted } from "../../../base/text.js";
 import { formatIpv4, type Ipv4Network } from "../../../linux/routes.js";
 
 const POOL_LENGTH = 22;
-/** A pool hides the real hosts with its addresses, so these are the ranges for benchmarks and for carriers' NAT. */
+/** Real hosts inside the pool are unreachable, so it is in the benchmark or CGNAT range (RFC 2544, RFC 6598). */
 const RANGES: Ipv4Network[] = [
   { address: 0xc6120000, length: 15 },
   { address: 0x64400000, length: 10 },

@@ -32,7 +32,7 @@ const FORMAT: Format<Preferences> = {
   check: record<Preferences>({ nat64Enabled: flag, dhcpv6PdEnabled: flag, globalId: id("globalId"), uuid: id("uuid"), nat64Pool: optional((value) => formatNetwork(parsePool(text(value)))) }),
 };
 
-/** The switches, and the identities that are chosen at first use and then kept. */
+/** The stored NAT64 and delegation switches, and the ULA global ID and DUID, which are drawn at first use. */
 export class UplinkPreferences {
   readonly file: StateFile<Preferences>;
 

@@ -1,4 +1,4 @@
-// Finds and runs the programs that do the work.
+// Finds and runs the external programs of NAT64: tayga and nft.
 import { spawn } from "node:child_process";
 import { accessSync, constants, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, isAbsolute, join, resolve } from "node:path";
@@ -24,7 +24,7 @@ export interface Outcome {
   readonly isSuccess: boolean;
   readonly stdout: string;
   readonly stderr: string;
-  /** How it ended, and its last words. */
+  /** The exit status or signal, and the last lines of output. */
   readonly summary: string;
 }
 

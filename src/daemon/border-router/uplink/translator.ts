@@ -64,7 +64,7 @@ function route({ ncp: { clock } }: Site, run: Run, { device, prefix, pool }: Tra
       link.addRoute({ ...prefix, metric: METRIC });
       return link.index;
     });
-    // If TAYGA has ended, the news of that is on its way, and says more.
+    // If TAYGA has exited, wait for its exit status, which makes a better message.
     if (index === undefined) run.defer(clock.after(EXIT_NEWS_MS, () => run.fail(gone)));
   };
   // Others' routes matter only if they collide, so a host with many costs one quick test for each.

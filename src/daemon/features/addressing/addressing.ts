@@ -32,10 +32,10 @@ export class Addressing {
   readonly addresses: OwnAddresses;
   readonly held: HeldAddresses;
   readonly backbone: Backbone;
-  /** The addresses, or how far the requests have come, may have changed. */
+  /** The addresses or the status of a request may have changed. */
   readonly changed = new Topic();
 
-  /** For each request that has not succeeded yet, what to put back if it fails. */
+  /** For each pending request, the earlier requests to restore if it fails. */
   readonly #replacedBy = new WeakMap<AddressRequest, AddressRequest[]>();
 
   constructor(private readonly core: Core) {
@@ -65,7 +65,7 @@ export class Addressing {
     }),
   );
 
-  /** Waits until what is held in memory agrees with all that the NCP has reported. */
+  /** Waits until the cached addresses reflect everything that the NCP has reported. */
   async current(): Promise<Session> {
     const session = await this.core.ncp.ready();
     await this.#refresh();
@@ -106,7 +106,7 @@ export class Addressing {
     return this.#untilFound(session, find, `the firmware made no address in ${formatPrefix(prefix)}`);
   }
 
-  /** An address that the node does not have names the prefix of a request that is still waiting. */
+  /** Gives up an address. If the node does not have it, this cancels the pending request for its prefix. */
   async resign(address: string): Promise<void> {
     const { ncp, tunnel } = this.core;
     ncp.requireEnabled();
@@ -122,7 +122,7 @@ export class Addressing {
       entry ? this.held.addressFor(each) === address : inPrefix(address, each) && !this.held.addressFor(each),
     );
     if (!entry && !request) throw new WpanError("NotFound", `this node has no address ${address}`);
-    // The host would at once make its SLAAC address again.
+    // Record the address as declined, or the host would at once make it again by SLAAC.
     const isAutomatic = entry && (request?.kind ?? "slaac") === "slaac";
     ncp.store.update({
       addressRequests: isAutomatic

@@ -1,4 +1,4 @@
-// Turns the stored address requests into addresses. The host steps in only where the firmware has made none.
+// Turns the stored address requests into addresses. The host makes one only where the firmware has made none.
 import { isDeepStrictEqual } from "node:util";
 import type { InterfaceAddress } from "../../../linux/interface.js";
 import { P } from "../../../radio/spinel/properties.js";
@@ -13,9 +13,9 @@ import type { Gateway, LeaderData } from "./leader-data.js";
 const FLAG_NEEDED = { slaac: PrefixFlag.slaac, dhcp: PrefixFlag.dhcp, chosen: 0 };
 
 export class HeldAddresses {
-  /** From when the node was last attached, so that sockets stay bound while it looks for a parent. */
+  /** The gateways as of the last attachment, so that addresses and their sockets survive a search for a parent. */
   #gateways: Gateway[] = [];
-  /** What the NCP had no room for. */
+  /** The addresses that did not fit in the NCP's table. */
   #refused: string[] = [];
 
   constructor(
@@ -53,7 +53,7 @@ export class HeldAddresses {
     const gateways = isAttached ? this.leader.gateways() : this.#gateways;
     const agents = this.dhcp.agentAddresses();
     const requests = ncp.store.wanted.addressRequests;
-    // The firmware makes its addresses as it takes in Network Data, but tells of them only afterwards.
+    // Read the table first: SLAAC addresses are announced only after the Network Data update that creates them.
     if (requests.length + agents.length > 0) await session.get(P.addresses);
     this.#gateways = gateways;
 

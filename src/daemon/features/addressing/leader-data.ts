@@ -61,7 +61,7 @@ export class LeaderData {
 
   #update(): void {
     const { facts, client, log } = this.ncp;
-    // While the NCP is away, the last news stands.
+    // While the NCP is away, keep the last known data.
     if (facts.phase !== "ready") return;
     const attached = isAttached(facts.role);
     const bytes = (attached ? client.latest(P.leaderNetworkData) : undefined) ?? EMPTY;

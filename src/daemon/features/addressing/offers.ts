@@ -25,8 +25,8 @@ const GATEWAY_FLAGS = Object.values<number>(PrefixFlag).reduce((all, flag) => al
 export const HIDES_DHCP = "firmware from before April 2024 passes no DHCPv6 message on to its host";
 
 /**
- * Whether the firmware drops packets for its routing locators, which is where DHCPv6 goes. No capability tells, so this
- * goes by what came at about the same time.
+ * Whether the firmware drops packets for its RLOC, where DHCPv6 is sent, without passing them to the host. No
+ * capability shows this, so we go by features that OpenThread added at about the same time.
  */
 export function hidesDhcp({ hasDatasetTlvs, client }: Ncp): "no" | "maybe" | "yes" {
   if (hasDatasetTlvs) return "no";
@@ -125,7 +125,7 @@ export class OwnOffers {
     return this.configureGateway({ ...prefix, stable: true, flags });
   }
 
-  /** What the firmware publishes by itself stays. */
+  /** Replaces all of our offers with those in `tlvs`. Entries that the firmware publishes by itself stay. */
   async replaceAll(tlvs: Buffer): Promise<void> {
     const decoded = decodeOffers(tlvs);
     const offers = { ...decoded, prefixes: decoded.prefixes.map((prefix) => this.#gateway(prefix)) };

@@ -1,4 +1,4 @@
-// This node's unicast addresses, and where each comes from. The NCP reports no origin, so the prefixes must tell.
+// This node's unicast addresses. The NCP does not report their origin, so we infer it from the prefixes' flags.
 import { isDeepStrictEqual } from "node:util";
 import { invalid } from "../../../base/errors.js";
 import { Topic } from "../../../base/topic.js";
@@ -49,7 +49,7 @@ export class OwnAddresses {
     private readonly dhcp: HostDhcp,
   ) {}
 
-  /** All but the locators. */
+  /** Every unicast address except RLOCs and ALOCs. */
   list(): NodeAddress[] {
     return this.#entries.map((entry) => this.#describe(entry));
   }
@@ -101,7 +101,7 @@ export class OwnAddresses {
     if (scope !== AddressScope.global)
       return { address, scope, flags: AddressFlag.local, preferredUntil: Infinity, validUntil: Infinity };
     const derived = globalFlags(address, this.ncp.store.wanted.prefixes, this.leader.gateways());
-    // An address outlives its prefix for a while, and has still come from it.
+    // An address outlives its prefix for a while, and keeps the origin that it had.
     const flags = derived === AddressFlag.configured ? (earlier?.flags ?? derived) : derived;
     const { preferredUntil = isPreferred ? Infinity : -Infinity, validUntil = Infinity } =
       this.dhcp.leaseOf(address)?.binding ?? {};

@@ -139,7 +139,7 @@ export class Backbone {
       ms: ELECTION_WAIT_MS,
       error: () => undecided,
     }).catch((error: unknown) => {
-      // It is a secondary meanwhile, and the state tells when that changes.
+      // A timeout is no failure: the node is a secondary, and its state changes if the leader answers later.
       if (error !== undecided) throw error;
     });
     return this.state === "primary";

@@ -111,7 +111,7 @@ export class MeshDuas {
     this.changed.emit();
   }
 
-  /** The session ends when the daemon stops too, which would otherwise leave its entries on the backbone link. */
+  /** Watches the link and the session. The session also ends when the daemon stops, which removes our proxy entries. */
   #watch(session: AbortSignal | undefined): void {
     if (!session) {
       this.#stopWatching?.();

@@ -30,7 +30,7 @@ export function backboneRouters({ services }: NetworkData): number[] {
     .map(({ rloc16 }) => rloc16);
 }
 
-/** Found among the leader's services, since the NCP's own property for it jams the NCP when there is none. */
+/** Reads the leader's services, since with no primary a GET of the NCP's property blocks all later replies. */
 export async function primaryBackboneRouter(ncp: Ncp): Promise<BackboneRouter | undefined> {
   const leader = (await ncp.read(P.leaderRouterId)) << 10;
   return (await ncp.read(P.leaderServices))
@@ -47,7 +47,7 @@ export async function primaryBackboneRouter(ncp: Ncp): Promise<BackboneRouter | 
     )[0];
 }
 
-/** This node's part in the backbone, as its tables of listeners and addresses need to know it. */
+/** The part of `Backbone` that `Listeners` and `MeshDuas` read. */
 export interface BackboneRole {
   readonly changed: Topic;
   readonly state: BackboneState;

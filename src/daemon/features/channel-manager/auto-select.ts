@@ -24,7 +24,7 @@ const FORMAT: Format<Preferences> = {
   check: record<Preferences>({ ccaFailureRateThreshold: upTo(0xffff) }),
 };
 
-/** Selection at intervals: by the firmware with its own threshold, and by a timer here with any other. */
+/** Periodic channel selection. The firmware runs it with its default threshold, and a timer here with any other. */
 export class AutoSelect {
   readonly #file: StateFile<Preferences>;
   #timer: { seconds: number; cancel: Cancel } | undefined;
@@ -72,7 +72,7 @@ export class AutoSelect {
         this.#takeBack(error),
       );
     });
-    // The firmware too looks at once when it is switched on.
+    // Select at once, as the firmware does when automatic selection is switched on.
     if (this.#runsHere) await this.#selectQuietly();
   }
 
@@ -88,7 +88,7 @@ export class AutoSelect {
     });
   }
 
-  /** The firmware may have taken a part of the change that has failed. */
+  /** Restores the firmware's setting after a failed change, which it may have applied in part. */
   async #takeBack(error: unknown): Promise<never> {
     await this.ncp.inBackground(TELLING, (session) => this.#tellFirmware(session));
     throw error;

@@ -1,4 +1,4 @@
-// Moving the network to a channel, so that the last request is the one that counts.
+// Changing the network's channel: to a given one, where the last request wins, or to one that the firmware selects.
 import { isRefusal, WpanError } from "../../../base/errors.js";
 import { P } from "../../../radio/spinel/properties.js";
 import type { Session } from "../../../radio/spinel/session.js";
@@ -16,9 +16,9 @@ export function delaySeconds({ client }: Ncp): number {
 }
 
 /**
- * The firmware loses a request that comes while a pending dataset is out, and ignores one for the present channel.
- * So it gets only those that it will carry out, and for the others we send a newer pending dataset ourselves.
- * Old firmware gets none: it cannot withdraw one, and that of 2018 drops the PSKc from the network's dataset.
+ * The firmware's channel manager loses a request while a pending dataset exists, and ignores one for the present
+ * channel. In those cases we send a newer pending dataset ourselves. We always do so with old firmware: it cannot
+ * withdraw a request, and builds of 2018 drop the PSKc from the network's dataset.
  */
 export async function changeChannel(ncp: Ncp, session: Session, channel: number): Promise<void> {
   await withdrawChannelRequest(ncp, session);

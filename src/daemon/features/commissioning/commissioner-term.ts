@@ -24,7 +24,7 @@ interface Admission {
   endsAt: number;
 }
 
-/** The time from the commissioner's start to its stop, across any resets of the NCP. */
+/** Keeps the commissioner and its joiners from `start` to `stop`, across any resets of the NCP. */
 export class CommissionerTerm {
   #isOn = false;
   /** By the joiner's ID in hex. */
@@ -93,7 +93,7 @@ export class CommissionerTerm {
     this.#checkIn(CHECK_MS);
   }
 
-  /** Nothing comes back after the next reset. */
+  /** Drops our copy, so that the commissioner is not restored after the next reset. */
   forget(): void {
     [this.#isOn, this.#inNcp, this.#failedRestores] = [false, "whole", 0];
     this.#admissions.clear();
@@ -156,7 +156,7 @@ export class CommissionerTerm {
     }
   }
 
-  /** While the node is not attached the checks rest; attaching starts them again. */
+  /** Schedules the next check. There are none while the node is detached; attaching starts them again. */
   #checkIn(ms: number): void {
     this.#cancelCheck?.();
     if (this.#isOn && this.ncp.state === "associated")

@@ -13,7 +13,7 @@ const JOINER_PORT = 1000;
 const MAX_FLOWS = 64;
 const MAX_SECONDS = 24 * 60 * 60;
 
-/** Names a conversation from our side, whichever way the packet goes. */
+/** A key for the packet's flow (protocol, addresses and ports) that is the same in both directions. */
 function flowOf(packet: Buffer, inbound: boolean): string {
   const protocol = packet[NEXT_HEADER];
   const end = (isSource: boolean): string => {
@@ -37,7 +37,7 @@ export class InsecureTraffic {
 
   #permit: { port: number; protocol: number; cancel: Cancel } | undefined;
   #lastOpened: number | undefined;
-  /** Conversations that began without security, and are answered the same way. */
+  /** Flows that began without link security. Our replies go without it too. */
   readonly #flows = new Set<string>();
   readonly #update: () => Promise<void>;
 

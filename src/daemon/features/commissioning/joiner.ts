@@ -15,7 +15,7 @@ import { setAndKeep } from "../../ncp/settings.js";
 /** Both end before the minute after which wpantund's clients give up. */
 const JOINER_TIMEOUT_MS = 50_000;
 const ATTACH_TIMEOUT_MS = 50_000;
-/** Of the Vendor SW Version TLV. */
+/** The longest value of the Vendor SW Version TLV. */
 const MAX_VERSION_LENGTH = 16;
 
 const FAILURES = new Map<number, [ErrorCode, string]>([

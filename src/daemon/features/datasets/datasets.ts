@@ -46,7 +46,7 @@ function keepsKey(tlvs: Buffer, active: Buffer): boolean {
   return networkKey !== undefined && decodeDataset(tlvs).networkKey?.equals(networkKey) === true;
 }
 
-/** The leader's own rule, applied early to give the reason. */
+/** Applies the leader's timestamp rule before sending, since the leader's rejection gives no reason. */
 function checkSupersedes(tlvs: Buffer, active: Buffer, code: ErrorCode = "InvalidArgument"): void {
   const [next, present] = [decodeDataset(tlvs), decodeDataset(active)];
   if (keepsKey(tlvs, active) && (next.activeTimestamp ?? 0n) <= (present.activeTimestamp ?? -1n)) {

@@ -14,7 +14,7 @@ import type { Core } from "../../core.js";
 import type { Format, StateFile } from "../../ncp/state-file.js";
 import type { Request } from "./request.js";
 
-/** Not before the first use, which keeps the codec and the socket modules out of the daemon's start. */
+/** Loaded at first use, which keeps the codec and the socket modules out of the daemon's start. */
 export function loadDnsClient(): Promise<{ Request: typeof Request }> {
   return import("./request.js");
 }

@@ -19,7 +19,7 @@ export interface Plan {
   readonly signal: AbortSignal;
 }
 
-/** These speak of the server, not of the name, so another server may do better. */
+/** RCODEs that concern the server and not the name, so that the next server is worth asking. */
 const SERVER_FAULTS: readonly number[] = [Rcode.serverFailure, Rcode.notImplemented, Rcode.refused];
 
 function attempt({ clock, config, signal }: Plan, server: Server, call: Call): Promise<Reply> {
@@ -53,7 +53,7 @@ async function overTcp(plan: Plan, server: Server, query: Query): Promise<Reply>
   }
 }
 
-/** The dealings with one server. */
+/** One query to one server, with the fallbacks to TCP and to DNS without EDNS. */
 class Dialogue {
   #call: Call | undefined;
 

@@ -9,7 +9,7 @@ import { resolveAddress } from "./resolver.js";
 export type Outcome = Pick<DnsLookupResult, "status" | "addresses" | "reason">;
 export type Settings = Omit<Plan, "addresses">;
 
-/** When several domains fail, the status that tells the most is reported. */
+/** When several domains fail, the status that comes first in this list is reported. */
 const MOST_TELLING: readonly DnsLookupStatus[] = [
   "success",
   "no-entry-for-name",

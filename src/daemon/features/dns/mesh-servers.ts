@@ -20,7 +20,7 @@ export interface MeshView {
   readonly prefixes: readonly Published<OnMeshPrefix>[];
 }
 
-/** Who answers for one /64. */
+/** The DNS servers for one on-mesh /64. */
 export interface Domain {
   readonly addresses: string[];
   /** The addresses are those of the border routers themselves. */

@@ -87,7 +87,7 @@ export class Request {
     return { ...this.#settings, addresses: await this.serversFor(name) };
   }
 
-  /** From here on, the request ends when Thread stops. */
+  /** Reads the mesh's servers. From then on, the request is canceled if Thread stops. */
   async #mesh(): Promise<MeshView | undefined> {
     const { ncp } = this.core;
     const mesh = await readMesh(ncp);

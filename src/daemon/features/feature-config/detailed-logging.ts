@@ -11,7 +11,7 @@ import type { Format, StateFile } from "../../ncp/state-file.js";
 interface Preferences {
   isEnabled: boolean;
   level: LoggingLevel;
-  /** The firmware's priority before we changed it, until it has that one again. */
+  /** The firmware's original log level, kept until we have restored it. */
   firmwarePriority?: number;
 }
 

@@ -10,7 +10,7 @@ export class FirmwareUpgrade {
   isAutomatic = false;
   commands: { check?: Runner; upgrade?: Runner } = {};
 
-  /** Each version is dealt with once, and so is each fault. A bad image must not wear the flash out. */
+  /** Each version, and each fault, triggers at most one upgrade, so that a bad image cannot wear out the flash. */
   readonly #seen = new Set<string>();
 
   constructor(private readonly ncp: Ncp) {

@@ -97,7 +97,7 @@ export class Lowpan {
     await ncp.ready();
   }
 
-  /** Whatever can be known to be wrong is thrown here. Only what the air decides is left to `provisionFailed`. */
+  /** Throws for whatever can be checked beforehand. Failures that depend on other nodes go to `provisionFailed`. */
   async #provision(
     what: string,
     network: NetworkOptions,
@@ -122,7 +122,7 @@ export class Lowpan {
     this.changed.emit();
   }
 
-  /** A leave ends only the operation that is running. One that waited behind a scan would undo it. */
+  /** Repeats until no provisioning is left, since one that was queued behind a scan would undo the leave. */
   async #leave(): Promise<void> {
     do await leave(this.#ncp);
     while (this.#isProvisioning);

@@ -30,7 +30,7 @@ export function provisionNetwork(ncp: Ncp, options: NetworkOptions): Promise<voi
       const identity =
         identityOf(asked) ??
         (await discover(ncp, session, asked, channels).catch((error: unknown) => {
-          // A node that cannot lead would wait for ever on a channel and a PAN ID of its own invention.
+          // A node that cannot lead must find a peer: on a random channel and PAN ID it would wait for ever.
           if (!canLead || !hasCode(error, "NoPeer")) throw error;
         }));
       const given = { ...asked, ...identity };

@@ -13,7 +13,7 @@ import type { Accepted, Lowpan } from "./lowpan.js";
 import { scanEnergy, scanNetworks, type ScanRequest } from "./scanner.js";
 
 const NETWORK_TYPES = ["thread"];
-/** Of one reply. Anyone in range can answer a scan as often as they like. */
+/** The most results in one reply, since anyone in range can answer a scan any number of times. */
 const MAX_SCAN_RESULTS = 1000;
 
 async function answer(accepted: Accepted | Promise<Accepted>, wait: boolean = false): Promise<void> {
@@ -78,7 +78,7 @@ export function serveLowpan(lowpan: Lowpan, power: Power, { ncp, tunnel }: Core)
       lowpan.changed.on(onNew(identity, (value) => signal("IdentityChanged", { identity: value })));
       lowpan.changed.on(
         onNew(state, (value, previous) => {
-          // The node may attach before the recovery has ended, but Android's one way there leads through attaching.
+          // The node may attach before the recovery ends, but Android's state machine always passes through attaching.
           if (value === "attached" && previous !== "attaching") signal("StateChanged", { state: "attaching" });
           signal("StateChanged", { state: value });
         }),

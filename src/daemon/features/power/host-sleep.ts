@@ -3,7 +3,7 @@ import { Topic } from "../../../base/topic.js";
 import type { NcpState } from "../../../thread/network.js";
 import type { Ncp } from "../../ncp/ncp.js";
 
-/** Operations come in runs, and the host should not doze off between two. */
+/** The delay before sleep is allowed, so that the host does not suspend between two operations of a series. */
 const SETTLE_MS = 200;
 const BUSY_STATES: NcpState[] = [
   "uninitialized",

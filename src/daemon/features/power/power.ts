@@ -24,7 +24,7 @@ export class Power {
   tickleOnHostWake = false;
 
   #pins: Pins = {};
-  /** It was we who chose low power, not the user. */
+  /** The daemon put the NCP in low power, as opposed to the user, and must undo that itself. */
   #hasLoweredPower = false;
   #cancelSleep: Cancel | undefined;
 

@@ -1,5 +1,5 @@
-// DHCPv6 on the host. Firmware that has its own keeps the ports to itself, so this hears only what the firmware leaves.
-// It needs no socket: the ports are privileged and often taken, and routing locators are not on the interface.
+// The host's DHCPv6 client and server. Firmware that has its own does not pass those ports to the host. We read the
+// packet path and use no socket: the ports are privileged and often taken, and RLOCs are not on the interface.
 import { Topic } from "../../../../base/topic.js";
 import { P } from "../../../../radio/spinel/properties.js";
 import { locatorAddress } from "../../../../thread/addressing.js";
@@ -12,7 +12,7 @@ import { Lease } from "./lease.js";
 import { decodeMessage, type DhcpMessage, duidOf, encodeMessage, MessageType, Port } from "./message.js";
 import { answer } from "./server.js";
 
-/** Past so many packets that the NCP has not taken yet, more are dropped. Clients ask again. */
+/** With this many messages waiting for the NCP, further ones are dropped. DHCPv6 clients retransmit. */
 const MAX_UNSENT = 4;
 
 export class HostDhcp {
@@ -36,7 +36,7 @@ export class HostDhcp {
     return this.core.ncp.store.wanted.prefixes.filter(({ isServed }) => isServed);
   }
 
-  /** A node that keeps only stable Network Data knows a server by no other address. */
+  /** The ALOCs of our DHCPv6 agent. A node that keeps only stable Network Data addresses the server by these. */
   agentAddresses(): string[] {
     const own = this.#routingLocator();
     if (own === undefined) return [];
@@ -84,7 +84,7 @@ export class HostDhcp {
       .sort((left, right) => preferenceOf(right.flags >> 8) - preferenceOf(left.flags >> 8));
     const source = this.#routingLocator();
     if (source === undefined || servers.length === 0) return;
-    // Only the server that the message names takes a release, and there is no second try.
+    // Release is sent only once, so it goes to every server. The one that it names acts on it.
     const turn = attempt % servers.length;
     for (const { rloc16 } of message.type === MessageType.release ? servers : servers.slice(turn, turn + 1)) {
       const destination = locatorAddress(source, rloc16);

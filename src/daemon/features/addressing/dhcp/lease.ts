@@ -7,7 +7,7 @@ import { type DhcpMessage, DhcpStatus, elapsedTime, type LeasedAddress, MessageT
 
 const FIRST_RETRY_MS = 1000;
 const LAST_RETRY_MS = 120_000;
-/** After so many unanswered messages the request counts as failed, though it goes on. */
+/** After this many unanswered Solicits the request is reported as failed. The client keeps trying. */
 const PATIENCE = 5;
 const RENEW_MARGIN_MS = 60_000;
 
@@ -48,7 +48,7 @@ export class Lease {
     this.#ask(MessageType.solicit);
   }
 
-  /** Whether the message answers this client's open question. */
+  /** Returns whether the message is the reply to this client's open transaction. */
   receive({ type, transaction, clientId, serverId, status, associations }: DhcpMessage): boolean {
     if (type !== MessageType.reply || transaction !== this.#transaction) return false;
     if (!serverId || !clientId?.equals(this.host.clientId)) return false;
@@ -64,7 +64,7 @@ export class Lease {
     return true;
   }
 
-  /** Tells the server once. RFC 8415 section 18.2.7 lets a client give up without an answer. */
+  /** Sends Release once. RFC 8415 section 18.2.7 lets a client give up without a reply. */
   release(): void {
     if (this.binding) this.host.send(this.#message(MessageType.release, randomInt(2 ** 24), 0), 0);
     this.close();
@@ -126,7 +126,7 @@ export class Lease {
     ];
   }
 
-  /** A timer can fire a little before the clock shows its time. */
+  /** Sets the time to the past, since a timer can fire a little before the clock reaches `preferredUntil`. */
   #deprecate(): void {
     this.binding &&= { ...this.binding, preferredUntil: -Infinity };
     this.host.changed();

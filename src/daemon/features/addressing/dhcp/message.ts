@@ -63,7 +63,7 @@ export interface DhcpMessage {
   status?: number;
   associations: Association[];
   delegations?: Delegation[];
-  /** How much a server wants to be chosen, up to 255. */
+  /** The Preference option, from 0 to 255. Clients choose the server with the highest. */
   preference?: number;
   /** SOL_MAX_RT, in seconds: the server's own limit for the time between two Solicit messages. */
   maxSolicitInterval?: number;

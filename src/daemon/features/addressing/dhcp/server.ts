@@ -4,7 +4,7 @@ import { INFINITE_LIFETIME } from "../../../../thread/addressing.js";
 import { addressFromEui64, inPrefix, type Prefix } from "../../../../thread/ipv6.js";
 import { type Association, type DhcpMessage, DhcpStatus, eui64Of, MessageType } from "./message.js";
 
-/** With eight prefixes in each, so many still fit in one packet. */
+/** With this many IA_NA options of eight addresses each, a reply still fits in one packet. */
 const MAX_ASSOCIATIONS = 3;
 const MAX_PREFIXES = 8;
 
