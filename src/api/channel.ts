@@ -68,21 +68,21 @@ export class Channel<A extends Api> {
     const daemon = await this.bus.ask<string>("GetNameOwner", "s", busNameOf(this.interfaceName)).catch(() => "");
     signal?.throwIfAborted();
     const unread: Dictionary[] = [];
-    const news = new Topic();
+    const updated = new Topic();
     const call = { isOver: false };
     const stopListening = this.#listen(CONTROL.name, "Progress", ([serial, item], { sender }) => {
       if (sender === daemon && serial === message.serial && unread.length < MAX_UNREAD) unread.push(item as Dictionary);
-      news.emit();
+      updated.emit();
     });
     const reply = awaitedLater(
       send(this.target, message).finally(() => {
         call.isOver = true;
-        news.emit();
+        updated.emit();
       }),
     );
     try {
       while (!call.isOver || unread.length > 0) {
-        await until(news, () => call.isOver || unread.length > 0, signal);
+        await until(updated, () => call.isOver || unread.length > 0, signal);
         for (const item of unread.splice(0)) {
           signal?.throwIfAborted();
           yield item;

@@ -29,8 +29,8 @@ export class Connection {
   /** Like `interface`, but fails unless a daemon serves it now. */
   async open(name: string = DEFAULT_INTERFACE, { needs = [], signal }: OpenOptions = {}): Promise<WpanInterface> {
     const wpan = this.interface(name);
-    const offering = await introspect({ bus: this.bus, interfaceName: name }, signal);
-    const lacking = needs.find((api) => !offering.has(api));
+    const introspection = await introspect({ bus: this.bus, interfaceName: name }, signal);
+    const lacking = needs.find((api) => !introspection.has(api));
     if (lacking === undefined) return wpan;
     throw new WpanError("NotSupported", `the daemon of ${name} does not have ${quoted(lacking)}`);
   }

@@ -8,7 +8,7 @@ import { type Message, MessageType } from "../dbus/message.js";
 import { PROPERTIES } from "../dbus/standard.js";
 import { MAX_UNREAD } from "./channel.js";
 import { busNameOf, CONTROL_INTERFACE, pathOf } from "./names.js";
-import { introspect, type Offering, subscribe, type Target } from "./target.js";
+import { introspect, type Introspection, subscribe, type Target } from "./target.js";
 import { plain, type Value } from "./values.js";
 
 /** `source` is a D-Bus interface. wpantund's named properties come from `org.wpantund.Control1`. */
@@ -20,7 +20,7 @@ export type WpanEvent =
 
 const OUR_INTERFACES = /^org\.wpantund\.\w+1$/;
 
-function eventsIn({ interface: source, member, body }: Message, offering: Offering): WpanEvent[] {
+function eventsIn({ interface: source, member, body }: Message, introspection: Introspection): WpanEvent[] {
   const values = body.map(plain);
   if (source === PROPERTIES.name) {
     const changes = Object.entries(values[1] as Record<string, Value>);
@@ -29,7 +29,7 @@ function eventsIn({ interface: source, member, body }: Message, offering: Offeri
   if (!OUR_INTERFACES.test(source)) return [];
   if (source === CONTROL_INTERFACE && member === "PropChanged")
     return [{ kind: "property", source, name: String(body[0]), value: values[1] ?? "" }];
-  const names = offering.get(source)?.get(member);
+  const names = introspection.get(source)?.get(member);
   const args = Object.fromEntries(values.map((value, index) => [names?.[index] ?? `arg${index}`, value]));
   return [{ kind: "signal", source, name: member, args }];
 }
@@ -46,40 +46,40 @@ function concerns({ interfaceName }: Target, message: Message): boolean {
 export async function* eventsOf(target: Target, signal?: AbortSignal): AsyncGenerator<WpanEvent, void> {
   const { bus, interfaceName } = target;
   const unread: Message[] = [];
-  const news = new Topic();
+  const updated = new Topic();
   const line: { lost: number; failure?: WpanError } = { lost: 0 };
   const cleanups: Cancel[] = [
     bus.messages.on((message) => {
       if (!concerns(target, message)) return;
       if (unread.length < MAX_UNREAD) unread.push(message);
       else line.lost++;
-      news.emit();
+      updated.emit();
     }),
     bus.closed.on((error) => {
       line.failure = error;
-      news.emit();
+      updated.emit();
     }),
   ];
   try {
     const busName = busNameOf(interfaceName);
     cleanups.push(await subscribe(bus, `sender='${BUS_NAME}',member='NameOwnerChanged',arg0='${busName}'`));
     cleanups.push(await subscribe(bus, `sender='${busName}',path='${pathOf(interfaceName)}'`));
-    let offering = await introspect(target, signal);
+    let introspection = await introspect(target, signal);
     yield { kind: "daemon", isRunning: true };
     for (;;) {
-      await until(news, () => unread.length > 0 || line.failure !== undefined, signal);
+      await until(updated, () => unread.length > 0 || line.failure !== undefined, signal);
       if (line.failure && unread.length === 0) throw line.failure;
       const count = line.lost;
       line.lost = 0;
       for (const message of unread.splice(0)) {
         signal?.throwIfAborted();
         if (message.sender !== BUS_NAME) {
-          yield* eventsIn(message, offering);
+          yield* eventsIn(message, introspection);
           continue;
         }
         const isRunning = message.body[2] !== "";
         // The new daemon may be another version. If it has gone again already, the next event says so.
-        if (isRunning) offering = await introspect(target, signal).catch(() => offering);
+        if (isRunning) introspection = await introspect(target, signal).catch(() => introspection);
         yield { kind: "daemon", isRunning };
       }
       if (count > 0) yield { kind: "lost", count };

@@ -13,7 +13,7 @@ export interface Target {
 }
 
 /** The argument names of each signal, by D-Bus interface and member. */
-export type Offering = ReadonlyMap<string, ReadonlyMap<string, string[]>>;
+export type Introspection = ReadonlyMap<string, ReadonlyMap<string, string[]>>;
 
 export function callTo({ interfaceName }: Target, source: string, member: string): Message {
   return new Message({ destination: busNameOf(interfaceName), path: pathOf(interfaceName), interface: source, member });
@@ -50,7 +50,7 @@ function elements(xml: string, tag: string): [name: string, content: string][] {
 }
 
 /** Asks the daemon for its interfaces and signals, which may be newer than this library. */
-export async function introspect(target: Target, signal?: AbortSignal): Promise<Offering> {
+export async function introspect(target: Target, signal?: AbortSignal): Promise<Introspection> {
   const [xml] = await send(target, callTo(target, INTROSPECTABLE, "Introspect"), signal);
   const signalsIn = (members: string): Map<string, string[]> =>
     new Map(elements(members, "signal").map(([name, args]) => [name, elements(args, "arg").map(([arg]) => arg)]));

@@ -11,7 +11,7 @@ import { listSerialPorts } from "../radio/link/serial.js";
 import { checkTun, explainAbsence } from "./absence.js";
 import { checkLegacyFirewall } from "./legacy-firewall.js";
 import { examinePort, isSamePort, parsePort, type PortResult } from "./named-port.js";
-import { listPorts, rivalsFor } from "./ports.js";
+import { listPorts, conflictsFor } from "./ports.js";
 import type { Report } from "./report.js";
 
 export { render } from "./report.js";
@@ -47,9 +47,9 @@ async function askDaemon(bus: Bus, interfaceName: string, signal: AbortSignal): 
   const served = (await connection.list()).map(({ name }) => name);
   if (!served.includes(interfaceName)) return { findings: await explainAbsence(bus, interfaceName, served) };
   const wpan = connection.interface(interfaceName);
-  const patience = AbortSignal.timeout(STATUS_WAIT_MS);
-  const status = await wpan.status({ signal: AbortSignal.any([signal, patience]) }).catch((error: unknown) => {
-    if (!patience.aborted) throw error;
+  const timeout = AbortSignal.timeout(STATUS_WAIT_MS);
+  const status = await wpan.status({ signal: AbortSignal.any([signal, timeout]) }).catch((error: unknown) => {
+    if (!timeout.aborted) throw error;
   });
   const remedy = `restart it, as with "systemctl restart wpand@${interfaceName}"`;
   const unfit = (fault: string): DaemonResult => ({
@@ -81,14 +81,14 @@ async function examineBus(interfaceName: string, signal: AbortSignal): Promise<D
 /** The ports matter unless a daemon has a radio that answers, or one that is not on a serial port. */
 async function surveyPorts({ findings, socketPath }: DaemonResult): Promise<PortResult> {
   const isServed = socketPath !== undefined;
-  const isAmiss = ({ subject, verdict }: Finding): boolean => ["radio", "line"].includes(subject) && verdict !== "ok";
-  if (isServed && !(findings.some(isAmiss) && attempt(() => parsePort(socketPath)))) return { findings: [] };
+  const hasFault = ({ subject, verdict }: Finding): boolean => ["radio", "line"].includes(subject) && verdict !== "ok";
+  if (isServed && !(findings.some(hasFault) && attempt(() => parsePort(socketPath)))) return { findings: [] };
   const ports = listPorts(await listSerialPorts());
   const next =
     ports.length === 0
       ? warning("port", "this machine has no serial port", 'plug the radio in, and read "dmesg"')
       : warning("port", "no port was probed", 'run "wpanctl doctor PORT" while no daemon has the port');
-  return { ports, findings: [...ports.flatMap(rivalsFor), next] };
+  return { ports, findings: [...ports.flatMap(conflictsFor), next] };
 }
 
 export async function examine(interfaceName: string, port: string | undefined, signal: AbortSignal): Promise<Report> {

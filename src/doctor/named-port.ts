@@ -5,7 +5,7 @@ import { type Finding, problem } from "../base/findings.js";
 import { shellWord } from "../base/text.js";
 import { DEFAULT_BAUD, formatSerial, parseEndpoint, type SerialEndpoint } from "../radio/link/endpoint.js";
 import { targetOf } from "./files.js";
-import { describePort, type Port, rivalsFor } from "./ports.js";
+import { describePort, type Port, conflictsFor } from "./ports.js";
 import type { Holder } from "./processes.js";
 
 export interface PortResult {
@@ -39,14 +39,19 @@ export async function examinePort(
   signal: AbortSignal,
 ): Promise<PortResult> {
   const port = describePort(endpoint.path);
-  const [ports, rivals, users] = port ? [[port], rivalsFor(port), usersOf(port)] : [undefined, [], []];
+  const [ports, conflicts, users] = port ? [[port], conflictsFor(port), usersOf(port)] : [undefined, [], []];
   if (users.length > 0) {
     const names = users.map(({ name, pid }) => `${name} (${pid})`).join(" and ");
     const finding = problem("port", `${endpoint.path} is in use by ${names}, and was left alone`, "stop that program");
-    return { ports, findings: [...rivals, finding] };
+    return { ports, findings: [...conflicts, finding] };
   }
   const { finding, firmware, setting } = await (await import("./probe.js")).probe(endpoint, signal);
   const path = setting && formatSerial({ ...endpoint, ...setting, path: port?.stablePath ?? endpoint.path });
   const naming = interfaceName === DEFAULT_INTERFACE ? "" : ` -I ${interfaceName}`;
-  return { ports, findings: [...rivals, finding], firmware, command: path && `wpand -s ${shellWord(path)}${naming}` };
+  return {
+    ports,
+    findings: [...conflicts, finding],
+    firmware,
+    command: path && `wpand -s ${shellWord(path)}${naming}`,
+  };
 }

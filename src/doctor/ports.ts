@@ -79,7 +79,7 @@ export function listPorts(listed: readonly ListedPort[], root: string = "/"): Po
 }
 
 /** Warns of other users of the port: ModemManager and the kernel's console. */
-export function rivalsFor({ path, isConsole, isTakenForModem, holders }: Port): Finding[] {
+export function conflictsFor({ path, isConsole, isTakenForModem, holders }: Port): Finding[] {
   const rule = 'give the radio ENV{ID_MM_DEVICE_IGNORE}="1" in a udev rule, or remove ModemManager';
   const console = "if the radio is on it, take its console= off the kernel's command line and disable its serial-getty";
   const isModem = isTakenForModem || holders.some(({ name }) => name === "ModemManager");

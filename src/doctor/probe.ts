@@ -12,9 +12,9 @@ import { Session } from "../radio/spinel/session.js";
 import { Line } from "./line.js";
 
 const BAUD_RATES = [DEFAULT_BAUD, 460_800, 1_000_000, 921_600, 230_400, 57_600, 38_400, 2_000_000];
-const QUICK_MS = 500;
+const SHORT_WAIT_MS = 500;
 /** For the first try, since opening the port may have restarted the board; and for a chip that answered late. */
-const PATIENT_MS = 2000;
+const LONG_WAIT_MS = 2000;
 
 const ignore = (): void => undefined;
 const NO_LOG: Logger = { error: ignore, warn: ignore, notice: ignore, info: ignore, debug: ignore };
@@ -80,13 +80,13 @@ function noAnswer({ path, deassert }: SerialEndpoint, settings: Setting[], bytes
 async function search(line: Line, endpoint: SerialEndpoint, signal: AbortSignal): Promise<Probed> {
   const settings = settingsFor(endpoint);
   let [bytes, lateReplies] = [0, 0];
-  for (const waitMs of [QUICK_MS, PATIENT_MS]) {
+  for (const waitMs of [SHORT_WAIT_MS, LONG_WAIT_MS]) {
     for (const setting of settings) {
       await line.use(setting);
       const client = new SpinelClient(line, systemClock, NO_LOG);
       // Each change of settings asserts DTR and RTS for a moment.
       const mayHaveReset = setting === settings[0] || endpoint.deassert;
-      const probed = await ask(new Session(client, signal), setting, mayHaveReset ? PATIENT_MS : waitMs);
+      const probed = await ask(new Session(client, signal), setting, mayHaveReset ? LONG_WAIT_MS : waitMs);
       if (probed) return probed;
       if (line.loss) throw new WpanError("LinkDown", `lost ${endpoint.path}: ${line.loss}; check its cable and power`);
       bytes += client.counters.bytesReceived;

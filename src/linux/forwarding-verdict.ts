@@ -57,13 +57,13 @@ function applies({ interfaces, condition, verdict }: Rule, { isReply }: Crossing
   return verdict?.kind === "drop" || verdict?.kind === "return" ? false : undefined;
 }
 
-function passes(chain: ForwardChain, crossing: Crossing, doubtfulRulesApply: boolean): boolean {
+function passes(chain: ForwardChain, crossing: Crossing, unknownRulesMatch: boolean): boolean {
   const walk = (name: string, depth: number): "accept" | "drop" | undefined => {
     for (const rule of depth > MAX_DEPTH ? [] : chain.rulesOf(name)) {
       const { verdict, interfaces } = rule;
       if (!verdict || !interfaces.every((test) => holds(test, crossing))) continue;
       const isSure = applies(rule, crossing);
-      if (!(isSure ?? doubtfulRulesApply)) continue;
+      if (!(isSure ?? unknownRulesMatch)) continue;
       if (!("chain" in verdict)) return verdict.kind === "return" ? undefined : verdict.kind;
       const outcome = walk(verdict.chain, depth + 1);
       if (outcome === "accept" || (isSure && (outcome === "drop" || verdict.kind === "goto"))) return outcome;
@@ -95,17 +95,17 @@ export interface Blockage {
 
 /** Finds the chain that drops, or may drop, packets on one of these paths. */
 export function findBlockage(paths: readonly [chains: readonly ForwardChain[], Crossing][]): Blockage | undefined {
-  const hindered = paths
+  const blocking = paths
     .flatMap(([chains, crossing]) =>
       chains.map((chain) => ({ chain, crossing, share: forwardedShare(chain, crossing) })),
     )
     .filter(({ share }) => share !== "all");
-  const worst = hindered.find(({ share }) => share === "none") ?? hindered[0];
+  const worst = blocking.find(({ share }) => share === "none") ?? blocking[0];
   if (!worst) return undefined;
   const { chain, crossing, share } = worst;
   const firewall = `the firewall (${[chain.table ?? chain.tool, chain.name].join(" ")})`;
   const effect = `${share === "none" ? "drops" : "may drop"} packets from ${crossing.from} to ${crossing.to}`;
-  const commands = hindered.map((each) => commandToAccept(each.chain, each.crossing)).join(" && ");
+  const commands = blocking.map((each) => commandToAccept(each.chain, each.crossing)).join(" && ");
   return { isCertain: share === "none", message: `${firewall} ${effect}; run "${commands}"` };
 }
 

@@ -8,8 +8,8 @@ import { decodeMessages, type NetlinkMessage } from "./netlink-format.js";
 import { openNetlinkSocket, RECEIVE_ROOM } from "./netlink.js";
 
 /** After each callback we pause ten times as long as it took, so that a flood of notices cannot take over the CPU. */
-const REST_FACTOR = 10;
-const SHORTEST_REST_MS = 20;
+const PAUSE_FACTOR = 10;
+const MIN_PAUSE_MS = 20;
 
 export interface NetlinkWatch {
   readonly groups: number;
@@ -24,15 +24,15 @@ export interface NetlinkWatch {
 export function watchNetlink({ groups, protocol, concerns, onChange }: NetlinkWatch): Cancel {
   const received = Buffer.alloc(RECEIVE_ROOM);
   let [isDue, hasMissed, isCanceled] = [false, false, false];
-  let cancelRest: Cancel | undefined;
+  let cancelPause: Cancel | undefined;
 
   const callIfDue = (): void => {
-    if (!isDue || cancelRest || isCanceled) return;
+    if (!isDue || cancelPause || isCanceled) return;
     const [began, missed] = [systemClock.now(), hasMissed];
     isDue = hasMissed = false;
     onChange(missed);
-    cancelRest = systemClock.after(Math.max(SHORTEST_REST_MS, REST_FACTOR * (systemClock.now() - began)), () => {
-      cancelRest = undefined;
+    cancelPause = systemClock.after(Math.max(MIN_PAUSE_MS, PAUSE_FACTOR * (systemClock.now() - began)), () => {
+      cancelPause = undefined;
       callIfDue();
     });
   };
@@ -60,7 +60,7 @@ export function watchNetlink({ groups, protocol, concerns, onChange }: NetlinkWa
   let socket = listen();
   return () => {
     isCanceled = true;
-    cancelRest?.();
+    cancelPause?.();
     socket.destroy();
   };
 }

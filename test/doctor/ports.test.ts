@@ -5,7 +5,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { type CommandLine, Program } from "../../scripts/lab/process.js";
 import { explained } from "../../src/base/findings.js";
 import { shellWord } from "../../src/base/text.js";
-import { listPorts, rivalsFor } from "../../src/doctor/ports.js";
+import { conflictsFor, listPorts } from "../../src/doctor/ports.js";
 import { deviceNumbers } from "../../src/doctor/processes.js";
 import { openPty } from "../../src/linux/pty.js";
 import { scratchDirectory } from "../support/directory.js";
@@ -60,7 +60,7 @@ test("it lists the ports that have hardware, with their names and who may open t
     { stablePath: `${root}/dev/serial/by-id/usb-Dongle-if00`, product: "Dongle (1915:cafe)", openTo: "root" },
     { path: `${root}/dev/ttyAMA0`, openTo: "everyone", holders: [] },
   ]);
-  expect(ports.flatMap(rivalsFor).map(({ message }) => message)).toEqual([
+  expect(ports.flatMap(conflictsFor).map(({ message }) => message)).toEqual([
     `${root}/dev/ttyAMA0 is the kernel's console`,
   ]);
   chmodSync(dongle, 0o660);
@@ -78,13 +78,13 @@ test("it names who holds a port, and who has a lock file for it", async () => {
 test("it warns of ModemManager unless udev tells that to keep off", async () => {
   const { root, write, dongle } = setUp();
   const tags = `run/udev/data/c${deviceNumbers(statSync(dongle).rdev).join(":")}`;
-  const rivals = () => rivalsFor(listPorts([], root)[0]!);
+  const conflicts = () => conflictsFor(listPorts([], root)[0]!);
   write(tags, "E:ID_MM_CANDIDATE=1");
-  expect(rivals()).toEqual([]);
+  expect(conflicts()).toEqual([]);
   await running("sh", "-c", "printf ModemManager >/proc/$$/comm; echo ready; kill -STOP $$");
-  expect(rivals()[0]?.remedy).toContain("ID_MM_DEVICE_IGNORE");
+  expect(conflicts()[0]?.remedy).toContain("ID_MM_DEVICE_IGNORE");
   write(tags, "E:ID_MM_CANDIDATE=1\nE:ID_MM_DEVICE_IGNORE=1");
-  expect(rivals()).toEqual([]);
+  expect(conflicts()).toEqual([]);
 });
 
 test("a message splits into cause and remedy, and a path stays one word", () => {

@@ -13,7 +13,7 @@ import type { Report, Run } from "./service.js";
 const FORWARDING_SWITCHES = { ipv6: "net.ipv6.conf.all.forwarding", ipv4: "net.ipv4.ip_forward" };
 const RECHECK_MS = 30_000;
 /** After a check, `checkNow` pauses this many times as long as it took, to bound the CPU that status reads use. */
-const REST_FACTOR = 4;
+const PAUSE_FACTOR = 4;
 
 /** The LAN's interface, followed by name, so that it may go down, be renumbered or be made anew. */
 export class InfraLink {
@@ -27,7 +27,7 @@ export class InfraLink {
   /** Undefined while there is no such interface. */
   facts: LinkFacts | undefined;
   readonly #firewall = new ForwardChains();
-  #restsUntil = -Infinity;
+  #pausedUntil = -Infinity;
 
   constructor(
     readonly name: string,
@@ -61,7 +61,7 @@ export class InfraLink {
 
   /** Has every service look at the host, unless they have just done so. */
   checkNow(): void {
-    if (this.clock.now() >= this.#restsUntil) this.#check();
+    if (this.clock.now() >= this.#pausedUntil) this.#check();
   }
 
   /** The report of a service that runs, and needs the host's firewall to forward packets. We never change its rules. */
@@ -98,12 +98,12 @@ export class InfraLink {
   #check(): void {
     const began = this.clock.now();
     // A service that reports a change has its status read, which must not start a check within this one.
-    this.#restsUntil = Infinity;
+    this.#pausedUntil = Infinity;
     try {
       this.#read();
       this.recheck.emit();
     } finally {
-      this.#restsUntil = this.clock.now() + REST_FACTOR * (this.clock.now() - began);
+      this.#pausedUntil = this.clock.now() + PAUSE_FACTOR * (this.clock.now() - began);
     }
   }
 

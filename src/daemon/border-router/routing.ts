@@ -21,7 +21,7 @@ import type { Site } from "./site.js";
 const MAX_MESSAGE_LENGTH = 1240;
 const ALL_NODES = "ff02::1";
 
-function tellState({ infra }: Site, session: Session, index: number, isRunning: boolean): Promise<unknown> {
+function sendInfraState({ infra }: Site, session: Session, index: number, isRunning: boolean): Promise<unknown> {
   // Link-local addresses go first, since the firmware recognizes its own advertisements by their source.
   const addresses = [...(infra.facts?.addresses ?? [])]
     .sort((left, right) => Number(isLinkLocal(right)) - Number(isLinkLocal(left)))
@@ -34,9 +34,9 @@ function describe({ infra, leader, tunnel }: Site, routes: string[]): Report {
   if (routes.length === 0) return ["waiting", "the firmware has not advertised a route yet"];
   const obstacle = ipv6Obstacle(tunnel.name);
   if (obstacle) return ["off", obstacle];
-  const isDeaf = readSysctl("net", "ipv6", "conf", infra.name, "accept_ra") === "1";
+  const ignoresOtherRouters = readSysctl("net", "ipv6", "conf", infra.name, "accept_ra") === "1";
   const advice = `; this host ignores the LAN's other routers until "sysctl net/ipv6/conf/${infra.name}/accept_ra=2"`;
-  const detail = `advertises ${routes.join(", ")} on ${infra.name}${isDeaf ? advice : ""}`;
+  const detail = `advertises ${routes.join(", ")} on ${infra.name}${ignoresOtherRouters ? advice : ""}`;
   return infra.checkFirewall(
     detail,
     bothWays(infra.name, tunnel.name).map((crossing) => ["ipv6", crossing]),
@@ -48,7 +48,7 @@ async function start(site: Site, run: Run): Promise<void> {
   const session = await run.needNcp();
   const index = await infra.need(run);
   // After a restart of the daemon the firmware is still routing, though the recovery has taken its prefixes away.
-  await withFirmwareOption("OT_BORDER_ROUTING and OT_NCP_INFRA_IF", tellState(site, session, index, false));
+  await withFirmwareOption("OT_BORDER_ROUTING and OT_NCP_INFRA_IF", sendInfraState(site, session, index, false));
   await infra.needForwarding(run, "ipv6");
 
   const socket = openRaw(() => new NdSocket({ name: infra.name, index }));
@@ -86,8 +86,8 @@ async function start(site: Site, run: Run): Promise<void> {
   );
 
   // The firmware answers this with a last advertisement, which withdraws its routes.
-  run.defer(() => tellState(site, session, index, false));
-  const update = coalesce(async () => void (run.signal.aborted || (await tellState(site, session, index, true))));
+  run.defer(() => sendInfraState(site, session, index, false));
+  const update = coalesce(async () => void (run.signal.aborted || (await sendInfraState(site, session, index, true))));
   run.on(infra.changed, update);
   for (const topic of [leader.changed, infra.recheck]) run.on(topic, report);
   report();

@@ -8,8 +8,8 @@ import type { Beacon } from "../../thread/network.js";
 import { readDataset } from "./dataset.js";
 import { resume, startThread, stopThread } from "./lifecycle.js";
 import type { Ncp } from "./ncp.js";
-import { completeDataset, type Site } from "./new-dataset.js";
-import { holdsFields, presetFields, requireUsable } from "./presets.js";
+import { completeDataset, type ChannelAndPan } from "./new-dataset.js";
+import { hasFields, presetFields, requireUsable } from "./presets.js";
 import { acceptNetwork, provision, replacingNetwork, untilAttached } from "./provisioning.js";
 import { discoverScan } from "./scan.js";
 
@@ -19,7 +19,7 @@ const SEARCH_MS = 8000;
 const MIN_PARENT_WAIT_MS = 2500;
 const MAX_NETWORKS_TRIED = 3;
 /** An active timestamp older than any formed network's, so that such a network's dataset wins when the two meet. */
-export const YIELDING_TIMESTAMP = 0n;
+export const OLDEST_TIMESTAMP = 0n;
 
 /**
  * The firmware's present value of each field. Scripts rely on its defaults for the fields that they leave out: nodes
@@ -39,34 +39,40 @@ async function fieldsInFirmware(session: Session): Promise<Dataset> {
 }
 
 /** The networks that match `given`, the strongest first. A given PAN ID decides alone, as it does for Thread. */
-async function networksInRange(ncp: Ncp, session: Session, given: Dataset): Promise<Site[]> {
+async function networksInRange(ncp: Ncp, session: Session, given: Dataset): Promise<ChannelAndPan[]> {
   const { channel, panId, networkName, extendedPanId } = given;
-  const isMeant = (beacon: Beacon): boolean =>
+  const matches = (beacon: Beacon): boolean =>
     panId === undefined
       ? (networkName ?? beacon.networkName) === beacon.networkName &&
         (extendedPanId ?? beacon.extendedPanId).equals(beacon.extendedPanId)
       : panId === beacon.panId;
   const heard: Beacon[] = [];
   await discoverScan(ncp, session, channel === undefined ? undefined : [channel], (beacon) => heard.push(beacon));
-  const sites = heard
-    .filter(isMeant)
+  const networks = heard
+    .filter(matches)
     .sort((left, right) => right.rssi - left.rssi)
-    .map(({ channel, panId }): [string, Site] => [`${channel} ${panId}`, { channel, panId }]);
-  return [...new Map(sites).values()].slice(0, MAX_NETWORKS_TRIED);
+    .map(({ channel, panId }): [string, ChannelAndPan] => [`${channel} ${panId}`, { channel, panId }]);
+  return [...new Map(networks).values()].slice(0, MAX_NETWORKS_TRIED);
 }
 
 async function canLead(ncp: Ncp, session: Session): Promise<boolean> {
   return (ncp.facts.mode & Mode.fullDevice) !== 0 && (await session.getIfSupported(P.routerEligible)) === true;
 }
 
-/** Joins the first of `sites` that takes the key. Failing that it starts on `own`, where a router comes to lead. */
-async function joinOrStart(ncp: Ncp, session: Session, sites: Site[], own: Dataset, deadline: number): Promise<void> {
+/** Joins the first of `networks` that takes the key. Failing that it starts on `own`, where a router comes to lead. */
+async function joinOrStart(
+  ncp: Ncp,
+  session: Session,
+  networks: ChannelAndPan[],
+  own: Dataset,
+  deadline: number,
+): Promise<void> {
   const keyIndex = await session.get(P.keyIndex);
   // Without a timestamp the node cannot lead, and takes the whole dataset from its parent.
-  const borrowed = { ...own, activeTimestamp: undefined };
-  for (const [index, site] of sites.entries()) {
-    const share = (deadline - ncp.clock.now()) / (sites.length - index);
-    await provision(ncp, session, { ...borrowed, ...site }, [], keyIndex);
+  const untimestamped = { ...own, activeTimestamp: undefined };
+  for (const [index, network] of networks.entries()) {
+    const share = (deadline - ncp.clock.now()) / (networks.length - index);
+    await provision(ncp, session, { ...untimestamped, ...network }, [], keyIndex);
     await startThread(session);
     try {
       await untilAttached(ncp, session, Math.max(share, MIN_PARENT_WAIT_MS));
@@ -76,7 +82,7 @@ async function joinOrStart(ncp: Ncp, session: Session, sites: Site[], own: Datas
       await stopThread(session);
     }
   }
-  await provision(ncp, session, (await canLead(ncp, session)) ? own : borrowed, [], keyIndex);
+  await provision(ncp, session, (await canLead(ncp, session)) ? own : untimestamped, [], keyIndex);
   await startThread(session);
 }
 
@@ -90,17 +96,17 @@ export function attachByFields(ncp: Ncp): Promise<void> {
     const { commissioned } = ncp.facts;
     const presets = commissioned ? decodeDataset(ncp.store.wanted.presets) : requireUsable(ncp, presetFields(ncp));
     // A dataset that was imported after the fields were set has overruled them.
-    const isByFields = Object.keys(presets).length > 0 && (!commissioned || holdsFields(tlvs, presets));
+    const isByFields = Object.keys(presets).length > 0 && (!commissioned || hasFields(tlvs, presets));
     if (ncp.isRunning || !isByFields) return resume(ncp, session, tlvs);
 
     const given = { ...presets, ...decodeDataset(tlvs) };
     const deadline = ncp.clock.now() + SEARCH_MS;
-    const sites = await networksInRange(ncp, session, given);
-    if (commissioned && sites.length === 0) return resume(ncp, session, tlvs, { presets: Buffer.alloc(0) });
-    const fields = { activeTimestamp: YIELDING_TIMESTAMP, ...(await fieldsInFirmware(session)), ...given };
+    const networks = await networksInRange(ncp, session, given);
+    if (commissioned && networks.length === 0) return resume(ncp, session, tlvs, { presets: Buffer.alloc(0) });
+    const fields = { activeTimestamp: OLDEST_TIMESTAMP, ...(await fieldsInFirmware(session)), ...given };
     const own = await completeDataset(ncp, session, fields, {});
     await replacingNetwork(ncp, session, async () => {
-      await joinOrStart(ncp, session, sites, own, deadline);
+      await joinOrStart(ncp, session, networks, own, deadline);
       await acceptNetwork(ncp, session, []);
     });
   });

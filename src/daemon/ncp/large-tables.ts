@@ -14,7 +14,7 @@ import type { ExternalRoute } from "../../thread/network.js";
 import type { Ncp } from "./ncp.js";
 
 /** A table with fewer entries fits 512 bytes even if all are this node's own, which the firmware lists twice. */
-const FEWEST_RISKY_ENTRIES = 10;
+const LARGE_TABLE_ENTRIES = 10;
 
 type Kind = "gateways" | "routes";
 
@@ -65,7 +65,7 @@ function guard<T>(ncp: Ncp, table: Readable<T>, kind: Kind, derive: (session: Se
     if (!unasked) return;
     // Malformed Network Data is reported elsewhere, by the features that use it.
     const entries = attempt(() => entriesOf(networkData, kind, false)) ?? [];
-    if (tooLargeIn?.aborted === false || entries.length >= FEWEST_RISKY_ENTRIES) void refresh();
+    if (tooLargeIn?.aborted === false || entries.length >= LARGE_TABLE_ENTRIES) void refresh();
   });
 }
 

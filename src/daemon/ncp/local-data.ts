@@ -38,7 +38,7 @@ export function checkPrefix(prefix: OnMeshPrefix): void {
 }
 
 /** Firmware with a backbone router keeps the domain prefix apart from the others. */
-function isKeptAlike(prefix: OnMeshPrefix, other: OnMeshPrefix): boolean {
+function isSameKind(prefix: OnMeshPrefix, other: OnMeshPrefix): boolean {
   return ((prefix.flags ^ other.flags) & PrefixFlag.domain) === 0;
 }
 
@@ -52,7 +52,7 @@ export class LocalData {
   /** Prefixes that follow from the interface's addresses. They are not stored, and the user's own entries win. */
   implied: readonly OnMeshPrefix[] = [];
 
-  readonly #prefixes = new LocalList(P.onMeshPrefixes, P.networkDataUnlocked, isKeptAlike);
+  readonly #prefixes = new LocalList(P.onMeshPrefixes, P.networkDataUnlocked, isSameKind);
   readonly #routes = new LocalList(P.routes, P.networkDataUnlocked);
   readonly #services = new LocalList(P.services, P.servicesUnlocked);
   readonly #edits = new Serial();

@@ -20,9 +20,9 @@ import { beaconScan } from "./scan.js";
  */
 const SECURITY_POLICY = Buffer.from("02a0fff8", "hex");
 
-export type Site = Pick<Beacon, "channel" | "panId">;
+export type ChannelAndPan = Pick<Beacon, "channel" | "panId">;
 
-export interface Choosing {
+export interface ChannelChoice {
   /** The channels to choose from. */
   channels?: number[];
   /** Listen first, to keep clear of the networks in range. It takes 200 ms a channel. */
@@ -30,13 +30,18 @@ export interface Choosing {
 }
 
 /** Picks among the channels with the fewest networks, and a PAN ID that was not heard. `draw(n)` is below n. */
-export function chooseSite(channels: number[], heard: Site[], given: Dataset, draw: (bound: number) => number): Site {
-  const crowdOn = (channel: number): number => {
+export function chooseChannelAndPan(
+  channels: number[],
+  heard: ChannelAndPan[],
+  given: Dataset,
+  draw: (bound: number) => number,
+): ChannelAndPan {
+  const networksOn = (channel: number): number => {
     const pans = new Set(heard.filter((other) => other.channel === channel).map(({ panId }) => panId));
     return given.panId !== undefined && pans.has(given.panId) ? Infinity : pans.size;
   };
-  const fewest = Math.min(...channels.map(crowdOn));
-  const quietest = channels.filter((channel) => crowdOn(channel) === fewest);
+  const fewest = Math.min(...channels.map(networksOn));
+  const quietest = channels.filter((channel) => networksOn(channel) === fewest);
   const taken = new Set(heard.map(({ panId }) => panId));
   let panId = draw(BROADCAST_PAN_ID);
   while (taken.has(panId)) panId = (panId + 1) % BROADCAST_PAN_ID;
@@ -50,13 +55,18 @@ async function candidateChannels(ncp: Ncp, session: Session, asked?: number[]): 
 }
 
 /** Fills in the ten fields that a leader needs. What is not given is drawn from the system's secure random source. */
-export async function completeDataset(ncp: Ncp, session: Session, given: Dataset, how: Choosing): Promise<Dataset> {
+export async function completeDataset(
+  ncp: Ncp,
+  session: Session,
+  given: Dataset,
+  how: ChannelChoice,
+): Promise<Dataset> {
   const { randomBytes, randomInt } = await import("node:crypto");
   const channels = given.channel === undefined ? await candidateChannels(ncp, session, how.channels) : [given.channel];
-  const heard: Site[] = [];
+  const heard: ChannelAndPan[] = [];
   if (how.survey && (given.channel === undefined || given.panId === undefined))
     await beaconScan(ncp, session, channels, (beacon) => heard.push(beacon));
-  const { channel, panId } = chooseSite(channels, heard, given, randomInt);
+  const { channel, panId } = chooseChannelAndPan(channels, heard, given, randomInt);
   const extendedPanId = given.extendedPanId ?? randomBytes(EXTENDED_PAN_ID_LENGTH);
   return {
     activeTimestamp: ONE_SECOND,

@@ -16,7 +16,7 @@ import {
 import { isLinkLocal, isMulticast } from "../../thread/ipv6.js";
 import { readDataset, replaceDataset, writeDataset } from "./dataset.js";
 import type { Ncp } from "./ncp.js";
-import { storeAndApply, undoingByReset } from "./settings.js";
+import { storeAndApply, resetIfUnanswered } from "./settings.js";
 
 export function presetFields(ncp: Ncp): Dataset {
   return { ...ncp.configuredFields, ...decodeDataset(ncp.store.wanted.presets) };
@@ -57,7 +57,7 @@ export async function writeSingleFields(session: Session, fields: Dataset): Prom
 }
 
 /** Whether a dataset holds each of `fields` with the same value. */
-export function holdsFields(tlvs: Buffer, fields: Dataset): boolean {
+export function hasFields(tlvs: Buffer, fields: Dataset): boolean {
   return isDeepStrictEqual(decodeDataset(encodeDataset(fields, tlvs)), decodeDataset(tlvs));
 }
 
@@ -68,13 +68,13 @@ export function setFields(ncp: Ncp, fields: Dataset): Promise<void> {
     const current = await readDataset(ncp, session);
     if (ncp.isRunning) {
       // Boot scripts set their fields at every start, also when the node has resumed its network by itself.
-      if (holdsFields(current, fields)) return;
+      if (hasFields(current, fields)) return;
       throw new WpanError("InvalidState", "this cannot change while Thread runs; leave, or set Interface:Up to false");
     }
     if (fields.channel !== undefined) usableChannels(ncp, [fields.channel]);
     const presets = encodeDataset(fields, ncp.store.wanted.presets);
     if (current.length === 0)
-      return storeAndApply(ncp, { presets }, () => undoingByReset(ncp, session, writeSingleFields(session, fields)));
+      return storeAndApply(ncp, { presets }, () => resetIfUnanswered(ncp, session, writeSingleFields(session, fields)));
     const dataset = encodeDataset(fields, current);
     // The dataset of a join that waits for its key is not stored.
     if (ncp.store.wanted.overwrite) return storeAndApply(ncp, { presets }, () => writeDataset(ncp, session, dataset));

@@ -11,7 +11,7 @@ const MAX_IGNORED = 2;
 /** The resets that the host itself asks for. */
 export class Resetter {
   #isDue = false;
-  #isOwed = false;
+  #isRequired = false;
   #wasSent = false;
   #ignored = 0;
 
@@ -21,14 +21,14 @@ export class Resetter {
   ) {}
 
   /** Requires a reset. It is repeated until it is confirmed, however long the NCP is away. */
-  owe(): void {
-    this.#isDue = this.#isOwed = true;
+  require(): void {
+    this.#isDue = this.#isRequired = true;
     this.#wasSent = false;
     this.#ignored = 0;
   }
 
   /** Asks for one reset, to clear a fault. It is not verified or repeated. */
-  suggest(): void {
+  tryOnce(): void {
     this.#isDue = true;
   }
 
@@ -37,19 +37,19 @@ export class Resetter {
    * not when. So a required reset that was never sent is still due.
    */
   noteReopening(): void {
-    this.#isDue = this.#isOwed && !this.#wasSent;
+    this.#isDue = this.#isRequired && !this.#wasSent;
   }
 
   /** Records that the NCP has announced a reset. Returns whether the host had asked for one. */
   noteReset(): boolean {
-    const wasAsked = this.#isDue || this.#isOwed;
-    this.#isDue = this.#isOwed = false;
+    const wasAsked = this.#isDue || this.#isRequired;
+    this.#isDue = this.#isRequired = false;
     return wasAsked;
   }
 
   /** Makes any reset that is due. An announced reset aborts the session, so this returns only if none is needed. */
   async settle(session: Session): Promise<void> {
-    while (this.#isDue || this.#isOwed) {
+    while (this.#isDue || this.#isRequired) {
       if (this.#isDue) await this.#ask(session);
       else await this.#verify(session);
     }
@@ -69,13 +69,13 @@ export class Resetter {
   async #verify(session: Session): Promise<void> {
     const mark = await lookForMark(session);
     session.signal.throwIfAborted();
-    this.#isDue = this.#isOwed = mark === "there" && ++this.#ignored <= MAX_IGNORED;
+    this.#isDue = this.#isRequired = mark === "there" && ++this.#ignored <= MAX_IGNORED;
   }
 }
 
-const FREE_RESETS = 4;
+const RESETS_WITHOUT_BACKOFF = 4;
 /** After this long without a reset, the count of resets starts again. */
-const CALM_MS = 15_000;
+const STABLE_MS = 15_000;
 const FIRST_DELAY_MS = 250;
 const LONGEST_DELAY_MS = 10_000;
 
@@ -86,9 +86,9 @@ export class ResetBackoff {
 
   /** Counts a reset that nobody asked for, and returns how long to wait before talking to the NCP. */
   delayAfterReset(now: number): number {
-    this.#count = now - this.#lastAt > CALM_MS ? 1 : this.#count + 1;
+    this.#count = now - this.#lastAt > STABLE_MS ? 1 : this.#count + 1;
     this.#lastAt = now;
-    const excess = this.#count - FREE_RESETS;
+    const excess = this.#count - RESETS_WITHOUT_BACKOFF;
     return excess > 0 ? Math.min(FIRST_DELAY_MS * 2 ** (excess - 1), LONGEST_DELAY_MS) : 0;
   }
 }

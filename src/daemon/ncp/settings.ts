@@ -62,7 +62,7 @@ export async function storeAndApply(ncp: Ncp, change: Partial<Wanted>, apply: ()
  * Resets the NCP if a write gets no reply. The NCP may then hold a value that the caller was told had failed, and the
  * recovery cannot undo it, since only the firmware knows the default that it replaced.
  */
-export async function undoingByReset(ncp: Ncp, session: Session, write: Promise<unknown>): Promise<void> {
+export async function resetIfUnanswered(ncp: Ncp, session: Session, write: Promise<unknown>): Promise<void> {
   try {
     await write;
   } catch (error) {
@@ -77,7 +77,7 @@ function keep(ncp: Ncp, session: Session, setting: Setting, write: () => Promise
   const { property, key } = setting;
   const replacesOurs = settings.some((old) => old.property === property && (!key || old.key?.equals(key)));
   return storeAndApply(ncp, { settings: withSetting(settings, setting) }, () =>
-    replacesOurs ? write() : undoingByReset(ncp, session, write()),
+    replacesOurs ? write() : resetIfUnanswered(ncp, session, write()),
   );
 }
 

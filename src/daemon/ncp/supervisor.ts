@@ -93,7 +93,7 @@ export class Supervisor {
   }
 
   reset(reason: WpanError): void {
-    this.#resetter.owe();
+    this.#resetter.require();
     this.#failures = 0;
     // The firmware may have been replaced, so a caller waits for the new verdict.
     if (hasCode(this.problem, "NcpFatal")) this.problem = undefined;
@@ -107,8 +107,8 @@ export class Supervisor {
       return new WpanError(code, `the NCP is not ready: ${message}`);
     };
     // Before the first start there is no problem yet, and a caller that is already on the bus waits.
-    const hopeless = (): boolean => (this.#running ? hasCode(this.problem, "NcpFatal") : this.problem !== undefined);
-    await until(this.changed, () => this.phase === "ready" || hopeless(), undefined, { clock: this.clock, ms, error });
+    const mustFail = (): boolean => (this.#running ? hasCode(this.problem, "NcpFatal") : this.problem !== undefined);
+    await until(this.changed, () => this.phase === "ready" || mustFail(), undefined, { clock: this.clock, ms, error });
     if (!this.session) throw error();
     return this.session;
   }
@@ -149,7 +149,7 @@ export class Supervisor {
       try {
         await this.#resetter.settle(session.retrying);
         if ((await this.recovery(session.retrying)) === "ready") break;
-        this.#resetter.owe();
+        this.#resetter.require();
       } catch (error) {
         session.signal.throwIfAborted();
         // Wrong firmware stays wrong until it is replaced, and that shows as a reset or a replug.
@@ -172,12 +172,12 @@ export class Supervisor {
     this.#report(error, failures >= FAILURES_TO_FAULT ? "fault" : "starting");
     if (error.code !== "Timeout") {
       // Only once: if the refusal outlives a reset, more of them would not help.
-      if (failures === REFUSALS_TO_RESET && isRefusal(error)) this.#resetter.suggest();
+      if (failures === REFUSALS_TO_RESET && isRefusal(error)) this.#resetter.tryOnce();
       return sleep(this.clock, RETRY_MS * Math.min(failures, 20), signal);
     }
     if (failures % FAILURES_TO_REOPEN === 0) this.client.pipe.reopen();
     // One reply that cannot be built blocks all later ones, and only a reset clears it.
-    else if (failures % 2 === 0) this.#resetter.suggest();
+    else if (failures % 2 === 0) this.#resetter.tryOnce();
     signal.throwIfAborted();
   }
 }

@@ -10,15 +10,15 @@ import type { Ncp } from "./ncp.js";
 
 const CHECK_MS = 15_000;
 /** Pause after a check that a garbled frame caused, so that steady line noise cannot flood the NCP with reads. */
-const REST_MS = 5000;
+const NOISE_PAUSE_MS = 5000;
 
 /** If the NCP does not answer, the timeout starts a recovery, as for any other request. */
-async function check(ncp: Ncp, session: Session, isInDoubt: boolean): Promise<void> {
+async function check(ncp: Ncp, session: Session, mayBeStale: boolean): Promise<void> {
   const knownRole = ncp.client.latest(P.role);
   const [mark, role] = await Promise.all([lookForMark(session), session.get(P.role)]);
   if (mark === "wiped") {
     ncp.client.resets.emit(Status.resetUnknown);
-  } else if (isInDoubt || role !== knownRole) {
+  } else if (mayBeStale || role !== knownRole) {
     await ncp.readFollowed(session);
     await rememberDataset(ncp, session);
   }
@@ -26,20 +26,20 @@ async function check(ncp: Ncp, session: Session, isInDoubt: boolean): Promise<vo
 
 export function watchNcp(ncp: Ncp): void {
   const { client, clock, supervisor } = ncp;
-  const notice = { isInDoubt: false };
-  client.mishaps.on(() => (notice.isInDoubt = true));
+  const notice = { mayBeStale: false };
+  client.mishaps.on(() => (notice.mayBeStale = true));
 
   async function watch(session: Session): Promise<void> {
     const { signal } = session;
     const limit = { clock, ms: CHECK_MS, error: () => new WpanError("Timeout", "a check is due") };
     for (;;) {
-      await until(client.mishaps, () => notice.isInDoubt, signal, limit).catch(() => signal.throwIfAborted());
-      const { isInDoubt } = notice;
-      notice.isInDoubt = false;
-      await check(ncp, session.retrying, isInDoubt).catch((error: unknown) => {
+      await until(client.mishaps, () => notice.mayBeStale, signal, limit).catch(() => signal.throwIfAborted());
+      const { mayBeStale } = notice;
+      notice.mayBeStale = false;
+      await check(ncp, session.retrying, mayBeStale).catch((error: unknown) => {
         if (!signal.aborted) ncp.log.info(`cannot check the NCP: ${messageOf(error)}`);
       });
-      if (isInDoubt) await sleep(clock, REST_MS, signal);
+      if (mayBeStale) await sleep(clock, NOISE_PAUSE_MS, signal);
     }
   }
 

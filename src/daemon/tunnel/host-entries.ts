@@ -1,7 +1,7 @@
 import { isRefusal } from "../../base/errors.js";
 import type { List } from "../../radio/spinel/property.js";
 import type { Session } from "../../radio/spinel/session.js";
-import { mayPass } from "../../radio/spinel/status.js";
+import { isTransient } from "../../radio/spinel/status.js";
 import type { Ncp } from "../ncp/ncp.js";
 
 /** The host's entries in one of the NCP's address tables, which does not say whose each entry is. */
@@ -71,7 +71,7 @@ export class HostEntries<Entry> {
       await session.remove(this.table, address);
     } catch (error) {
       if (!isRefusal(error)) throw error;
-      if (mayPass(error)) return error;
+      if (isTransient(error)) return error;
     }
     return undefined;
   }

@@ -8,7 +8,7 @@ import { Command } from "./frame.js";
 import { P } from "./properties.js";
 import type { Property } from "./property.js";
 import type { Session } from "./session.js";
-import { mayPass } from "./status.js";
+import { isTransient } from "./status.js";
 
 const HELLO_TIMEOUT_MS = 2000;
 
@@ -24,7 +24,7 @@ async function canRead(session: Session, { id }: Property): Promise<boolean> {
     await session.request({ command: Command.get, property: id, value: Buffer.alloc(0) });
     return true;
   } catch (error) {
-    if (!isRefusal(error) || mayPass(error)) throw error;
+    if (!isRefusal(error) || isTransient(error)) throw error;
     return false;
   }
 }

@@ -5,7 +5,7 @@ import { decode } from "./codec.js";
 import { Command, type Frame } from "./frame.js";
 import type { List, Property, Readable, Writable } from "./property.js";
 import type { Request } from "./requests.js";
-import { mayPass } from "./status.js";
+import { isTransient } from "./status.js";
 
 const EMPTY = Buffer.alloc(0);
 const RETRY_AFTER_MS = [100, 400];
@@ -39,7 +39,7 @@ export class Session {
     let reply = this.#send(request, timeoutMs);
     for (const ms of this.retries ? RETRY_AFTER_MS : []) {
       reply = reply.catch(async (error: unknown) => {
-        if (!mayPass(error)) throw error;
+        if (!isTransient(error)) throw error;
         await sleep(this.client.clock, ms, this.signal);
         return this.#send(request, timeoutMs);
       });

@@ -11,15 +11,15 @@ import type { Site } from "../site.js";
 const MULTICAST = 0xff;
 const SCOPE_BITS = 0x0f;
 /** Sources that no router forwards (RFC 4291 section 2.5). */
-const CONFINED = [prefixOf("fe80::", 10), prefixOf("::", 127), prefixOf("ff00::", 8)];
+const UNFORWARDABLE_SOURCES = [prefixOf("fe80::", 10), prefixOf("::", 127), prefixOf("ff00::", 8)];
 
-function isWideMulticast(bytes: Buffer, offset: number): boolean {
+function isAboveRealmLocal(bytes: Buffer, offset: number): boolean {
   const at = offset + DESTINATION;
   return bytes[at] === MULTICAST && ((bytes[at + 1] ?? 0) & SCOPE_BITS) > REALM_LOCAL;
 }
 
 /** Decrements the hop limit. Returns whether the packet may still be forwarded. */
-function spendHop(packet: Buffer): boolean {
+function decrementHopLimit(packet: Buffer): boolean {
   const hops = packet[HOP_LIMIT] ?? 0;
   packet[HOP_LIMIT] = hops - 1;
   return hops > 1;
@@ -33,8 +33,8 @@ export function forwardMulticast({ backbone, filter, tunnel }: Site, run: Run, i
   // Joining makes the kernel send MLDv2 reports, so that switches pass these groups to us.
   const joined = new JoinedGroups(index);
   run.defer(() => joined.close());
-  const [listened, confined] = [new PrefixSet(), new PrefixSet()];
-  confined.hold(CONFINED);
+  const [listened, unforwardable] = [new PrefixSet(), new PrefixSet()];
+  unforwardable.hold(UNFORWARDABLE_SOURCES);
   const update = (): void => {
     const groups = backbone.state === "primary" ? backbone.listeners.groups : [];
     listened.hold(groups.map((group) => prefixOf(group, 128)));
@@ -47,8 +47,8 @@ export function forwardMulticast({ backbone, filter, tunnel }: Site, run: Run, i
   const toMesh = (received: number): void => {
     // Ethernet pads short frames, and a packet too long for the mesh is cut short here.
     const length = HEADER_LENGTH + packet.readUInt16BE(PAYLOAD_LENGTH);
-    if (length > received || !listened.has(packet, DESTINATION) || !spendHop(packet)) return;
-    if (confined.has(packet, SOURCE) || !filter.admitsFromLan(packet, length)) {
+    if (length > received || !listened.has(packet, DESTINATION) || !decrementHopLimit(packet)) return;
+    if (unforwardable.has(packet, SOURCE) || !filter.admitsFromLan(packet, length)) {
       pump.counters.droppedByFilter++;
       return;
     }
@@ -64,12 +64,12 @@ export function forwardMulticast({ backbone, filter, tunnel }: Site, run: Run, i
   socket.listen(tests, packet, toMesh, () => run.end());
 
   const toLan = (bytes: Buffer, offset: number, length: number): void => {
-    if (!isWideMulticast(bytes, offset) || backbone.state !== "primary" || length > IPV6_MTU) return;
+    if (!isAboveRealmLocal(bytes, offset) || backbone.state !== "primary" || length > IPV6_MTU) return;
     // What came from the LAN has a source outside the mesh, so it cannot loop back.
     if (!filter.onMesh.has(bytes, offset + SOURCE)) return;
     bytes.copy(packet, 0, offset, offset + length);
     try {
-      if (spendHop(packet)) socket.sendMulticast(packet, length);
+      if (decrementHopLimit(packet)) socket.sendMulticast(packet, length);
     } catch {
       pump.counters.droppedByHost++;
     }

@@ -53,7 +53,7 @@ function offerSubnet(site: Site, run: Run, held: HeldLease): void {
 }
 
 /** Makes the delegated prefix unreachable, or its unused subnets would loop via the LAN (RFC 7084, WPD-5). */
-function refuseRest({ infra, tunnel }: Site, run: Run, held: HeldLease, duid: Buffer): void {
+function rejectUnusedSubnets({ infra, tunnel }: Site, run: Run, held: HeldLease, duid: Buffer): void {
   // Each daemon on a host takes a metric of its own.
   const metric = Metric.firstUnreachable + duid.readUIntBE(duid.length - 3, 3);
   const { protocol } = marksOf(tunnel.name);
@@ -124,7 +124,7 @@ async function start(site: Site, preferences: UplinkPreferences, stored: StoredL
     await client.release(lease);
   });
   run.on(held.changed, () => (held.lease ? stored.save(held.lease) : stored.forgetBinding()));
-  refuseRest(site, run, held, duid);
+  rejectUnusedSubnets(site, run, held, duid);
   offerSubnet(site, run, held);
 
   const report = (): void => run.report(...describe(site, client, held));

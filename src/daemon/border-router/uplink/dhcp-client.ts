@@ -21,7 +21,7 @@ const TOP_PREFERENCE = 255;
 const LONGEST_PAUSE_MS = 120_000;
 const ANY_SUBNET = { address: "::", length: 64 };
 
-export interface Circumstances {
+export interface LeaseConstraints {
   /** Addresses that the mesh's subnet must not hold. */
   taken(): string[];
   /** The prefix that we had last, to ask for again. */
@@ -44,7 +44,7 @@ export class DhcpClient {
   constructor(
     private readonly channel: DhcpChannel,
     private readonly held: HeldLease,
-    private readonly circumstances: Circumstances,
+    private readonly constraints: LeaseConstraints,
   ) {}
 
   /**
@@ -76,7 +76,7 @@ export class DhcpClient {
   async #solicit(signal: AbortSignal): Promise<Lease | undefined> {
     let best: { offer: Lease; preference: number } | undefined;
     const onAnswer = (answer: Answer, count: number): Lease | undefined => {
-      const [offer, preference] = [this.#read(answer, this.circumstances.hint), answer.preference ?? 0];
+      const [offer, preference] = [this.#read(answer, this.constraints.hint), answer.preference ?? 0];
       if (offer && (!best || preference > best.preference)) best = { offer, preference };
       return count > 1 || best?.preference === TOP_PREFERENCE ? best?.offer : undefined;
     };
@@ -84,7 +84,7 @@ export class DhcpClient {
       if (!best) this.#noteSilence();
       return best?.offer;
     };
-    const question = questionOf(MessageType.solicit, this.circumstances.hint ?? ANY_SUBNET);
+    const question = questionOf(MessageType.solicit, this.constraints.hint ?? ANY_SUBNET);
     const longestMs = (): number => this.#longestSolicitMs;
     return exchange(this.channel, { question, firstMs: SOLICIT.firstMs, longestMs, onAnswer, onTimeout }, signal);
   }
@@ -135,7 +135,7 @@ export class DhcpClient {
     const { maxSolicitInterval: seconds = 0 } = answer;
     if (seconds >= SOLICIT_INTERVAL_SECONDS.min && seconds <= SOLICIT_INTERVAL_SECONDS.max)
       this.#longestSolicitMs = 1000 * seconds;
-    const lease = readLease(answer, this.channel.clock.now(), this.circumstances.taken(), wanted);
+    const lease = readLease(answer, this.channel.clock.now(), this.constraints.taken(), wanted);
     this.trouble = typeof lease === "string" ? { refusal: lease } : undefined;
     this.changed.emit();
     return typeof lease === "string" ? undefined : lease;

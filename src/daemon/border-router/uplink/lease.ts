@@ -89,9 +89,9 @@ export function readLease(answer: Answer, now: number, taken: readonly string[],
     if (subnet) leases.push({ serverId: answer.serverId, delegated, subnet, ...timesOf(delegation, prefix, now) });
     else reason = `${formatPrefix(delegated)} ${fault ?? "is in use already, on the LAN or as the mesh-local prefix"}`;
   }
-  const merit = ({ preferredUntil, delegated }: Lease): number =>
+  const rank = ({ preferredUntil, delegated }: Lease): number =>
     2 * Number(preferredUntil > now) + Number(delegated.address === held?.address);
-  return leases.sort((left, right) => merit(right) - merit(left))[0] ?? reason;
+  return leases.sort((left, right) => rank(right) - rank(left))[0] ?? reason;
 }
 
 /** The current lease, with the timers that deprecate it and end it. */

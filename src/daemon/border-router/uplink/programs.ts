@@ -16,7 +16,7 @@ const MAX_REASON = 300;
  * Kills the program and all that it has forked when our end of its standard input closes, as it does however we die.
  * PR_SET_PDEATHSIG would not do: Node.js cannot set it for a child, and a fork or a change of user clears it.
  */
-const TETHER = `exec 3<&0
+const KILL_WITH_PARENT = `exec 3<&0
 { read -r _ <&3; kill -KILL 0; } >/dev/null 2>&1 &
 exec "$@" </dev/null 3<&-`;
 
@@ -49,7 +49,7 @@ export async function needProgram({ infra }: Site, run: Run, name: keyof typeof 
 /** Runs a program until it ends, or until `signal` kills it. */
 export function runProgram(path: string, args: string[], signal?: AbortSignal): Promise<Outcome> {
   const env = { PATH: process.env.PATH, LC_ALL: "C" };
-  const child = spawn("/bin/sh", ["-c", TETHER, "sh", path, ...args], { detached: true, env });
+  const child = spawn("/bin/sh", ["-c", KILL_WITH_PARENT, "sh", path, ...args], { detached: true, env });
   const output = { stdout: "", stderr: "" };
   const kill = (): void => void child.stdin.destroy();
   return new Promise<Outcome>((resolve, reject) => {

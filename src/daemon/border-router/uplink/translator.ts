@@ -18,7 +18,7 @@ import { ConfigFile, runProgram } from "./programs.js";
 
 const MAX_NAME_LENGTH = 15;
 const START_MS = 20_000;
-const EXIT_NEWS_MS = 2000;
+const EXIT_WAIT_MS = 2000;
 const METRIC = 1;
 
 export interface Translation {
@@ -33,7 +33,7 @@ export function deviceFor(meshName: string): string {
   return `nat64-${createHash("sha256").update(meshName).digest("hex")}`.slice(0, MAX_NAME_LENGTH);
 }
 
-async function untilMade({ ncp }: Site, run: Run, device: string): Promise<void> {
+async function waitForDevice({ ncp }: Site, run: Run, device: string): Promise<void> {
   const error = (): Error => new WpanError("Timeout", `tayga has not made the interface ${device}`);
   const subscribe = (resolve: (value: null) => void): (() => void) => {
     const look = (): void => run.guard(() => readLink(device) && resolve(null));
@@ -65,7 +65,7 @@ function route({ ncp: { clock } }: Site, run: Run, { device, prefix, pool }: Tra
       return link.index;
     });
     // If TAYGA has exited, wait for its exit status, which makes a better message.
-    if (index === undefined) run.defer(clock.after(EXIT_NEWS_MS, () => run.fail(gone)));
+    if (index === undefined) run.defer(clock.after(EXIT_WAIT_MS, () => run.fail(gone)));
   };
   // Others' routes matter only if they collide, so a host with many costs one quick test for each.
   const concerns = (notice: NetlinkMessage): boolean => {
@@ -95,6 +95,6 @@ export async function startTranslator(site: Site, run: Run, tayga: string, trans
     ({ summary }) => run.fail(new WpanError("Failure", summary)),
     (error: unknown) => run.fail(error),
   );
-  await untilMade(site, run, device);
+  await waitForDevice(site, run, device);
   route(site, run, translation);
 }

@@ -18,7 +18,7 @@ import { Backbone } from "../backbone/backbone.js";
 import { HostDhcp } from "./dhcp/host-dhcp.js";
 import { HeldAddresses } from "./held-addresses.js";
 import { LeaderData } from "./leader-data.js";
-import { HIDES_DHCP, hidesDhcp, OwnOffers } from "./offers.js";
+import { DROPS_DHCP, dropsDhcp, OwnOffers } from "./offers.js";
 import { OwnAddresses } from "./own-addresses.js";
 import { checkPrefixOrChoice, isSameNetwork, withoutRequest, withRequest } from "./request-list.js";
 
@@ -166,7 +166,7 @@ export class Addressing {
     try {
       await this.#refresh();
       const what = offer === "dhcp" ? "no DHCPv6 server gave an address" : "no address was made";
-      const cause = offer === "dhcp" && hidesDhcp(ncp) !== "no" ? `; ${HIDES_DHCP}` : "";
+      const cause = offer === "dhcp" && dropsDhcp(ncp) !== "no" ? `; ${DROPS_DHCP}` : "";
       const address = await this.#untilFound(session, find, `${what} in ${formatPrefix(request)}`, cause);
       this.#replacedBy.delete(request);
       return address;

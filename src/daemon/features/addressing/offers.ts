@@ -22,13 +22,13 @@ const PREFERENCE = 0xc0;
 const RESERVED_PREFERENCE = 0x80;
 const GATEWAY_FLAGS = Object.values<number>(PrefixFlag).reduce((all, flag) => all | flag, PREFERENCE << 8);
 
-export const HIDES_DHCP = "firmware from before April 2024 passes no DHCPv6 message on to its host";
+export const DROPS_DHCP = "firmware from before April 2024 passes no DHCPv6 message on to its host";
 
 /**
  * Whether the firmware drops packets for its RLOC, where DHCPv6 is sent, without passing them to the host. No
  * capability shows this, so we go by features that OpenThread added at about the same time.
  */
-export function hidesDhcp({ hasDatasetTlvs, client }: Ncp): "no" | "maybe" | "yes" {
+export function dropsDhcp({ hasDatasetTlvs, client }: Ncp): "no" | "maybe" | "yes" {
   if (hasDatasetTlvs) return "no";
   return client.has("NET_THREAD_1_2") ? "maybe" : "yes";
 }
@@ -150,12 +150,12 @@ export class OwnOffers {
     if (!(flags & PrefixFlag.dhcp)) return offer;
     checkPrefix(offer);
     const { ncp } = this.core;
-    if (hidesDhcp(ncp) === "yes")
+    if (dropsDhcp(ncp) === "yes")
       throw new WpanError(
         "NotSupported",
-        `${HIDES_DHCP}; if it has a server of its own, use "wpanctl add-prefix --dhcp"`,
+        `${DROPS_DHCP}; if it has a server of its own, use "wpanctl add-prefix --dhcp"`,
       );
-    if (hidesDhcp(ncp) === "maybe") ncp.log.warn(`${formatPrefix(offer)} may go unserved: ${HIDES_DHCP}`);
+    if (dropsDhcp(ncp) === "maybe") ncp.log.warn(`${formatPrefix(offer)} may go unserved: ${DROPS_DHCP}`);
     return { ...offer, isServed: true };
   }
 

@@ -12,7 +12,7 @@ import { withdrawChannelRequest } from "../datasets/pending.js";
 /** 14%. Spinel can neither read nor change the firmware's own threshold. */
 const FIRMWARE_THRESHOLD = 9174;
 const DEFAULT_INTERVAL_SECONDS = 10_800;
-const TELLING = "tell the firmware whether to select channels";
+const APPLYING = "tell the firmware whether to select channels";
 
 interface Preferences {
   ccaFailureRateThreshold: number;
@@ -36,14 +36,14 @@ export class AutoSelect {
   ) {
     this.#file = ncp.store.preferences("channels", FORMAT);
     const refresh = (): void => {
-      this.#keepTimer();
+      this.#updateTimer();
       onChange();
     };
     for (const topic of [this.#file.changed, ncp.store.changed, ncp.supervisor.changed]) topic.on(refresh);
     ncp.follow(P.autoSelectInterval);
     ncp.client.observe(P.autoSelectInterval, refresh);
     ncp.restorers.push(async (session) => {
-      if (ncp.client.has("CHANNEL_MANAGER")) await ncp.tolerate(TELLING, this.#tellFirmware(session));
+      if (ncp.client.has("CHANNEL_MANAGER")) await ncp.tolerate(APPLYING, this.#applyToFirmware(session));
     });
   }
 
@@ -68,8 +68,8 @@ export class AutoSelect {
     await ncp.run((session) => {
       session.require(P.autoSelectEnabled);
       const settings = withSetting(ncp.store.wanted.settings, settingOf(P.autoSelectEnabled, isEnabled, "radio"));
-      return storeAndApply(ncp, { settings }, () => this.#tellFirmware(session)).catch((error: unknown) =>
-        this.#takeBack(error),
+      return storeAndApply(ncp, { settings }, () => this.#applyToFirmware(session)).catch((error: unknown) =>
+        this.#rollBack(error),
       );
     });
     // Select at once, as the firmware does when automatic selection is switched on.
@@ -81,20 +81,20 @@ export class AutoSelect {
       session.require(P.selectChannel);
       const before = this.#file.value;
       this.#file.update({ ccaFailureRateThreshold });
-      await this.#tellFirmware(session).catch((error: unknown) => {
+      await this.#applyToFirmware(session).catch((error: unknown) => {
         this.#file.update(before);
-        return this.#takeBack(error);
+        return this.#rollBack(error);
       });
     });
   }
 
   /** Restores the firmware's setting after a failed change, which it may have applied in part. */
-  async #takeBack(error: unknown): Promise<never> {
-    await this.ncp.inBackground(TELLING, (session) => this.#tellFirmware(session));
+  async #rollBack(error: unknown): Promise<never> {
+    await this.ncp.inBackground(APPLYING, (session) => this.#applyToFirmware(session));
     throw error;
   }
 
-  async #tellFirmware(session: Session): Promise<void> {
+  async #applyToFirmware(session: Session): Promise<void> {
     const runsThere = this.isEnabled && !this.#runsHere;
     if ((await session.get(P.autoSelectEnabled)) === runsThere) return;
     const before = await session.get(P.newChannel);
@@ -103,7 +103,7 @@ export class AutoSelect {
     if (!runsThere && (await session.get(P.newChannel)) !== before) await withdrawChannelRequest(this.ncp, session);
   }
 
-  #keepTimer(): void {
+  #updateTimer(): void {
     const seconds = this.#runsHere && this.ncp.supervisor.session ? this.intervalSeconds : undefined;
     if (seconds === this.#timer?.seconds) return;
     this.#timer?.cancel();
@@ -112,7 +112,7 @@ export class AutoSelect {
     const cancel = this.ncp.clock.after(1000 * seconds, () => {
       void this.#selectQuietly().then(() => {
         if (this.#timer?.cancel === cancel) this.#timer = undefined;
-        this.#keepTimer();
+        this.#updateTimer();
       });
     });
     this.#timer = { seconds, cancel };

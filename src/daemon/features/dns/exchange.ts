@@ -54,7 +54,7 @@ async function overTcp(plan: Plan, server: Server, query: Query): Promise<Reply>
 }
 
 /** One query to one server, with the fallbacks to TCP and to DNS without EDNS. */
-class Dialogue {
+class ServerQuery {
   #call: Call | undefined;
 
   constructor(
@@ -84,10 +84,10 @@ class Dialogue {
 export async function exchange(plan: Plan, questions: readonly Question[]): Promise<Reply> {
   const { addresses, config, isCompressed, signal } = plan;
   const query = { questions, wantsRecursion: config.recursion === "desired", hasEdns: true, isCompressed };
-  const dialogues = addresses.map(
-    (address) => new Dialogue(plan, { address, port: config.port }, { ...query, id: randomInt(0x10000) }),
+  const queries = addresses.map(
+    (address) => new ServerQuery(plan, { address, port: config.port }, { ...query, id: randomInt(0x10000) }),
   );
-  const waiting = [...dialogues];
+  const waiting = [...queries];
   let refusal: Reply | undefined;
   let failure = new WpanError("Unreachable", "there is no DNS server to ask");
   try {
@@ -105,7 +105,7 @@ export async function exchange(plan: Plan, questions: readonly Question[]): Prom
       }
     }
   } finally {
-    for (const dialogue of dialogues) dialogue.close();
+    for (const each of queries) each.close();
   }
   if (refusal) return refusal;
   throw failure;

@@ -10,7 +10,7 @@ export type Outcome = Pick<DnsLookupResult, "status" | "addresses" | "reason">;
 export type Settings = Omit<Plan, "addresses">;
 
 /** When several domains fail, the status that comes first in this list is reported. */
-const MOST_TELLING: readonly DnsLookupStatus[] = [
+const STATUS_PRIORITY: readonly DnsLookupStatus[] = [
   "success",
   "no-entry-for-name",
   "dns-response-error",
@@ -61,7 +61,7 @@ export async function lookUpFurther(
   for (const domain of domains) {
     if (best.status === "success") break;
     const outcome = await lookUpAt(settings, name, domain);
-    if (MOST_TELLING.indexOf(outcome.status) < MOST_TELLING.indexOf(best.status)) best = outcome;
+    if (STATUS_PRIORITY.indexOf(outcome.status) < STATUS_PRIORITY.indexOf(best.status)) best = outcome;
   }
   return best;
 }

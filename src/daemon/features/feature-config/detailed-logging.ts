@@ -28,11 +28,11 @@ const FORMAT: Format<Preferences> = {
 /** One log level for the daemon and the firmware, in place of their configured ones. */
 export class DetailedLogging {
   readonly file: StateFile<Preferences>;
-  readonly #tellFirmwareSoon: () => Promise<void>;
+  readonly #reconcile: () => Promise<void>;
 
   constructor(private readonly ncp: Ncp) {
     this.file = ncp.store.preferences("logging", FORMAT);
-    this.#tellFirmwareSoon = reconcile(ncp, "set the firmware's log level", (session) => this.#tellFirmware(session));
+    this.#reconcile = reconcile(ncp, "set the firmware's log level", (session) => this.#applyToFirmware(session));
   }
 
   get #priority(): number | undefined {
@@ -52,10 +52,10 @@ export class DetailedLogging {
     level: LoggingLevel = this.file.value.level,
   ): Promise<void> {
     this.file.update({ isEnabled, level });
-    await this.#tellFirmwareSoon();
+    await this.#reconcile();
   }
 
-  async #tellFirmware(session: Session): Promise<void> {
+  async #applyToFirmware(session: Session): Promise<void> {
     const priority = this.#priority;
     const { firmwarePriority } = this.file.value;
     if (priority !== undefined) {

@@ -2,7 +2,7 @@
 import { hasCode } from "../../../base/errors.js";
 import { identityOf } from "../../../thread/lowpan.js";
 import type { NetworkOptions } from "../../../thread/network.js";
-import { YIELDING_TIMESTAMP } from "../../ncp/attach.js";
+import { OLDEST_TIMESTAMP } from "../../ncp/attach.js";
 import { startOrJoin } from "../../ncp/form.js";
 import { discover } from "../../ncp/join.js";
 import { startThread } from "../../ncp/lifecycle.js";
@@ -36,7 +36,7 @@ export function provisionNetwork(ncp: Ncp, options: NetworkOptions): Promise<voi
       const given = { ...asked, ...identity };
       if (canLead) {
         const complete = await completeDataset(ncp, session, given, { channels, survey: true });
-        const dataset = { ...complete, activeTimestamp: YIELDING_TIMESTAMP };
+        const dataset = { ...complete, activeTimestamp: OLDEST_TIMESTAMP };
         await startOrJoin(ncp, session, { given, dataset, settings, keyIndex });
       } else {
         await provision(ncp, session, given, settings, keyIndex);

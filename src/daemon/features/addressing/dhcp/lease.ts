@@ -8,7 +8,7 @@ import { type DhcpMessage, DhcpStatus, elapsedTime, type LeasedAddress, MessageT
 const FIRST_RETRY_MS = 1000;
 const LAST_RETRY_MS = 120_000;
 /** After this many unanswered Solicits the request is reported as failed. The client keeps trying. */
-const PATIENCE = 5;
+const ATTEMPTS_BEFORE_FAILURE = 5;
 const RENEW_MARGIN_MS = 60_000;
 
 export interface Binding {
@@ -97,7 +97,7 @@ export class Lease {
       const delay = Math.min(LAST_RETRY_MS, FIRST_RETRY_MS * 2 ** attempt);
       this.#cancelRetry = clock.after(delay, () => send(attempt + 1));
       this.host.send(this.#message(type, transaction, clock.now() - began), attempt);
-      if (attempt !== PATIENCE || this.binding) return;
+      if (attempt !== ATTEMPTS_BEFORE_FAILURE || this.binding) return;
       this.hasFailed = true;
       this.host.changed();
     };
