@@ -1,12 +1,14 @@
 // org.wpantund.Control1. Its class, WpanInterface, is in interface.ts, since the other interfaces cancel calls through it.
 import { type Finding, VERDICTS } from "../base/findings.js";
 import { type Api, listOf, type Methods } from "../dbus/describe.js";
+import type { MapNode, MeshLink, MeshMap } from "../thread/mesh-map.js";
+import type { LinkMode } from "../thread/node.js";
 import { type LinkQuality, type MeshNode, NODE_RELATIONS, NODE_ROLES, type Topology } from "../thread/topology.js";
 import { CONTROL_INTERFACE } from "./names.js";
 import { oneOf, recordOf } from "./records.js";
 
 const finding = recordOf<Finding>({ subject: "s", verdict: oneOf(VERDICTS), message: "s", remedy: "s" });
-const meshNode = recordOf<MeshNode>({
+const nodeFields = {
   rloc16: "q",
   role: oneOf(NODE_ROLES),
   extendedAddress: "ay",
@@ -14,14 +16,33 @@ const meshNode = recordOf<MeshNode>({
   link: recordOf<LinkQuality>({ qualityIn: "y", qualityOut: "y", rssi: "n", age: "u" }),
   via: "q",
   cost: "y",
-});
+} as const;
+const networkFields = { networkName: "s", channel: "y", panId: "q", partitionId: "u" } as const;
 const topology = recordOf<Topology>({
-  networkName: "s",
-  channel: "y",
-  panId: "q",
-  partitionId: "u",
-  nodes: listOf(meshNode),
+  ...networkFields,
+  nodes: listOf(recordOf<MeshNode>(nodeFields)),
   missingTables: "as",
+});
+const mapNode = recordOf<MapNode>({
+  ...nodeFields,
+  parent: "q",
+  mode: recordOf<LinkMode>({ rxOnWhenIdle: "b", isFullDevice: "b", hasFullNetworkData: "b" }),
+  addresses: "as",
+  version: "q",
+  vendorName: "s",
+  vendorModel: "s",
+  isBorderRouter: "b",
+  isPrimaryBackbone: "b",
+});
+const meshMap = recordOf<MeshMap>({
+  ...networkFields,
+  nodes: listOf(mapNode),
+  missingTables: "as",
+  links: listOf(
+    recordOf<MeshLink>({ from: "q", to: "q", quality: "y", reverseQuality: "y", rssi: "n", reverseRssi: "n" }),
+  ),
+  silentRouters: listOf("q"),
+  missingOptions: "as",
 });
 
 const options = { optional: { options: "a{sv}" } } as const;
@@ -109,6 +130,7 @@ export const CONTROL = {
     Capture: {},
     Cancel: { in: { serial: "u" }, open: true },
     Topology: { out: topology, open: true },
+    MeshTopology: { out: meshMap },
     Health: { out: listOf(finding), open: true },
   },
   signals: {

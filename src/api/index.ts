@@ -54,6 +54,8 @@ export {
   type Offers,
   PrefixFlag,
 } from "../thread/network.js";
+export type { LinkMode } from "../thread/node.js";
+export type { MapNode, MeshLink, MeshMap } from "../thread/mesh-map.js";
 export { decodeOffers, encodeOffers } from "../thread/offers.js";
 export type { LinkQuality, MeshNode, Topology } from "../thread/topology.js";
 export { type AddressingSignal, type AddressingProperties, type OfferOptions, AddressingClient } from "./addressing.js";

@@ -3,6 +3,7 @@ import { hasCode } from "../base/errors.js";
 import type { Finding } from "../base/findings.js";
 import { maskOf } from "../thread/channels.js";
 import { BROADCAST_PAN_ID } from "../thread/dataset.js";
+import type { MeshMap } from "../thread/mesh-map.js";
 import type { Beacon, CapturedFrame, DiscoverOptions, EnergyReading, NetworkOptions } from "../thread/network.js";
 import type { Topology } from "../thread/topology.js";
 import { AddressingClient } from "./addressing.js";
@@ -71,8 +72,11 @@ export class WpanInterface extends Channel<typeof CONTROL> {
   }
 
   /** The mesh as this node knows it. It sends nothing on the air. */
-  topology(options?: CallOptions): Promise<Topology> {
-    return this.call("Topology", {}, options);
+  topology(options?: CallOptions & { mesh?: false }): Promise<Topology>;
+  /** With `mesh`, the other routers are asked for their links and children. That takes root or the wpand group. */
+  topology(options: CallOptions & { mesh: true }): Promise<MeshMap>;
+  topology(options?: CallOptions & { mesh?: boolean }): Promise<Topology> {
+    return this.call(options?.mesh ? "MeshTopology" : "Topology", {}, options);
   }
 
   /** The state of the radio, the network and each service, as `wpanctl doctor` shows it. */

@@ -4,6 +4,7 @@ import { LogMask } from "../base/log-mask.js";
 import type { Logger } from "../base/log.js";
 import type { ServedApi } from "../dbus/serve.js";
 import type { BorderRouterStatus } from "../thread/border-router.js";
+import type { MeshMap } from "../thread/mesh-map.js";
 import type { NcpState } from "../thread/network.js";
 import type { Topology } from "../thread/topology.js";
 import type { BorderRouter, BorderRouterParts } from "./border-router/border-router.js";
@@ -20,6 +21,8 @@ import { InsecureTraffic } from "./features/commissioning/insecure-traffic.js";
 import { Joiner } from "./features/commissioning/joiner.js";
 import { Datasets } from "./features/datasets/datasets.js";
 import { serveDatasets } from "./features/datasets/serve.js";
+import { MeshSurvey, type SurveyOptions } from "./features/diagnostics/mesh-survey.js";
+import { NodeQueries } from "./features/diagnostics/node-queries.js";
 import { Dns } from "./features/dns/dns.js";
 import { serveDns } from "./features/dns/serve.js";
 import { FeatureConfig } from "./features/feature-config/feature-config.js";
@@ -67,6 +70,8 @@ export class Daemon {
   readonly hostSleep: HostSleep;
   readonly firmware: FirmwareUpgrade;
   readonly firmwareCli: FirmwareCli;
+  readonly diagnostics: NodeQueries;
+  readonly survey: MeshSurvey;
   readonly joiner: Joiner;
   readonly commissioner: Commissioner;
   readonly insecureTraffic: InsecureTraffic;
@@ -97,6 +102,8 @@ export class Daemon {
     this.firmware = new FirmwareUpgrade(ncp);
     this.firmwareCli = new FirmwareCli(ncp);
     this.node = new ThreadNode(ncp, this.firmwareCli);
+    this.diagnostics = new NodeQueries(ncp, this.tunnel.pump.hooks, this.firmwareCli);
+    this.survey = new MeshSurvey(ncp, this.diagnostics);
     this.joiner = new Joiner(ncp);
     this.commissioner = new Commissioner(ncp);
     this.insecureTraffic = new InsecureTraffic(ncp, this.tunnel.pump.hooks);
@@ -134,8 +141,11 @@ export class Daemon {
     ];
   }
 
-  topology(): Promise<Topology> {
-    return readTopology(this.ncp);
+  /** The mesh as this node's own tables show it. With `mesh`, the other routers are asked too. */
+  topology(): Promise<Topology>;
+  topology(options: SurveyOptions & { mesh: true }): Promise<MeshMap>;
+  topology(options?: SurveyOptions & { mesh: true }): Promise<Topology> {
+    return options ? this.survey.map(options) : readTopology(this.ncp);
   }
 
   health(): Promise<Finding[]> {

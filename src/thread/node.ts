@@ -18,6 +18,17 @@ export interface LinkMode {
   readonly hasFullNetworkData: boolean;
 }
 
+const ModeBit = { hasFullNetworkData: 0x01, isFullDevice: 0x02, rxOnWhenIdle: 0x08 } as const;
+
+/** The Mode TLV and Spinel use the same bits. */
+export function linkModeOf(bits: number): LinkMode {
+  return {
+    rxOnWhenIdle: (bits & ModeBit.rxOnWhenIdle) !== 0,
+    isFullDevice: (bits & ModeBit.isFullDevice) !== 0,
+    hasFullNetworkData: (bits & ModeBit.hasFullNetworkData) !== 0,
+  };
+}
+
 export interface NodeSummary {
   readonly role: DeviceRole;
   readonly networkName: string;

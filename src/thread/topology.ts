@@ -62,7 +62,7 @@ export interface Tables {
 
 // An RLOC16 is a router ID and then a child ID, which is 0 for the router itself (Thread specification, section 5.2.2.1).
 export const CHILD_BITS = 10;
-const isRouter = (rloc16: number): boolean => rloc16 % (1 << CHILD_BITS) === 0;
+export const isRouter = (rloc16: number): boolean => rloc16 % (1 << CHILD_BITS) === 0;
 
 export function nodesOf({ self, leaderId, parent, routers, neighbors }: Tables): MeshNode[] {
   const leader = leaderId << CHILD_BITS;

@@ -1,11 +1,13 @@
 // A topology as a tree for the terminal, and as a Graphviz graph.
-import type { LinkQuality, MeshNode, Topology } from "../../api/index.js";
+import type { LinkQuality, MapNode, MeshLink, MeshMap, MeshNode, Topology } from "../../api/index.js";
 import { hex, hexNumber, printable } from "../../base/text.js";
 import { quote } from "./values.js";
 
 const BEST_QUALITY = 3;
 const COLORS = ["gray50", "red3", "orange2", "green4"];
 const SHAPES = { leader: "doubleoctagon", router: "octagon", "end-device": "ellipse", "sleepy-end-device": "ellipse" };
+
+type Link = Omit<LinkQuality, "age">;
 
 const locator = (rloc16: number): string => `0x${hexNumber(rloc16, 4)}`;
 
@@ -18,13 +20,17 @@ function notesOn({ missingTables }: Topology): string[] {
 }
 
 /** A link is as good as its worse direction. */
-function qualityOf({ qualityIn, qualityOut = qualityIn }: LinkQuality): number {
+function qualityOf({ qualityIn, qualityOut = qualityIn }: Link): number {
   return Math.min(qualityIn, qualityOut, BEST_QUALITY);
 }
 
-function describeLink({ qualityIn, qualityOut, rssi }: LinkQuality): string {
+function describeLink({ qualityIn, qualityOut, rssi }: Link): string {
   const out = qualityOut === undefined ? "" : ` out ${qualityOut}`;
   return `in ${qualityIn}${out}${rssi === undefined ? "" : `, ${rssi} dBm`}`;
+}
+
+function barOf(link: Link): string {
+  return "#".repeat(qualityOf(link)).padEnd(BEST_QUALITY, ".");
 }
 
 function describeRoute({ via, cost }: MeshNode): string {
@@ -37,8 +43,7 @@ function detailsOf(node: MeshNode): string {
   if (relation === "remote") return describeRoute(node);
   const who = `${(relation === "self" ? "this node" : relation).padEnd(9)}  ${extendedAddress ? hex(extendedAddress) : ""}`;
   if (!link) return who;
-  const bar = "#".repeat(qualityOf(link)).padEnd(BEST_QUALITY, ".");
-  return `${who}  ${bar} ${describeLink(link)}, heard ${link.age} s ago`;
+  return `${who}  ${barOf(link)} ${describeLink(link)}, heard ${link.age} s ago`;
 }
 
 export function renderTree(topology: Topology): string[] {
@@ -54,12 +59,63 @@ export function renderTree(topology: Topology): string[] {
     ),
   ];
   const rows = nodes.filter(({ link, via }) => !link && via === undefined).flatMap((root) => branch(root));
+  return [titleOf(topology), ...aligned(rows), ...notesOn(topology)];
+}
+
+function aligned(rows: [head: string, details: string][]): string[] {
   const width = Math.max(...rows.map(([head]) => head.length));
+  return rows.map(([head, details]) => `${head.padEnd(width)}  ${details}`);
+}
+
+/** The link as the node at one of its ends has it. */
+function seenFrom(end: number, { from, quality, reverseQuality, rssi, reverseRssi }: MeshLink): Link {
+  if (end === from) return { qualityIn: reverseQuality ?? 0, qualityOut: quality, rssi: reverseRssi };
+  return { qualityIn: quality, qualityOut: reverseQuality, rssi };
+}
+
+function notesOnMap(map: MeshMap): string[] {
+  const { silentRouters, missingOptions } = map;
   return [
-    titleOf(topology),
-    ...rows.map(([head, details]) => `${head.padEnd(width)}  ${details}`),
-    ...notesOn(topology),
+    ...notesOn(map),
+    ...missingOptions.map((option) => `Incomplete: this firmware was built without ${option}.`),
+    ...(silentRouters.length === 0 ? [] : [`Incomplete: no answer from ${silentRouters.map(locator).join(", ")}.`]),
   ];
+}
+
+/** Each router, and below it the routers that it has a link with, and its children. */
+export function renderMap(map: MeshMap): string[] {
+  const nodes = new Map(map.nodes.map((node) => [node.rloc16, node]));
+  const row = (
+    lead: string,
+    { rloc16, role, extendedAddress, relation }: MapNode,
+    details: string[],
+  ): [string, string] => {
+    const address = (extendedAddress ? hex(extendedAddress) : "").padEnd(16);
+    const all = [...details, ...(relation === "self" ? ["this node"] : [])];
+    return [`${lead}${locator(rloc16)} ${role}`, `${address}  ${all.join(", ")}`.trimEnd()];
+  };
+  const rows = map.nodes
+    .filter(({ parent }) => parent === undefined)
+    .flatMap((router) => {
+      const { rloc16, vendorName, vendorModel, isBorderRouter } = router;
+      const product = [vendorName, vendorModel].flatMap((text) => (text === undefined ? [] : [quote(text)]));
+      const below = map.links
+        .flatMap((link) => {
+          const other = nodes.get(link.from === rloc16 ? link.to : link.from);
+          return other && (link.from === rloc16 || link.to === rloc16) ? [{ other, link: seenFrom(rloc16, link) }] : [];
+        })
+        .sort((left, right) => Number(left.other.parent !== undefined) - Number(right.other.parent !== undefined));
+      return [
+        row("", router, [
+          ...(product.length > 0 ? [product.join(" ")] : []),
+          ...(isBorderRouter ? ["border router"] : []),
+        ]),
+        ...below.map(({ other, link }, index) =>
+          row(index === below.length - 1 ? "└─ " : "├─ ", other, [`${barOf(link)} ${describeLink(link)}`]),
+        ),
+      ];
+    });
+  return [titleOf(map), ...aligned(rows), ...notesOnMap(map)];
 }
 
 /** Graphviz acts on backslashes and on HTML entities in a label, even a quoted one. */
@@ -74,18 +130,41 @@ function dotNode({ rloc16, role, extendedAddress, relation }: MeshNode): string 
   return `"${locator(rloc16)}" [${label(...lines)}, shape=${SHAPES[role]}${style}];`;
 }
 
+function dotEdge(from: number, to: number, look: string): string {
+  return `"${locator(from)}" -- "${locator(to)}" [${look}];`;
+}
+
+function lookOf(link: Link): string {
+  return `${label(describeLink(link))}, color=${COLORS[qualityOf(link)] ?? ""}, penwidth=2`;
+}
+
 function dotEdges(self: number, { rloc16, link, via, cost }: MeshNode): string[] {
-  const edge = (from: number, look: string): string[] => [`"${locator(from)}" -- "${locator(rloc16)}" [${look}];`];
-  if (link) return edge(self, `${label(describeLink(link))}, color=${COLORS[qualityOf(link)] ?? ""}, penwidth=2`);
-  return via === undefined ? [] : edge(via, `${label(cost === undefined ? "" : `cost ${cost}`)}, style=dashed`);
+  if (link) return [dotEdge(self, rloc16, lookOf(link))];
+  return via === undefined
+    ? []
+    : [dotEdge(via, rloc16, `${label(cost === undefined ? "" : `cost ${cost}`)}, style=dashed`)];
+}
+
+function dotGraph(topology: Topology, notes: string[], edges: string[]): string[] {
+  const statements = [
+    `graph [${label(titleOf(topology), ...notes)}, labelloc=t];`,
+    ...topology.nodes.map(dotNode),
+    ...edges,
+  ];
+  return ["graph mesh {", ...statements.map((statement) => `  ${statement}`), "}"];
 }
 
 export function renderDot(topology: Topology): string[] {
   const { nodes } = topology;
-  const statements = [
-    `graph [${label(titleOf(topology), ...notesOn(topology))}, labelloc=t];`,
-    ...nodes.map(dotNode),
-    ...nodes.flatMap((node) => dotEdges(nodes[0]?.rloc16 ?? 0, node)),
-  ];
-  return ["graph mesh {", ...statements.map((statement) => `  ${statement}`), "}"];
+  return dotGraph(
+    topology,
+    notesOn(topology),
+    nodes.flatMap((node) => dotEdges(nodes[0]?.rloc16 ?? 0, node)),
+  );
+}
+
+/** The arrow of an edge points the way that its label calls `in`. */
+export function renderMapDot(map: MeshMap): string[] {
+  const edges = map.links.map((link) => dotEdge(link.from, link.to, `${lookOf(seenFrom(link.to, link))}, dir=forward`));
+  return dotGraph(map, notesOnMap(map), edges);
 }

@@ -65,6 +65,7 @@ export function controlHandlers(daemon: Daemon, audience: Audience): Handlers<ty
   return {
     Status: () => status(daemon),
     Topology: () => daemon.topology(),
+    MeshTopology: (_, caller) => daemon.topology({ mesh: true, signal: caller.whenGone() }),
     Health: () => daemon.health(),
     PropNames: () => ROWS.map(({ name }) => name),
     async PropGet({ name = "" }, caller) {

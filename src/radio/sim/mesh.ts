@@ -1,16 +1,21 @@
 import type { Cancel, Clock } from "../../base/clock.js";
 import { Topic } from "../../base/topic.js";
+import { decodeDatagram, destinationPortOf } from "../../thread/datagram.js";
 import { activePart, type Dataset, decodeDataset } from "../../thread/dataset.js";
 import { formatAddress, inPrefix, isMulticast, multicastScope, REALM_LOCAL } from "../../thread/ipv6.js";
+import { MANAGEMENT_PORT } from "../../thread/management.js";
 import type { ExternalRoute, OnMeshPrefix } from "../../thread/network.js";
 import { Mode, Role } from "../spinel/constants.js";
 import { DatasetP } from "../spinel/dataset-entries.js";
 import type { AddressEntry } from "../spinel/formats.js";
 import { P } from "../spinel/properties.js";
+import { DiagnosticServer } from "./diagnostics.js";
+import { Graph } from "./graph.js";
 import type { Medium, Presence, Transmission } from "./medium.js";
 import { chooseRloc16, listNeighbors } from "./neighbors.js";
 import { SHORT_POLICY_LENGTH } from "./profiles.js";
 import type { Registers } from "./registers.js";
+import type { StandIns } from "./stand-ins.js";
 import { announceAddresses, announceNetworkData, ownEntries } from "./tables.js";
 
 /** How long a node listens for others before it decides. */
@@ -43,7 +48,11 @@ export class Mesh {
   /** The role or a peer may have changed. */
   readonly changed = new Topic();
 
+  readonly diagnostics: DiagnosticServer;
+
   #network = "";
+  #standIns: StandIns | undefined;
+  #graph: Graph | undefined;
   #cancelSearch: Cancel | undefined;
   /** In flash, as `dataset` is. */
   #pending: Buffer = Buffer.alloc(0);
@@ -57,6 +66,7 @@ export class Mesh {
     private readonly clock: Clock,
     private readonly deliver: (packet: Buffer) => void,
   ) {
+    this.diagnostics = new DiagnosticServer(registers, () => (this.isAttached ? this.#graph : undefined));
     this.#stopListening = medium.listen((transmission) => transmission.node !== this.#node && this.#hear(transmission));
   }
 
@@ -101,6 +111,12 @@ export class Mesh {
       networkKey: registers.get(P.networkKey),
     });
     if (dataset.meshLocalPrefix) registers.set(P.meshLocalPrefix, dataset.meshLocalPrefix);
+    this.refresh();
+  }
+
+  /** Surrounds this node with stand-ins, in place of any earlier ones. They count while it is a router. */
+  standIn(standIns: StandIns | undefined): void {
+    this.#standIns = standIns;
     this.refresh();
   }
 
@@ -164,13 +180,26 @@ export class Mesh {
   refresh(): void {
     announceAddresses(this.registers, this);
     announceNetworkData(this.registers, this);
-    listNeighbors(this.registers, this.isAttached ? this.peers() : []);
+    const { registers } = this;
+    const peers = this.isAttached ? this.peers() : [];
+    const [rloc16, mode, childTimeout] = [
+      registers.get(P.rloc16),
+      registers.get(P.mode),
+      registers.get(P.childTimeout),
+    ];
+    const self = { rloc16, extendedAddress: this.eui64, mode, childTimeout };
+    this.#graph = new Graph(self, peers, this.isAttached ? this.#standIns : undefined);
+    listNeighbors(registers, this.#graph, peers);
     this.changed.emit();
   }
 
   send(packet: Buffer): void {
     const destination = destinationOf(packet);
-    if (this.registers.get(P.addresses).some(({ address }) => address === destination)) return this.deliver(packet);
+    if (this.registers.get(P.addresses).some(({ address }) => address === destination)) {
+      const datagram = destinationPortOf(packet, 0, packet.length) === MANAGEMENT_PORT && decodeDatagram(packet);
+      const back = datagram ? this.diagnostics.answer(datagram) : packet;
+      return back && this.deliver(back);
+    }
     this.medium.send({ kind: "packet", node: this.#node, network: this.#network, packet: packet.toString("hex") });
   }
 

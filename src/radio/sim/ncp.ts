@@ -11,6 +11,7 @@ import { Command, decodeFrame, encodeFrame, type Frame, NO_TID } from "../spinel
 import { P, UNSAFE_TO_READ } from "../spinel/properties.js";
 import type { Property, Writable } from "../spinel/property.js";
 import { Status } from "../spinel/status.js";
+import { SimulatedCli } from "./cli.js";
 import { execute } from "./commands.js";
 import type { Medium, Presence } from "./medium.js";
 import { datasetOf, LISTEN_MS, Mesh } from "./mesh.js";
@@ -21,6 +22,8 @@ import { Registers } from "./registers.js";
 
 /** What the simulated radio reports for a node that it hears, and for a quiet channel. */
 const NOISE_DBM = -98;
+/** Firmware too sends its CLI's output in pieces that take no heed of lines. */
+const CLI_PIECE = /.{1,250}/gs;
 const EMPTY = Buffer.alloc(0);
 /** In the first byte of a security policy's flags. */
 const BEACONS_FLAG = 0x08;
@@ -45,6 +48,7 @@ export class SimulatedNcp {
   readonly faults = new Faults();
   readonly registers: Registers;
   readonly mesh: Mesh;
+  readonly cli: SimulatedCli;
   readonly beforeReset = new Topic();
   /** The registers hold their defaults again. */
   readonly resets = new Topic();
@@ -69,9 +73,13 @@ export class SimulatedNcp {
   ) {
     this.registers = new Registers(profile);
     const eui64 = createHash("sha256").update(name).digest().subarray(0, 8);
-    this.mesh = new Mesh(eui64, this.registers, medium, clock, (packet) =>
-      this.notify(Command.is, P.packets, { packet, metadata: EMPTY }),
-    );
+    const deliver = (packet: Buffer): void => this.notify(Command.is, P.packets, { packet, metadata: EMPTY });
+    this.mesh = new Mesh(eui64, this.registers, medium, clock, deliver);
+    this.cli = new SimulatedCli(this.mesh.diagnostics, deliver);
+    this.onSet(P.cliStream, (line) => {
+      for (const piece of this.cli.run(line).match(CLI_PIECE) ?? []) this.notify(Command.is, P.cliStream, piece);
+      return undefined;
+    });
     this.registers.announcements.on((property) => {
       this.#outbox.addNotification(property, () => this.#valueFrame(NO_TID, property.id));
       if (!this.#isHandling) this.#flush();
@@ -88,6 +96,7 @@ export class SimulatedNcp {
     this.#cancelScan?.();
     this.beforeReset.emit();
     this.mesh.reset();
+    this.cli.reset();
     this.registers.reset(this.mesh.eui64);
     this.mesh.useDataset(this.mesh.dataset);
     this.mesh.holdPending();

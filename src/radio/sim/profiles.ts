@@ -58,7 +58,7 @@ function capabilitiesBut(...absent: number[]): number[] {
 
 const FEBRUARY_2020: Profile = {
   ...JULY_2025,
-  lacks: DATASET_TLVS,
+  lacks: [...DATASET_TLVS, P.cliStream],
   maxFrameLength: 512,
   hasNamedBeacons: true,
   droppedPrefixFlags: PrefixFlag.domain | PrefixFlag.ndDns,
@@ -70,7 +70,14 @@ export const PROFILES = {
     ...FEBRUARY_2020,
     // It can be a router and a border router all the same.
     capabilities: capabilitiesBut(Capability.CONFIG_FTD, Capability.THREAD_BORDER_ROUTER, Capability.THREAD_SERVICE),
-    lacks: [...DATASET_TLVS, P.services, P.servicesUnlocked, P.leaderServices, P.preferredChannels, P.captureEnabled],
+    lacks: [
+      ...FEBRUARY_2020.lacks,
+      P.services,
+      P.servicesUnlocked,
+      P.leaderServices,
+      P.preferredChannels,
+      P.captureEnabled,
+    ],
     needsTimestamp: true,
     losesPskc: true,
     needsShortPolicy: true,

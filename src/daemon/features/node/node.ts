@@ -10,7 +10,16 @@ import { P } from "../../../radio/spinel/properties.js";
 import type { Readable } from "../../../radio/spinel/property.js";
 import { locatorAddress } from "../../../thread/addressing.js";
 import { decodeDnsTxt } from "../../../thread/dns-txt.js";
-import type { Child, DeviceRole, LeaderData, Link, LinkMode, Neighbor, NodeSummary } from "../../../thread/node.js";
+import {
+  type Child,
+  type DeviceRole,
+  type LeaderData,
+  type Link,
+  type LinkMode,
+  type Neighbor,
+  type NodeSummary,
+  linkModeOf,
+} from "../../../thread/node.js";
 import { CHILD_BITS } from "../../../thread/topology.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import { setFields } from "../../ncp/presets.js";
@@ -56,14 +65,6 @@ const ROLE_NAMES = new Map(
   Object.entries(Role).map(([name, role]): [number, DeviceRole] => [role, name as DeviceRole]),
 );
 
-function linkModeOf(mode: number): LinkMode {
-  return {
-    rxOnWhenIdle: (mode & Mode.rxOnWhenIdle) !== 0,
-    isFullDevice: (mode & Mode.fullDevice) !== 0,
-    hasFullNetworkData: (mode & Mode.fullNetworkData) !== 0,
-  };
-}
-
 type WithLink<Entry> = Omit<Entry, "mode"> & Pick<Link, "mode" | "frameErrors" | "messageErrors">;
 
 /**
@@ -76,7 +77,10 @@ export class ThreadNode {
   readonly fromCli: CliReads;
   readonly #readers = new Map<Readable<unknown>, () => Promise<unknown>>();
 
-  constructor(private readonly ncp: Ncp, cli: FirmwareCli) {
+  constructor(
+    private readonly ncp: Ncp,
+    cli: FirmwareCli,
+  ) {
     this.fromCli = new CliReads(cli);
     const announce = (): void => this.changed.emit();
     ncp.changed.on(announce);
