@@ -11,6 +11,7 @@ import { isReset } from "../../src/radio/spinel/status.js";
 
 export const RESET: Frame = { tid: NO_TID, command: Command.reset, value: Buffer.alloc(0) };
 const LATENCY_MS = 1;
+const CARRY_OUT_MS = 200;
 const REPLUG_MS = 6000;
 
 export function framesTo(listener: (frame: Frame) => void) {
@@ -24,6 +25,30 @@ export function framesTo(listener: (frame: Frame) => void) {
 export function countResets(radio: Radio) {
   const seen = { resets: 0 };
   radio.toChip.on(framesTo(({ command }) => (seen.resets += Number(command === Command.reset))));
+  return seen;
+}
+
+export function writes({ id }: { id: number }) {
+  return ({ command, property }: Frame) => command === Command.set && property === id;
+}
+
+/** Resets the chip once, when it has carried out the next matching request. The daemon never hears that reply. */
+export function resetAt(radio: Radio, matches: (request: Frame) => boolean) {
+  const seen = { hasStruck: false };
+  const { chip } = radio;
+  const receive = chip.receive.bind(chip);
+  const look = framesTo((request) => (seen.hasStruck ||= matches(request)));
+  chip.receive = (bytes) => {
+    look(bytes);
+    radio.isMute = seen.hasStruck;
+    receive(bytes);
+    if (!seen.hasStruck) return;
+    chip.receive = receive;
+    setTimeout(() => {
+      radio.isMute = false;
+      radio.reset();
+    }, CARRY_OUT_MS);
+  };
   return seen;
 }
 

@@ -56,7 +56,8 @@ export class Access {
    * address has no foreign origin, but shows in `Host`.
    */
   checkSite({ host, origin }: IncomingHttpHeaders): void {
-    if (host !== undefined && !this.#isOurHost(host))
+    if (host === undefined) throw new HttpError(400, "the request has no Host header");
+    if (!this.#isOurHost(host))
       throw new HttpError(403, `${quoted(host)} is not a name of this host; add it to Config:REST:HostNames`);
     if (origin !== undefined && !this.#isOurOrigin(origin, host))
       throw new HttpError(403, `pages from ${quoted(origin)} may not use this server`);
@@ -93,7 +94,7 @@ export class Access {
   }
 
   /** A proxy may rewrite `Host`, so a configured name counts by itself, but only on its scheme's own port. */
-  #isOurOrigin(origin: string, host: string = ""): boolean {
+  #isOurOrigin(origin: string, host: string): boolean {
     const authority = /^https?:\/\/(.+)$/.exec(origin.toLowerCase())?.[1];
     return authority !== undefined && (authority === host.toLowerCase() || this.options.hostNames.includes(authority));
   }

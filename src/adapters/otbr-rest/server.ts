@@ -81,6 +81,8 @@ export class RestServer {
       connectionTimeout: STALL_MS,
       exposeHeadRoutes: false,
       http: {
+        // Its refusal would have no body, so `checkSite` looks instead.
+        requireHostHeader: false,
         maxHeaderSize: MAX_HEADER_BYTES,
         headersTimeout: RECEIVE_MS,
         connectionsCheckingInterval: TIMEOUT_CHECK_MS,
