@@ -1,4 +1,4 @@
-/** `waiting` ends by itself, `disabled` is the user's choice, and `off` needs something that the detail names. */
+/** `waiting` ends by itself, `disabled` is a choice and no fault, and `off` needs something that the detail names. */
 export const SERVICE_STATES = ["running", "waiting", "disabled", "off"] as const;
 export type ServiceState = (typeof SERVICE_STATES)[number];
 

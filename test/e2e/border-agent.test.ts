@@ -6,7 +6,7 @@ import type { Machine } from "../../scripts/lab/machine.js";
 import { decodeDnsTxt } from "../../src/thread/dns-txt.js";
 import { ask, AvahiDaemon, wireAvahis } from "../support/avahi.js";
 import { expectHelloAnswered } from "../support/dtls.js";
-import { borderRouterOf, onEachBorderNcp, plugLan, untilService } from "../support/lan.js";
+import { borderRouterOf, linkLocalOf, onEachBorderNcp, plugLan, untilService } from "../support/lan.js";
 import { NETWORK, openLab } from "../support/mesh.js";
 import { listenOn } from "../support/udp.js";
 import { hasOtherUsers } from "../support/users.js";
@@ -31,10 +31,6 @@ async function agentOf(lab: Lab, ...daemonArgs: string[]) {
 async function advertised(router: Host) {
   const [, name, port] = /"(.*)" on eth0, port (\d+)/.exec(await untilService(router, "border-agent", "running"))!;
   return { name: name!, port: Number(port) };
-}
-
-async function linkLocalOf(machine: Machine) {
-  return /inet6 (fe80[^/]+)/.exec(await machine.shell("ip -6 address show dev eth0"))![1]!;
 }
 
 /** The record on the LAN, not from any cache, leads to the agent. */
@@ -79,6 +75,37 @@ onEachBorderNcp("the border agent", (options) => {
 
     expect((await router.daemon.stop()).status).toBe(0);
     await watcher.printed(/^-;eth0;IPv6;wpand/m);
+  });
+
+  test("has one ID from before its network on, across a reset, a restart and being turned off", async () => {
+    const { router, lan } = await wireAvahis(await openLab(options));
+    await router.start("-B", "eth0");
+    const { id } = await router.wpan.meshcop.getBorderAgent();
+    const identity = [
+      { key: "id", value: id },
+      { key: "vn", value: Buffer.from("wpand") },
+      { key: "mn", value: Buffer.from("Border Router") },
+    ];
+    const recorded = async () => {
+      const [record] = await ask(lan, `${(await advertised(router)).name}.${MESHCOP}.local`, "txt");
+      return record?.kind === "txt" && decodeDnsTxt(record.data).filter(({ key }) => /^(id|vn|mn)$/.test(key ?? ""));
+    };
+    await router.ctlOutput("form", ...NETWORK);
+    await expect.poll(recorded).toEqual(identity);
+    router.radio.reset();
+    await router.daemon.printed(/NCP.*reset/);
+    await expect.poll(recorded).toEqual(identity);
+
+    const { port } = await advertised(router);
+    await router.ctlOutput("border-agent", "disable");
+    await expect.poll(() => ask(lan, `${MESHCOP}.local`, "ptr")).toEqual([]);
+    expect(await router.shell(`ss -Hlun sport = :${port}`)).toBe("");
+    await router.daemon.stop("SIGKILL");
+    await router.start("-B", "eth0");
+    await untilService(router, "border-agent", "disabled", /wpanctl border-agent enable/);
+    expect(await router.ctlOutput("border-agent")).toMatch(new RegExp(`ID: +${id.toString("hex")}\nEnabled: +no`, "i"));
+    await router.wpan.meshcop.setBorderAgentEnabled(true);
+    await expect.poll(recorded).toEqual(identity);
   });
 
   test("answers DTLS at each address of the LAN link and nowhere else, and outlasts a flood", async () => {
@@ -167,6 +194,7 @@ test("firmware without a border agent or an advertising proxy is named as the re
   const { router } = await borderRouterOf(await openLab());
   await untilService(router, "border-agent", "off", /built without OT_BORDER_AGENT/);
   await untilService(router, "srp-server", "off", /built without OT_SRP_ADV_PROXY/);
+  await untilService(router, "discovery-proxy", "disabled", /built without OT_DNSSD_DISCOVERY_PROXY/);
 });
 
 test("its port can be set, and a program that has the port is named", async () => {

@@ -25,3 +25,14 @@ test("TXT entries replace the earlier ones, and outlive a bad update, a leave an
   await host.ctlOutput("meshcop", "clear");
   expect(await meshcop.getTxtEntries()).toEqual([]);
 });
+
+test("the border agent's ID outlives a leave, and a vendor's id wins while it is set", async () => {
+  const { wpan } = await (await openLab()).startHost();
+  const idOf = async () => (await wpan.meshcop.getBorderAgent()).id;
+  const [own, vendors] = [await idOf(), Buffer.alloc(16, 7)];
+  await wpan.meshcop.updateTxtEntries([{ key: "ID", value: vendors }]);
+  expect(await idOf()).toEqual(vendors);
+  await wpan.leave();
+  await wpan.meshcop.updateTxtEntries([]);
+  expect([await idOf(), own.length]).toEqual([own, 16]);
+});

@@ -6,14 +6,18 @@ import { wireRouter } from "../../scripts/lab/lan.js";
 import type { Machine } from "../../scripts/lab/machine.js";
 import type { ServiceState } from "../../src/api/index.js";
 import { inPrefix, isLinkLocal, prefixOf } from "../../src/thread/ipv6.js";
-import { addressesOf, NETWORK, onBuilds } from "./mesh.js";
+import { addressesOf, type BuildName, NETWORK, onBuilds } from "./mesh.js";
 
 export { plugLan, wireRouter } from "../../scripts/lab/lan.js";
 
 /** Declares the tests for the simulator with border routing, and for the firmware builds that have it. */
-export function onEachBorderNcp(title: string, tests: (options: LabOptions) => void) {
+export function onEachBorderNcp(
+  title: string,
+  tests: (options: LabOptions) => void,
+  builds: readonly BuildName[] = ["OT_BR_NCP", "OT_NEW_NCP"],
+) {
   describe(`${title}, on the simulator`, () => tests({ hasBorderRouting: true }));
-  onBuilds(title, ["OT_BR_NCP", "OT_NEW_NCP"], tests);
+  onBuilds(title, builds, tests);
 }
 
 /** A border router that leads a network. */
@@ -61,6 +65,10 @@ export async function routableAddressOf(host: Host) {
 /** The address that a machine has made in the prefix that the border router gives the LAN. */
 export async function lanAddressOf(machine: Machine, link = "eth0") {
   return /inet6 (fd[^/]+)/.exec(await machine.shell(`ip -6 address show dev ${link}`))![1]!;
+}
+
+export async function linkLocalOf(machine: Machine) {
+  return /inet6 (fe80[^/]+)/.exec(await machine.shell("ip -6 address show dev eth0"))![1]!;
 }
 
 /** The interface by which a machine would send to an address. */

@@ -2,6 +2,7 @@
 import type { Daemon } from "../../daemon/daemon.js";
 import { commissionerRoutes } from "./commissioner.js";
 import { datasetRoutes } from "./datasets.js";
+import { ephemeralKeyRoutes } from "./ephemeral-key.js";
 import { nodeRoutes } from "./node.js";
 import { asJson, JSON_API_TYPE, JSON_TYPE, objectOf, type Route, STRING } from "./route.js";
 
@@ -36,5 +37,11 @@ const discovery: Route = {
 };
 
 export function otbrRoutes(daemon: Daemon): Route[] {
-  return [discovery, ...nodeRoutes(daemon), ...datasetRoutes(daemon), ...commissionerRoutes(daemon)];
+  return [
+    discovery,
+    ...nodeRoutes(daemon),
+    ...datasetRoutes(daemon),
+    ...commissionerRoutes(daemon),
+    ...ephemeralKeyRoutes(daemon),
+  ];
 }

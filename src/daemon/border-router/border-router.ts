@@ -7,8 +7,9 @@ import { backboneService } from "./backbone/backbone-service.js";
 import { InfraLink } from "./infra-link.js";
 import { IngressFilter, ingressService } from "./ingress-filter.js";
 import { borderAgentService } from "./mdns/border-agent.js";
+import { discoveryProxyService } from "./mdns/discovery-proxy.js";
 import type { SrpHost } from "./mdns/registry.js";
-import { srpServerService } from "./mdns/srp-server.js";
+import { SrpServer } from "./mdns/srp-server.js";
 import { routingService } from "./routing.js";
 import { ServiceRunner } from "./runner.js";
 import type { Service } from "./service.js";
@@ -45,15 +46,16 @@ export class BorderRouter {
     tunnel.routes.isBorderRouter = true;
     const runnerOf = (service: Service): ServiceRunner => new ServiceRunner(ncp, service);
     const agent = runnerOf(borderAgentService(site, agentPort));
-    const srpServer = srpServerService(site);
-    this.srpHosts = () => srpServer.hosts();
-    this.srpServiceCount = () => srpServer.serviceCount();
+    const srpServer = new SrpServer(site);
+    this.srpHosts = () => srpServer.hosts;
+    this.srpServiceCount = () => srpServer.serviceCount;
     const others = [
       srpServer,
       backboneService(site),
       nat64Service(site, uplink, this.nat64Pool),
       delegationService(site, uplink),
       ingressService(filter, tunnel, infra),
+      discoveryProxyService(site, srpServer),
     ];
     this.#runners = [runnerOf(routingService(site)), agent, ...others.map(runnerOf)];
     meshcop.ephemeralKey.support(() => agent.status);

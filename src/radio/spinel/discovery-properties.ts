@@ -53,6 +53,21 @@ const service = fields({
 /** With a type the name is an instance's, and without one a host's. */
 const key = fields({ name, type: struct(optional(name)), key: data, recordClass: u16, ttl: u32, ticket });
 
+/** The end of each lookup and of its result: the LAN's interface, and a context like a ticket's. */
+const origin = { index: u32, context: rest };
+const browser = { type: name, subtype: struct(optional(name)) };
+const instance = { instance: name, type: name };
+const instanceResolver = fields({ ...instance, ...origin });
+const hostResolver = fields({ host: name, ...origin });
+const target = { host: struct(name), port: u16, priority: u16, weight: u16 };
+/** An IPv4 address is mapped. */
+const addressResult = fields({
+  host: name,
+  index: u32,
+  addresses: struct(array(fields({ address: ipv6, ttl: u32 }))),
+  context: rest,
+});
+
 export type Ticket = ValueOf<typeof ticket>;
 export type ServiceRequest = ValueOf<typeof service>;
 export type KeyRequest = ValueOf<typeof key>;
@@ -65,6 +80,16 @@ export const DiscoveryP = table({
   dnssdHost: event(0x933, host),
   dnssdService: event(0x934, service),
   dnssdKey: event(0x935, key),
+  dnssdBrowser: event(0x936, fields({ ...browser, ...origin })),
+  dnssdBrowseResult: writeOnly(0x937, fields({ ...browser, instance: name, ttl: u32, ...origin })),
+  dnssdSrvResolver: event(0x938, instanceResolver),
+  dnssdSrvResult: writeOnly(0x939, fields({ ...instance, ...target, ttl: u32, ...origin })),
+  dnssdTxtResolver: event(0x93a, instanceResolver),
+  dnssdTxtResult: writeOnly(0x93b, fields({ ...instance, txt: data, ttl: u32, ...origin })),
+  dnssdIpv6Resolver: event(0x93c, hostResolver),
+  dnssdIpv6Result: writeOnly(0x93d, addressResult),
+  dnssdIpv4Resolver: event(0x93e, hostResolver),
+  dnssdIpv4Result: writeOnly(0x93f, addressResult),
   borderAgent: readOnly(0x951, fields({ isActive: bool, port: u16, txt: rest })),
   ephemeralKey: readOnly(0x952, fields({ state: u8, port: u16 })),
   ephemeralKeyEnabled: writeOnly(0x953, bool),

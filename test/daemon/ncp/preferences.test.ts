@@ -56,6 +56,8 @@ test("format 1 of each feature's settings opens whole", () => {
     { key: "vn", value: Buffer.from("Acme") },
     { key: "vo", value: hex("18b430") },
   ]);
+  expect(features.meshcop).toMatchObject({ isBorderAgentEnabled: false, ephemeralKey: { state: "disabled" } });
+  expect(features.meshcop.borderAgentId).toEqual(hex("00112233445566778899aabbccddeeff"));
   expect(features.dns.defaults).toEqual({
     server: "fd00::53",
     port: 5353,

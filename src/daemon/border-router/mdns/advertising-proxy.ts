@@ -3,29 +3,20 @@ import { Serial } from "../../../base/async.js";
 import type { Cancel } from "../../../base/clock.js";
 import { rateLimited } from "../../../base/log.js";
 import { printable } from "../../../base/text.js";
-import {
-  DiscoveryP,
-  DnssdResult,
-  type KeyRequest,
-  type ServiceRequest,
-  type Ticket,
-} from "../../../radio/spinel/discovery-properties.js";
+import { DiscoveryP, DnssdResult, type KeyRequest, type Ticket } from "../../../radio/spinel/discovery-properties.js";
 import type { Property } from "../../../radio/spinel/property.js";
 import type { Session } from "../../../radio/spinel/session.js";
 import { formatName, type Name, nameKey } from "../../../thread/dns-name.js";
 import { inPrefix, isLinkLocal, isMulticast, prefixOf } from "../../../thread/ipv6.js";
 import type { Ncp } from "../../ncp/ncp.js";
 import type { Run } from "../service.js";
+import { instanceName } from "./questions.js";
 import { addressRecords, keyRecord, localName, serviceRecords } from "./records.js";
 import type { Part, Records, Registry } from "./registry.js";
 import { Update } from "./update.js";
 
 /** The requests of one update come back to back, and a full frame takes 113 ms at 115200 baud. */
 const ARRIVAL_MS = 200;
-
-function instanceName({ instance, type }: ServiceRequest): Name {
-  return [instance, ...localName(type)];
-}
 
 function keyName({ name, type }: KeyRequest): Name {
   return type ? [name, ...localName(type)] : localName(name);

@@ -9,14 +9,17 @@ import { isMdnsHeard } from "../../../linux/multicast.js";
 import type { InfraLink } from "../infra-link.js";
 import type { Report, Run } from "../service.js";
 
+export const ANY_PROTOCOL = -1;
 const AVAHI = "org.freedesktop.Avahi";
 const CALL_TIMEOUT_MS = 20_000;
 
-type Kind = "Server" | "EntryGroup";
+type Kind = "Server" | "EntryGroup" | "RecordBrowser";
 
 export class Avahi {
   /** The server, whose path is `/`, or an entry group has a new state. */
   readonly states = new Topic<{ path: string; state: number }>();
+  /** The signals by which a record browser gives a record. */
+  readonly records = new Topic<Message>();
   /** Calls take turns, since the bus lets a connection wait for only so many replies. */
   readonly turns = new Serial();
 
@@ -29,8 +32,9 @@ export class Avahi {
   ) {
     run.on(bus.messages, (message) => {
       const { sender, member, path } = message;
-      if (message.type === MessageType.SIGNAL && sender === owner && member === "StateChanged")
-        this.states.emit({ path, state: Number(message.body[0]) });
+      if (message.type !== MessageType.SIGNAL || sender !== owner) return;
+      if (member === "StateChanged") this.states.emit({ path, state: Number(message.body[0]) });
+      if (member === "ItemNew") this.records.emit(message);
     });
   }
 

@@ -1,10 +1,9 @@
 import type { Cancel } from "../../../base/clock.js";
 import { toWpanError, WpanError } from "../../../base/errors.js";
 import { CLASS_INTERNET } from "../../features/dns/query.js";
-import type { Avahi } from "./avahi.js";
+import { ANY_PROTOCOL, type Avahi } from "./avahi.js";
 import type { MdnsRecord } from "./records.js";
 
-const ANY_PROTOCOL = -1;
 const Flag = { unique: 1, allowMultiple: 8, update: 64 };
 const GroupState = { established: 2, collision: 3, failure: 4 };
 /** Probing takes a second. Avahi never finishes it if the link loses a protocol meanwhile. */

@@ -39,6 +39,11 @@ function checked(name: Name): Name {
   return nameOf(...name);
 }
 
+/** As Avahi takes it. */
+export function mdnsName(name: Name): string {
+  return formatName(checked(name));
+}
+
 function wireName(name: Name): Buffer {
   return Buffer.concat([...checked(name).flatMap((label) => [Buffer.of(label.length), label]), Buffer.of(0)]);
 }
@@ -46,7 +51,7 @@ function wireName(name: Name): Buffer {
 function record(name: Name, type: number, ttl: number, data: Buffer): MdnsRecord {
   // Some versions of Avahi abort at empty data.
   if (data.length === 0) throw invalid("a record has no data");
-  return { name: formatName(checked(name)), type, ttl, data, isUnique: type !== RecordType.ptr };
+  return { name: mdnsName(name), type, ttl, data, isUnique: type !== RecordType.ptr };
 }
 
 export function keyRecord(name: Name, key: Buffer): MdnsRecord {

@@ -1,6 +1,7 @@
 // The SRP server runs in the firmware, and only while the host can publish what it takes.
 import { awaitedLater, coalesce } from "../../../base/async.js";
 import { plural } from "../../../base/text.js";
+import { Topic } from "../../../base/topic.js";
 import { DiscoveryP } from "../../../radio/spinel/discovery-properties.js";
 import { P } from "../../../radio/spinel/properties.js";
 import { isSrpService } from "../../../thread/network-data.js";
@@ -16,6 +17,11 @@ const STOCK_HEAP_BYTES = 61_000;
 /** Past the upper share the firmware has shown that its heap is larger. */
 const WARNING_SHARES = { from: 0.8, to: 1.2 };
 
+interface Running {
+  readonly avahi: Avahi;
+  readonly registry: Registry;
+}
+
 /** The firmware refuses a device that it has no room for without a word to the host. */
 function describeRoom({ firmwareBytes }: Registry): string {
   const share = firmwareBytes / STOCK_HEAP_BYTES;
@@ -24,7 +30,7 @@ function describeRoom({ firmwareBytes }: Registry): string {
   return `, which fill about ${Math.min(100, 5 * Math.round(20 * share))}% of the table in stock firmware; ${remedy}`;
 }
 
-async function start({ ncp, infra, leader }: Site, run: Run, onRegistry: (registry?: Registry) => void): Promise<void> {
+async function start({ ncp, infra, leader }: Site, run: Run, show: (running?: Running) => void): Promise<void> {
   const session = await run.needNcp();
   // A server that stops sends a withdrawal for each record, and the firmware crashes if they overflow its buffer. So
   // the proxy stops first: before the server does, and before routing, which takes the server with it.
@@ -41,8 +47,8 @@ async function start({ ncp, infra, leader }: Site, run: Run, onRegistry: (regist
 
   const registry = new Registry(avahi, index);
   run.defer(() => registry.stop());
-  onRegistry(registry);
-  run.defer(onRegistry);
+  show({ avahi, registry });
+  run.defer(show);
   new AdvertisingProxy(ncp, session, run, registry).start();
 
   let isServing = false;
@@ -76,12 +82,31 @@ async function start({ ncp, infra, leader }: Site, run: Run, onRegistry: (regist
   run.on(infra.recheck, report);
 }
 
-export function srpServerService(site: Site): Service & { hosts(): SrpHost[]; serviceCount(): number } {
-  let current: Registry | undefined;
-  return {
-    name: "srp-server",
-    start: (run) => start(site, run, (registry) => (current = registry)),
-    hosts: () => current?.hosts ?? [],
-    serviceCount: () => current?.count("service") ?? 0,
-  };
+export class SrpServer implements Service {
+  readonly name = "srp-server";
+  /** `avahi` has come or gone. */
+  readonly changed = new Topic();
+  #running: Running | undefined;
+
+  constructor(private readonly site: Site) {}
+
+  /** Its connection, while the firmware may use mDNS. */
+  get avahi(): Avahi | undefined {
+    return this.#running?.avahi;
+  }
+
+  get hosts(): SrpHost[] {
+    return this.#running?.registry.hosts ?? [];
+  }
+
+  get serviceCount(): number {
+    return this.#running?.registry.count("service") ?? 0;
+  }
+
+  start(run: Run): Promise<void> {
+    return start(this.site, run, (running) => {
+      this.#running = running;
+      this.changed.emit();
+    });
+  }
 }

@@ -86,6 +86,15 @@ function readData(reader: Reader, type: number, length: number): RecordData | un
   }
 }
 
+/** The data of one record, without a message around it. Undefined if it is malformed. */
+export function decodeRecordData(type: number, data: Buffer): RecordData | undefined {
+  try {
+    return readData(new Reader(data), type, data.length);
+  } catch {
+    return undefined;
+  }
+}
+
 function repeatsQuestions(reader: Reader, count: number, { questions }: Query): boolean {
   return (
     count === questions.length &&

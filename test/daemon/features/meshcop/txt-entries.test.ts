@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { checkTxtEntries, mergeTxt } from "../../../../src/daemon/features/meshcop/txt-entries.js";
+import { checkTxtEntries, hostEntries, mergeTxt } from "../../../../src/daemon/features/meshcop/txt-entries.js";
 
 const entry = (key: string, length = 1) => ({ key, value: Buffer.alloc(length) });
 
@@ -26,4 +26,11 @@ test.each([
 test("the vendor's entries follow the agent's, and its id replaces the agent's whatever the case", () => {
   const own = Buffer.from("\x04id=1\x04rv=1\x04flag\x03dn=");
   expect(mergeTxt(own, [entry("ID"), entry("vd", 0)]).toString()).toBe("\x04rv=1\x04flag\x03dn=\x04ID=\0\x03vd=");
+});
+
+test("the host gives the ID, vendor and model, unless the vendor does", () => {
+  const text = (...entries: ReturnType<typeof entry>[]) =>
+    hostEntries(Buffer.from("ours"), entries).map(({ key, value }) => `${key}=${value.toString()}`);
+  expect(text()).toEqual(["id=ours", "vn=wpand", "mn=Border Router"]);
+  expect(text(entry("ID", 0), entry("Vn", 0))).toEqual(["mn=Border Router", "ID=", "Vn="]);
 });

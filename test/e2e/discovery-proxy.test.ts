@@ -1,0 +1,89 @@
+import { expect, test } from "vitest";
+import type { LabOptions } from "../../scripts/lab/lab.js";
+import { MAX_LOOKUPS } from "../../src/daemon/border-router/mdns/discovery-proxy.js";
+import { DiscoveryP } from "../../src/radio/spinel/discovery-properties.js";
+import { Command } from "../../src/radio/spinel/frame.js";
+import { wireAvahis } from "../support/avahi.js";
+import { chipOf } from "../support/datasets.js";
+import { ORIGIN, replayLookup, seekerNear } from "../support/discovery.js";
+import { onEachBorderNcp, untilService } from "../support/lan.js";
+import { NETWORK, openLab } from "../support/mesh.js";
+
+const MATTER = "_matter._tcp";
+const ODD_LABEL = String.raw`Küche 2.0 \046 "$(id)" <b>`;
+
+async function proxyOf(options: LabOptions) {
+  // The LAN's answers do not speed up with the firmware's timers.
+  const lab = await openLab({ ...options, speed: 1 });
+  const site = await wireAvahis(lab);
+  await site.lan.shell("for a in 2001:db8::8/64 2001:db8::9/64 192.0.2.9/24; do ip address add $a dev eth0; done");
+  await site.router.shell("ip address add 192.0.2.1/24 dev eth0");
+  await site.router.start("-B", "eth0");
+  await site.router.ctlOutput("form", ...NETWORK);
+  await untilService(site.router, "discovery-proxy", "running");
+  return { ...site, lab };
+}
+
+onEachBorderNcp(
+  "the discovery proxy",
+  (options) => {
+    test("finds the LAN's services by type, subtype and name, and again after an NCP reset", async () => {
+      const { lab, router, browser } = await proxyOf(options);
+      const [seeker] = await Promise.all([
+        seekerNear(lab, router),
+        browser.publish("-s", "hub", MATTER, "5540", "SII=5000", "T=1", `--subtype=_I1234._sub.${MATTER}`),
+        browser.publish("-s", "other hub", MATTER, "5541"),
+        browser.publish("-s", ODD_LABEL, "_ota._udp", "80"),
+      ]);
+      // The laptop also has an address from the router's advertisements.
+      const addresses = expect.arrayContaining(["2001:db8::8", "2001:db8::9"]) as string[];
+      const hub = { label: "hub", host: "laptop", port: 5540, txt: "\x08SII=5000\x03T=1", addresses };
+      await expect.poll(() => seeker.browse(`_I1234._sub.${MATTER}`), { timeout: 90_000 }).toEqual(hub);
+      expect(await seeker.resolve("hub", MATTER)).toEqual(hub);
+      expect(await seeker.browse("_ota._udp")).toEqual({ ...hub, label: ODD_LABEL, port: 80, txt: "\0" });
+      for (const label of ["other hub", "hub"])
+        await expect.poll(async () => (await seeker.browse(MATTER))?.label).toBe(label);
+
+      router.radio.reset();
+      await router.daemon.printed(/NCP.*reset[^]*discovery-proxy is running/);
+      await expect.poll(() => seeker.resolve("hub", MATTER), { timeout: 90_000 }).toEqual(hub);
+      expect(router.daemon.stderr).not.toContain("cannot look up");
+    });
+  },
+  ["OT_NEW_NCP"],
+);
+
+test("the discovery proxy waits for a late service, refuses what is past its limits, and frees each lookup", async () => {
+  const { router, avahi, browser } = await proxyOf({ hasBorderRouting: true });
+  const chip = chipOf(router);
+  const monitor = avahi.spawn("dbus-monitor", "--system", "type=method_return", "type=method_call");
+  await monitor.printed(/NameLost/);
+  const openBrowsers = () => {
+    const count = (pattern: RegExp) => monitor.stdout.match(pattern)?.length ?? 0;
+    return count(/object path ".*RecordBrowser/g) - count(/RecordBrowser; member=Free/g);
+  };
+  const { dnssdBrowser, dnssdBrowseResult, dnssdTxtResolver, dnssdIpv4Resolver, dnssdIpv4Result } = DiscoveryP;
+  const browsing = (type: string) => ({ type: Buffer.from(type, "latin1"), subtype: undefined, ...ORIGIN });
+  const late = replayLookup(chip, [dnssdBrowser, dnssdBrowseResult], browsing("_late._udp"));
+  await browser.publish("-s", "big", "_late._udp", "1", ...["a", "b", "c", "d", "e"].map((key) => key.repeat(250)));
+  expect(String((await late).instance)).toBe("big");
+
+  const results: unknown[] = [];
+  chip.onSet(DiscoveryP.dnssdTxtResult, (result) => void results.push(result));
+  chip.notify(Command.inserted, dnssdTxtResolver, { ...browsing("_late._udp"), instance: Buffer.from("big") });
+  await router.daemon.printed(/cannot look up big\._late\._udp\.local\. for the mesh: .* more than 1024 bytes/);
+  expect(results).toEqual([]);
+
+  for (const type of ["", "..", "_\xff._udp", "x".repeat(64)])
+    chip.notify(Command.inserted, dnssdBrowser, browsing(type));
+  await untilService(router, "discovery-proxy", "running");
+  const flood = Array.from({ length: 4 * MAX_LOOKUPS }, (_, index) => browsing(`_absent${index}._udp`));
+  for (const request of flood) chip.notify(Command.inserted, dnssdBrowser, request);
+  await expect.poll(openBrowsers).toBe(MAX_LOOKUPS);
+  for (const request of flood) chip.notify(Command.removed, dnssdBrowser, request);
+  await expect.poll(openBrowsers).toBe(0);
+
+  const request = { host: Buffer.from("laptop"), ...ORIGIN };
+  const { addresses } = await replayLookup(chip, [dnssdIpv4Resolver, dnssdIpv4Result], request);
+  expect(addresses).toEqual([{ address: "::ffff:c000:209", ttl: 10 }]);
+});
