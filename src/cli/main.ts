@@ -1,13 +1,13 @@
 import { errnoOf } from "../base/errors.js";
 import { looksLikeKey } from "../base/text.js";
 import { createProgram, indexOfCommand, runWords } from "./program.js";
-import { reportBadInput, runFile, runStandardInput } from "./script.js";
+import { reportBadInput, runScript } from "./script.js";
 import { Session } from "./session.js";
 
 async function readCommands(session: Session, file?: string): Promise<void> {
   try {
-    if (file !== undefined && file !== "-") await runFile(session, file);
-    else if (!process.stdin.isTTY) await runStandardInput(session);
+    if (file !== undefined && file !== "-") await runScript(session, file);
+    else if (!process.stdin.isTTY) await runScript(session);
     else await (await import("./shell.js")).runShell(session);
   } catch (error) {
     reportBadInput(session, error);

@@ -21,19 +21,6 @@ export async function runLine(session: Session, line: string, place?: string): P
   }
 }
 
-/** Each line runs, even after one has failed. The exit status is that of the last failure. */
-async function runLines(
-  session: Session,
-  lines: Iterable<string> | AsyncIterable<string>,
-  source: string,
-): Promise<void> {
-  let number = 0;
-  for await (const line of lines) {
-    await runLine(session, line, `${source}, line ${++number}`);
-    if (session.hasQuit) return;
-  }
-}
-
 /** Yields lines as they arrive, so that a program can drive wpanctl through a pipe. UTF-16 input is read whole. */
 async function* linesOf(input: AsyncIterable<Buffer>): AsyncGenerator<string> {
   let pending: Buffer = Buffer.alloc(0);
@@ -48,10 +35,11 @@ async function* linesOf(input: AsyncIterable<Buffer>): AsyncGenerator<string> {
   yield* splitLines(pending);
 }
 
-export function runFile(session: Session, path: string): Promise<void> {
-  return runLines(session, readLines(path), path);
-}
-
-export function runStandardInput(session: Session): Promise<void> {
-  return runLines(session, linesOf(process.stdin), "standard input");
+/** Runs a file, or standard input. Each line runs, even after one has failed; the last failure gives the exit status. */
+export async function runScript(session: Session, path?: string): Promise<void> {
+  let number = 0;
+  for await (const line of path === undefined ? linesOf(process.stdin) : readLines(path)) {
+    await runLine(session, line, `${path ?? "standard input"}, line ${++number}`);
+    if (session.hasQuit) return;
+  }
 }

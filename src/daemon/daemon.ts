@@ -38,7 +38,7 @@ import { ThreadNode } from "./features/node/node.js";
 import { HostSleep } from "./features/power/host-sleep.js";
 import { Power } from "./features/power/power.js";
 import { PeerQueries } from "./features/queries/peer-queries.js";
-import { AutoLog } from "./features/statistics/auto-log.js";
+import { AutoLog } from "./features/statistics/reports.js";
 import { Statistics } from "./features/statistics/statistics.js";
 import { checkHealth } from "./health.js";
 import { LocalData } from "./ncp/local-data.js";

@@ -5,7 +5,7 @@ import { type Finding, problem } from "../base/findings.js";
 import { shellWord } from "../base/text.js";
 import { DEFAULT_BAUD, formatSerial, parseEndpoint, type SerialEndpoint } from "../radio/link/endpoint.js";
 import { targetOf } from "./files.js";
-import { describePort, type Port, conflictsFor } from "./ports.js";
+import { conflictsFor, describePort, type Port } from "./ports.js";
 import type { Holder } from "./processes.js";
 
 export interface PortResult {
@@ -48,10 +48,6 @@ export async function examinePort(
   const { finding, firmware, setting } = await (await import("./probe.js")).probe(endpoint, signal);
   const path = setting && formatSerial({ ...endpoint, ...setting, path: port?.stablePath ?? endpoint.path });
   const naming = interfaceName === DEFAULT_INTERFACE ? "" : ` -I ${interfaceName}`;
-  return {
-    ports,
-    findings: [...conflicts, finding],
-    firmware,
-    command: path && `wpand -s ${shellWord(path)}${naming}`,
-  };
+  const command = path && `wpand -s ${shellWord(path)}${naming}`;
+  return { ports, findings: [...conflicts, finding], firmware, command };
 }

@@ -30,17 +30,11 @@ function findingLines({ subject, verdict, message, remedy }: Finding): string[] 
 export function render({ versions, findings, counters, ports, command }: Report): string {
   const columns = (entries: [string, string | number | undefined][], width: number): string[] =>
     entries.flatMap(([name, value]) => (value === undefined ? [] : [`${name.padEnd(width)} ${value}`]));
+  const nonZero = Object.entries(counters ?? {}).filter(([, count]) => count !== 0);
   const problems = findings.filter(({ verdict }) => verdict === "problem").length;
   return [
     ...section("Versions", columns(Object.entries(versions), 8)),
-    ...section(
-      "Counters that are not zero",
-      counters &&
-        columns(
-          Object.entries(counters).filter(([, n]) => n),
-          20,
-        ),
-    ),
+    ...section("Counters that are not zero", counters && columns(nonZero, 20)),
     ...section("Serial ports", ports && (ports.length > 0 ? ports.flatMap(portLines) : ["none"])),
     ...section("Checks", findings.flatMap(findingLines)),
     `${problems || "No"} problem${problems === 1 ? "" : "s"} found.`,

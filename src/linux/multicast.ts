@@ -1,4 +1,5 @@
 import { closeSync, openSync, readFileSync, readSync } from "node:fs";
+import { attempt } from "../base/errors.js";
 import { addressBytes, formatAddress } from "../thread/ipv6.js";
 import { AF_INET6, CLOEXEC, IPPROTO_IPV6, libc, SOCK_DGRAM, words } from "./libc.js";
 
@@ -16,13 +17,10 @@ export function changeMembership(
 
 /** Whether any program has joined an mDNS group on the link, by IPv6 or IPv4. Undefined if a chroot hides /proc. */
 export function isMdnsHeard(interfaceIndex: number): boolean | undefined {
-  try {
-    // Each interface's entry begins with its index. For IPv4, its groups follow on lines of their own, as numbers.
-    const entries = ["igmp6", "igmp"].flatMap((name) => readFileSync(`/proc/net/${name}`, "latin1").split(/^(?=\d)/m));
-    return entries.some((entry) => parseInt(entry) === interfaceIndex && /\s(ff020{26}fb|FB0000E0)\s/.test(entry));
-  } catch {
-    return undefined;
-  }
+  // Each interface's entry begins with its index. For IPv4, its groups follow on lines of their own, as numbers.
+  const entriesIn = (name: string): string[] => readFileSync(`/proc/net/${name}`, "latin1").split(/^(?=\d)/m);
+  const entries = attempt(() => ["igmp6", "igmp"].flatMap(entriesIn));
+  return entries?.some((entry) => parseInt(entry) === interfaceIndex && /\s(ff020{26}fb|FB0000E0)\s/.test(entry));
 }
 
 /** The groups that this process has joined on one interface. */

@@ -1,17 +1,18 @@
 // The routing logic runs in the firmware. The host tells it about the LAN, and carries its neighbour discovery.
 import { coalesce } from "../../base/async.js";
-import { messageOf } from "../../base/errors.js";
+import type { Clock } from "../../base/clock.js";
+import { ignoring, messageOf } from "../../base/errors.js";
 import { rateLimited } from "../../base/log.js";
 import { bothWays } from "../../linux/forwarding-verdict.js";
-import { marksOf } from "../../linux/leftovers.js";
-import { watchLinkAndRoutes } from "../../linux/link-facts.js";
+import { type InterfaceRoute, NetworkInterface } from "../../linux/interface.js";
+import { marksOf, Metric } from "../../linux/leftovers.js";
+import { ifPresent, watchLinkAndRoutes } from "../../linux/link-facts.js";
 import { NdSocket } from "../../linux/nd-socket.js";
 import { ipv6Obstacle, readSysctl } from "../../linux/sysctl.js";
 import { BorderP, MAX_INFRA_ADDRESSES } from "../../radio/spinel/border-properties.js";
 import type { Session } from "../../radio/spinel/session.js";
 import { formatPrefix, isLinkLocal } from "../../thread/ipv6.js";
-import { decodeAdvertisement, NdType, withdrawalOf } from "../../thread/neighbor-discovery.js";
-import { OnLinkRoutes } from "./on-link-routes.js";
+import { type AdvertisedPrefix, decodeAdvertisement, NdType, withdrawalOf } from "../../thread/neighbor-discovery.js";
 import { NOT_ATTACHED, openRaw, withFirmwareOption } from "./reasons.js";
 import { Relay } from "./relay.js";
 import type { Report, Run, Service } from "./service.js";
@@ -20,6 +21,48 @@ import type { Site } from "./site.js";
 /** What fits a Spinel request, after the index and the source. */
 const MAX_MESSAGE_LENGTH = 1240;
 const ALL_NODES = "ff02::1";
+
+/** Host routes to the on-link prefixes that we advertise. With forwarding on, the kernel ignores our RAs. */
+class OnLinkRoutes {
+  readonly #routes = new Map<string, { route: InterfaceRoute; expiresAt: number }>();
+
+  constructor(
+    private readonly link: string,
+    private readonly protocol: number,
+    private readonly clock: Clock,
+  ) {}
+
+  update({ address, length, seconds }: AdvertisedPrefix): void {
+    const route = { address, length, metric: Metric.onLink, protocol: this.protocol };
+    if (seconds === 0) return this.#remove(formatPrefix(route));
+    this.#routes.set(formatPrefix(route), { route, expiresAt: this.clock.now() + 1000 * seconds });
+    this.restore();
+  }
+
+  /** Adds each route for the time that it has left. */
+  restore(): void {
+    for (const [key, { route, expiresAt }] of this.#routes) {
+      const seconds = Math.floor((expiresAt - this.clock.now()) / 1000);
+      if (seconds <= 0) this.#routes.delete(key);
+      else this.#onLink((device) => device.addRoute({ ...route, seconds }));
+    }
+  }
+
+  clear(): void {
+    for (const key of this.#routes.keys()) this.#remove(key);
+  }
+
+  #remove(key: string): void {
+    const entry = this.#routes.get(key);
+    this.#routes.delete(key);
+    if (entry) this.#onLink((device) => device.removeRoute(entry.route));
+  }
+
+  #onLink(change: (device: NetworkInterface) => void): void {
+    // The kernel drops the routes of a link that is down or has no IPv6, and the service is about to hear of that.
+    ignoring(["ENETDOWN", "EACCES"], () => ifPresent((netlink) => change(new NetworkInterface(netlink, this.link))));
+  }
+}
 
 function sendInfraState({ infra }: Site, session: Session, index: number, isRunning: boolean): Promise<unknown> {
   // Link-local addresses go first, since the firmware recognizes its own advertisements by their source.

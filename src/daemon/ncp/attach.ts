@@ -8,7 +8,7 @@ import type { Beacon } from "../../thread/network.js";
 import { readDataset } from "./dataset.js";
 import { resume, startThread, stopThread } from "./lifecycle.js";
 import type { Ncp } from "./ncp.js";
-import { completeDataset, type ChannelAndPan } from "./new-dataset.js";
+import { completeDataset, type Pan } from "./new-dataset.js";
 import { hasFields, presetFields, requireUsable } from "./presets.js";
 import { acceptNetwork, provision, replacingNetwork, untilAttached } from "./provisioning.js";
 import { discoverScan } from "./scan.js";
@@ -39,7 +39,7 @@ async function fieldsInFirmware(session: Session): Promise<Dataset> {
 }
 
 /** The networks that match `given`, the strongest first. A given PAN ID decides alone, as it does for Thread. */
-async function networksInRange(ncp: Ncp, session: Session, given: Dataset): Promise<ChannelAndPan[]> {
+async function networksInRange(ncp: Ncp, session: Session, given: Dataset): Promise<Pan[]> {
   const { channel, panId, networkName, extendedPanId } = given;
   const matches = (beacon: Beacon): boolean =>
     panId === undefined
@@ -51,7 +51,7 @@ async function networksInRange(ncp: Ncp, session: Session, given: Dataset): Prom
   const networks = heard
     .filter(matches)
     .sort((left, right) => right.rssi - left.rssi)
-    .map(({ channel, panId }): [string, ChannelAndPan] => [`${channel} ${panId}`, { channel, panId }]);
+    .map(({ channel, panId }): [string, Pan] => [`${channel} ${panId}`, { channel, panId }]);
   return [...new Map(networks).values()].slice(0, MAX_NETWORKS_TRIED);
 }
 
@@ -60,13 +60,7 @@ async function canLead(ncp: Ncp, session: Session): Promise<boolean> {
 }
 
 /** Joins the first of `networks` that takes the key. Failing that it starts on `own`, where a router comes to lead. */
-async function joinOrStart(
-  ncp: Ncp,
-  session: Session,
-  networks: ChannelAndPan[],
-  own: Dataset,
-  deadline: number,
-): Promise<void> {
+async function joinOrStart(ncp: Ncp, session: Session, networks: Pan[], own: Dataset, deadline: number): Promise<void> {
   const keyIndex = await session.get(P.keyIndex);
   // Without a timestamp the node cannot lead, and takes the whole dataset from its parent.
   const untimestamped = { ...own, activeTimestamp: undefined };

@@ -7,7 +7,7 @@ import type { NetworkOptions } from "../../thread/network.js";
 import { writeDataset } from "./dataset.js";
 import { requireNoNetworkInUse, startThread } from "./lifecycle.js";
 import type { Ncp } from "./ncp.js";
-import { type ChannelChoice, completeDataset } from "./new-dataset.js";
+import { type Search, completeDataset } from "./new-dataset.js";
 import { checkFields, usableChannels } from "./presets.js";
 import {
   acceptNetwork,
@@ -23,7 +23,7 @@ import type { Setting } from "./wanted.js";
 const FORM_TIMEOUT_MS = 30_000;
 const EXISTING_NETWORK_WAIT_MS = 10_000;
 
-export type FormOptions = NetworkOptions & ChannelChoice & Pick<Dataset, "pskc">;
+export type FormOptions = NetworkOptions & Search & Pick<Dataset, "pskc">;
 
 interface Plan {
   /** The fields that the user chose. */

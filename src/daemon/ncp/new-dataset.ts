@@ -20,9 +20,9 @@ import { beaconScan } from "./scan.js";
  */
 const SECURITY_POLICY = Buffer.from("02a0fff8", "hex");
 
-export type ChannelAndPan = Pick<Beacon, "channel" | "panId">;
+export type Pan = Pick<Beacon, "channel" | "panId">;
 
-export interface ChannelChoice {
+export interface Search {
   /** The channels to choose from. */
   channels?: number[];
   /** Listen first, to keep clear of the networks in range. It takes 200 ms a channel. */
@@ -30,12 +30,7 @@ export interface ChannelChoice {
 }
 
 /** Picks among the channels with the fewest networks, and a PAN ID that was not heard. `draw(n)` is below n. */
-export function chooseChannelAndPan(
-  channels: number[],
-  heard: ChannelAndPan[],
-  given: Dataset,
-  draw: (bound: number) => number,
-): ChannelAndPan {
+export function choosePan(channels: number[], heard: Pan[], given: Dataset, draw: (bound: number) => number): Pan {
   const networksOn = (channel: number): number => {
     const pans = new Set(heard.filter((other) => other.channel === channel).map(({ panId }) => panId));
     return given.panId !== undefined && pans.has(given.panId) ? Infinity : pans.size;
@@ -55,18 +50,13 @@ async function candidateChannels(ncp: Ncp, session: Session, asked?: number[]): 
 }
 
 /** Fills in the ten fields that a leader needs. What is not given is drawn from the system's secure random source. */
-export async function completeDataset(
-  ncp: Ncp,
-  session: Session,
-  given: Dataset,
-  how: ChannelChoice,
-): Promise<Dataset> {
+export async function completeDataset(ncp: Ncp, session: Session, given: Dataset, how: Search): Promise<Dataset> {
   const { randomBytes, randomInt } = await import("node:crypto");
   const channels = given.channel === undefined ? await candidateChannels(ncp, session, how.channels) : [given.channel];
-  const heard: ChannelAndPan[] = [];
+  const heard: Pan[] = [];
   if (how.survey && (given.channel === undefined || given.panId === undefined))
     await beaconScan(ncp, session, channels, (beacon) => heard.push(beacon));
-  const { channel, panId } = chooseChannelAndPan(channels, heard, given, randomInt);
+  const { channel, panId } = choosePan(channels, heard, given, randomInt);
   const extendedPanId = given.extendedPanId ?? randomBytes(EXTENDED_PAN_ID_LENGTH);
   return {
     activeTimestamp: ONE_SECOND,

@@ -87,12 +87,8 @@ function read<T>(path: string, format: Format<T>): T {
     // The parser's own message quotes the text, which may hold the network key.
     throw invalid("it is not complete JSON");
   }
-  return format.check(
-    migrate(
-      naming("version", () => anyObject(stored)),
-      format,
-    ),
-  );
+  const record = naming("version", () => anyObject(stored));
+  return format.check(migrate(record, format));
 }
 
 /** One record on disk. It is stored twice, so that one damaged file loses nothing. */

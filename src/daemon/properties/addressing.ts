@@ -66,10 +66,8 @@ function routeLine(entry: Sourced<ExternalRoute> & { nextHopIsHost?: boolean }):
 
 /** The entries in the leader's Network Data, as opposed to those in this node's local copy. */
 function inNetwork<T extends { isLocal: boolean }>(entries: T[] = []): Sourced<T>[] {
-  return from(
-    "ncp",
-    entries.filter(({ isLocal }) => !isLocal),
-  );
+  const published = entries.filter(({ isLocal }) => !isLocal);
+  return from("ncp", published);
 }
 
 function prefixes({ ncp, localData }: Daemon): Sourced<OnMeshPrefix>[] {

@@ -4,7 +4,7 @@ import { connect, createServer, type Socket } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import type { Cancel } from "../../base/clock.js";
-import { causeOf, WpanError } from "../../base/errors.js";
+import { attempt, causeOf, WpanError } from "../../base/errors.js";
 import { Topic } from "../../base/topic.js";
 import type { Medium, Transmission } from "./medium.js";
 
@@ -61,13 +61,8 @@ export class DirectoryMedium implements Medium {
   }
 
   #findPeers(): void {
-    let files: string[] = [];
-    try {
-      files = readdirSync(this.directory);
-    } catch {
-      // In a chroot, the peers that are known already are all there will be.
-    }
-    for (const file of files) {
+    // A chroot hides the directory, which leaves the peers that are known already.
+    for (const file of attempt(() => readdirSync(this.directory)) ?? []) {
       if (!file.endsWith(SUFFIX) || file === this.ownFile || this.#peers.has(file)) continue;
       const peer = connect(join(this.directory, file)).on("error", () => undefined);
       this.#peers.set(file, peer.on("close", () => this.#peers.delete(file)).resume());

@@ -73,17 +73,11 @@ export function isTooLarge(error: unknown): boolean {
   return isRefusal(error) && error.spinelStatus === Status.tooLarge;
 }
 
-const TRANSIENT_STATUSES: number[] = [
-  Status.failure,
-  Status.invalidState,
-  Status.noMemory,
-  Status.busy,
-  Status.dropped,
-];
+const TRANSIENT: number[] = [Status.failure, Status.invalidState, Status.noMemory, Status.busy, Status.dropped];
 
 /** Whether the NCP's refusal is transient, such as "busy" or "no memory", so that a retry may succeed. */
 export function isTransient(error: unknown): boolean {
-  return isRefusal(error) && TRANSIENT_STATUSES.includes(error.spinelStatus ?? Status.ok);
+  return isRefusal(error) && TRANSIENT.includes(error.spinelStatus ?? Status.ok);
 }
 
 const RESET_CAUSES = ["power-on", "external", "software", "fault", "crash", "assert", "other", "unknown", "watchdog"];

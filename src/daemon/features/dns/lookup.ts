@@ -3,7 +3,7 @@ import { hasCode, messageOf } from "../../../base/errors.js";
 import { formatName, type Name } from "../../../thread/dns-name.js";
 import type { DnsLookupResult, DnsLookupStatus } from "../../../thread/dns-results.js";
 import type { Plan } from "./exchange.js";
-import { type Domain, DOMAIN_BITS, domainOf, type MeshView } from "./mesh-servers.js";
+import type { Domain } from "./mesh-servers.js";
 import { resolveAddress } from "./resolver.js";
 
 export type Outcome = Pick<DnsLookupResult, "status" | "addresses" | "reason">;
@@ -34,20 +34,6 @@ export async function lookUpAt(settings: Settings, name: Name, domain: Domain): 
     const status = domain.isBorderRouter ? "border-router-response-error" : "dns-response-error";
     return { status, addresses: [], reason };
   }
-}
-
-export async function lookUpIn(
-  settings: Settings,
-  name: Name,
-  mesh: MeshView | undefined,
-  prefix: string,
-): Promise<Outcome> {
-  const domain = mesh && domainOf(mesh, prefix);
-  const subject = `${prefix}/${DOMAIN_BITS}`;
-  if (!domain) return { status: "no-border-router", reason: `no border router offers ${subject} to this node` };
-  if (domain.addresses.length === 0)
-    return { status: "no-dns-server", reason: `Network Data names no DNS server for ${subject}` };
-  return lookUpAt(settings, name, domain);
 }
 
 /** Goes on from the outcome `first` through more domains, until one has the name. */

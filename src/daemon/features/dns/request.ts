@@ -8,8 +8,8 @@ import type { Core } from "../../core.js";
 import { isAttached } from "../../ncp/state.js";
 import type { Plan } from "./exchange.js";
 import { hostServers } from "./host-servers.js";
-import { lookUpAt, lookUpFurther, lookUpIn, type Outcome, type Settings } from "./lookup.js";
-import { meshServers, type MeshView, otherDomains, readMesh } from "./mesh-servers.js";
+import { lookUpAt, lookUpFurther, type Outcome, type Settings } from "./lookup.js";
+import { DOMAIN_BITS, domainOf, meshServers, type MeshView, otherDomains, readMesh } from "./mesh-servers.js";
 import { browse, resolveAddress, resolveService } from "./resolver.js";
 
 const MESH_DOMAIN = "default.service.arpa";
@@ -59,7 +59,13 @@ export class Request {
   }
 
   async lookUpIn(name: Name, prefix: string): Promise<Outcome> {
-    return lookUpIn(this.#settings, name, await this.#mesh(), prefix);
+    const mesh = await this.#mesh();
+    const domain = mesh && domainOf(mesh, prefix);
+    const subject = `${prefix}/${DOMAIN_BITS}`;
+    if (!domain) return { status: "no-border-router", reason: `no border router offers ${subject} to this node` };
+    if (domain.addresses.length === 0)
+      return { status: "no-dns-server", reason: `Network Data names no DNS server for ${subject}` };
+    return lookUpAt(this.#settings, name, domain);
   }
 
   /** Asks the name's usual servers first, and with `isEverywhere` goes on to the mesh's domains. */

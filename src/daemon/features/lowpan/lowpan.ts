@@ -1,18 +1,27 @@
-import { invalid, messageOf, toWpanError, WpanError } from "../../../base/errors.js";
+import { hasCode, invalid, messageOf, toWpanError, WpanError } from "../../../base/errors.js";
 import { Topic } from "../../../base/topic.js";
 import { Role } from "../../../radio/spinel/constants.js";
 import { decodeDataset } from "../../../thread/dataset.js";
 import { identityOf, type LowpanRole, type LowpanState, type ProvisioningParams } from "../../../thread/lowpan.js";
 import type { NetworkOptions } from "../../../thread/network.js";
 import type { Core } from "../../core.js";
-import { form, formingType } from "../../ncp/form.js";
-import { join } from "../../ncp/join.js";
-import { leave, requireNoNetworkInUse, reset } from "../../ncp/lifecycle.js";
+import { OLDEST_TIMESTAMP } from "../../ncp/attach.js";
+import { form, formingType, startOrJoin } from "../../ncp/form.js";
+import { discover, join } from "../../ncp/join.js";
+import { leave, requireNoNetworkInUse, reset, startThread } from "../../ncp/lifecycle.js";
 import type { Ncp } from "../../ncp/ncp.js";
+import { completeDataset } from "../../ncp/new-dataset.js";
 import { usableChannels } from "../../ncp/presets.js";
-import { nodeTypeSettings, requestedFields, requireUnassociated } from "../../ncp/provisioning.js";
+import {
+  acceptNetwork,
+  canRoute,
+  nodeTypeSettings,
+  provision,
+  replacingNetwork,
+  requestedFields,
+  requireUnassociated,
+} from "../../ncp/provisioning.js";
 import { isAttached } from "../../ncp/state.js";
-import { provisionNetwork } from "./provision.js";
 
 /** An operation that has passed its checks and goes on by itself. Nobody has to wait for `done`. */
 export interface Accepted {
@@ -23,6 +32,35 @@ function requireExistingNetwork({ networkKey, networkName, panId, extendedPanId 
   if (!networkKey) throw invalid("there is no credential; give the network key");
   if (networkName === undefined && panId === undefined && !extendedPanId)
     throw invalid("no network is named; give its name, its PAN ID or its extended PAN ID");
+}
+
+/** Stores the network and starts Thread, whether or not a peer is in range. A router that finds no parent leads. */
+function provisionNetwork(ncp: Ncp, options: NetworkOptions): Promise<void> {
+  return ncp.run(async (session) => {
+    requireUnassociated(ncp);
+    const { nodeType = canRoute(ncp) ? "router" : "end-device", channels, keyIndex } = options;
+    const canLead = nodeType === "router";
+    const settings = nodeTypeSettings(ncp, nodeType);
+    const asked = requestedFields(ncp, options);
+    await replacingNetwork(ncp, session, async () => {
+      const identity =
+        identityOf(asked) ??
+        (await discover(ncp, session, asked, channels).catch((error: unknown) => {
+          // A node that cannot lead must find a peer: on a random channel and PAN ID it would wait for ever.
+          if (!canLead || !hasCode(error, "NoPeer")) throw error;
+        }));
+      const given = { ...asked, ...identity };
+      if (canLead) {
+        const complete = await completeDataset(ncp, session, given, { channels, survey: true });
+        const dataset = { ...complete, activeTimestamp: OLDEST_TIMESTAMP };
+        await startOrJoin(ncp, session, { given, dataset, settings, keyIndex });
+      } else {
+        await provision(ncp, session, given, settings, keyIndex);
+        await startThread(session);
+      }
+      await acceptNetwork(ncp, session, settings);
+    });
+  });
 }
 
 /** The interface's life cycle, as Android Things' LowpanInterface has it. */

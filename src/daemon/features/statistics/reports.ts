@@ -1,7 +1,10 @@
 // The statistics as lines of text, in wpantund's layout.
+import type { Cancel } from "../../../base/clock.js";
+import type { Logger } from "../../../base/log.js";
 import { plural } from "../../../base/text.js";
 import { formatAddress } from "../../../thread/ipv6.js";
 import { Protocol } from "../../../thread/packet.js";
+import type { Ncp } from "../../ncp/ncp.js";
 import type { PacketLog, PacketSummary } from "./packet-log.js";
 import type { Peer, Statistics } from "./statistics.js";
 
@@ -108,5 +111,32 @@ export class Reports {
     const type = hasPorts ? (protocol === Protocol.udp ? "UDP" : "TCP") : other;
     const end = (address: string, port: number): string => `[${address}]${hasPorts ? `:${port}` : ""}`;
     return `${this.#ago(time)} -> type:${type} len:${payloadLength} from:${end(source, sourcePort)} to:${end(destination, destinationPort)}`;
+  }
+}
+
+/** Writes the statistics to the log at intervals. */
+export class AutoLog {
+  detail: "disabled" | "short" | "long" = "short";
+  minutes = 30;
+  level: keyof Logger = "info";
+  /** For reports that a user sends to the log. */
+  requestLevel: keyof Logger = "info";
+
+  #cancel: Cancel | undefined;
+
+  constructor(
+    private readonly ncp: Ncp,
+    private readonly statistics: Statistics,
+  ) {}
+
+  restart(): void {
+    const { clock, log } = this.ncp;
+    this.#cancel?.();
+    if (this.detail === "disabled") return;
+    this.#cancel = clock.after(this.minutes * 60_000, () => {
+      for (const line of new Reports(this.statistics, clock.now()).everything(this.detail === "long"))
+        log[this.level](line);
+      this.restart();
+    });
   }
 }
