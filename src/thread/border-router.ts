@@ -1,11 +1,11 @@
-/** `waiting` ends by itself, `disabled` is a choice and no fault, and `off` needs something that the detail names. */
+/** `waiting` needs no action, `disabled` is the user's choice, and `off` needs a fix that the detail names. */
 export const SERVICE_STATES = ["running", "waiting", "disabled", "off"] as const;
 export type ServiceState = (typeof SERVICE_STATES)[number];
 
 export interface ServiceStatus {
   name: string;
   state: ServiceState;
-  /** What it does, or why it does not. */
+  /** What the service is doing, or why it is not running. */
   detail: string;
 }
 

@@ -1,4 +1,4 @@
-// Loaded only with -B.
+// The border router: one `ServiceRunner` for each of its services. This module is loaded only with -B.
 import type { Cancel } from "../../base/clock.js";
 import { Topic } from "../../base/topic.js";
 import type { BorderRouterStatus, ServiceState } from "../../thread/border-router.js";
@@ -62,7 +62,7 @@ export class BorderRouter {
     for (const runner of this.#runners) runner.changed.on(() => this.changed.emit());
   }
 
-  /** As the host is at this moment. */
+  /** Has the services check the host first, so that the answer is current. */
   get status(): BorderRouterStatus {
     if (this.#stopWatching) this.infra.checkNow();
     return { infraInterface: this.infra.name, services: this.#runners.map(({ status }) => status) };
@@ -78,7 +78,7 @@ export class BorderRouter {
     for (const runner of this.#runners) runner.start();
   }
 
-  /** Withdraws what was advertised, so it must come while the NCP is still served. */
+  /** Withdraws routes and records through the NCP, so call it before the supervisor stops. */
   async stop(): Promise<void> {
     this.#stopWatching?.();
     this.#stopWatching = undefined;

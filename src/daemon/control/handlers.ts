@@ -25,8 +25,8 @@ import { findRow, ROWS } from "../properties/table.js";
 const DEFAULT_JOIN_SECONDS = 300;
 const MAX_MLR_GROUPS = 15;
 
-/** Where the results of scans go, besides their caller. */
-type Audience = Record<"beacons" | "energyReadings", Topic<Dictionary>>;
+/** The topics that get every scan result, for wpantund's broadcast signals. */
+type ScanTopics = Record<"beacons" | "energyReadings", Topic<Dictionary>>;
 
 function addressFrom(bytes: Buffer): string {
   return addressOf(new Variant("ay", bytes));
@@ -52,7 +52,7 @@ function cannotStopScan(): never {
   throw new WpanError("NotSupported", "the firmware cannot stop a scan; it ends by itself within seconds");
 }
 
-export function controlHandlers(daemon: Daemon, audience: Audience): Handlers<typeof CONTROL.methods> {
+export function controlHandlers(daemon: Daemon, topics: ScanTopics): Handlers<typeof CONTROL.methods> {
   const { ncp, network, localData, joiner, commissioner, queries, power, capture } = daemon;
   const reporter =
     <T>(topic: Topic<Dictionary>, format: records.RecordFormat<T>, caller: Caller) =>
@@ -85,11 +85,11 @@ export function controlHandlers(daemon: Daemon, audience: Audience): Handlers<ty
     Reset: () => network.reset(),
 
     NetScanStart: ({ channelMask }, caller) =>
-      network.scan(channelsIn(channelMask), reporter(audience.beacons, records.beacon, caller)),
+      network.scan(channelsIn(channelMask), reporter(topics.beacons, records.beacon, caller)),
     DiscoverScanStart: ({ channelMask, ...options }, caller) =>
-      network.discover(channelsIn(channelMask), reporter(audience.beacons, records.beacon, caller), options),
+      network.discover(channelsIn(channelMask), reporter(topics.beacons, records.beacon, caller), options),
     EnergyScanStart: ({ channelMask }, caller) =>
-      network.scanEnergy(channelsIn(channelMask), reporter(audience.energyReadings, records.energyReading, caller)),
+      network.scanEnergy(channelsIn(channelMask), reporter(topics.energyReadings, records.energyReading, caller)),
     NetScanStop: cannotStopScan,
     DiscoverScanStop: cannotStopScan,
     EnergyScanStop: cannotStopScan,

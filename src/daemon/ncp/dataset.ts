@@ -70,7 +70,7 @@ export async function adoptSingleFields(ncp: Ncp, session: Session): Promise<voi
   ncp.unsavedDataset = encodeDataset(Object.fromEntries(fields) as Dataset);
 }
 
-/** Only while Thread is stopped. */
+/** Erases the NCP's datasets. Thread must be stopped. */
 export async function clearDataset(ncp: Ncp, session: Session): Promise<void> {
   await session.command(Command.netClear);
   ncp.unsavedDataset = undefined;

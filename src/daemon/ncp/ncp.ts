@@ -151,7 +151,7 @@ export class Ncp {
       throw new WpanError("Busy", `${MAX_QUEUED_OPERATIONS} operations are waiting already; try again shortly`);
     }
     const { signal } = this.#waiting;
-    // Waiting out here first keeps the callers of an absent NCP from timing out one after another.
+    // Wait for the NCP before queueing, so that callers of an absent NCP time out together and not one after another.
     this.#arriving++;
     try {
       await this.ready();

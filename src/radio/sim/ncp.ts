@@ -20,7 +20,7 @@ import { Outbox } from "./outbox.js";
 import { DEFAULT_PROFILE, type Profile } from "./profiles.js";
 import { Registers } from "./registers.js";
 
-/** What the simulated radio reports for a node that it hears, and for a quiet channel. */
+/** The signal level of a quiet channel. */
 const NOISE_DBM = -98;
 /** Firmware too sends its CLI's output in pieces that take no heed of lines. */
 const CLI_PIECE = /.{1,250}/gs;
@@ -34,7 +34,7 @@ function statusFrame(tid: number, status: number): Frame {
 
 /** What a test can make go wrong. */
 class Faults {
-  /** Hears nothing and says nothing. */
+  /** The NCP ignores requests and sends no frames. */
   silent = false;
   delayMs = 0;
   /** So many of the next frames get a wrong checksum. */

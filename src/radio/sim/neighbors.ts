@@ -15,7 +15,7 @@ type Entry = GraphNode & ValueOf<typeof P.parent.codec> & { routerId: number; is
 
 const routerIdOf = (rloc16: number): number => rloc16 >> CHILD_BITS;
 
-/** The search for a free one starts at a place that the EUI-64 gives, so that a node gets the same one each time. */
+/** The search for a free RLOC16 starts at an ID derived from the EUI-64, so that a node gets the same one each time. */
 export function chooseRloc16(role: number, eui64: Buffer, peers: Presence[]): number {
   if (role === Role.disabled || role === Role.detached) return NO_RLOC16;
   const parent = role === Role.child ? peers.find((peer) => peer.isRouter) : undefined;

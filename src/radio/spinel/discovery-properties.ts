@@ -35,7 +35,7 @@ const addresses: Codec<string[]> = {
   write: (value) => Buffer.concat([u16.write(value.length), array(ipv6).write(value)]),
 };
 
-/** The context is the address of a function, which the firmware calls unchecked when it gets it back. */
+/** Identifies a request in its answer. The context is a function pointer, which the firmware calls unchecked. */
 const ticket = fields({ id: u32, context: rest });
 const host = fields({ host: name, addresses, ticket });
 const service = fields({

@@ -22,13 +22,13 @@ function keyName({ name, type }: KeyRequest): Name {
   return type ? [name, ...localName(type)] : localName(name);
 }
 
-/** The firmware would jump to address zero. */
+/** A ticket with a null context must not be answered: the firmware would call address zero. */
 function wantsAnswer({ context }: Ticket): boolean {
   return context.some((byte) => byte !== 0);
 }
 
 export class AdvertisingProxy {
-  /** By the device's key, which is all that the requests of one update have in common. */
+  /** The open SRP updates, by the device's public key, which is all that the requests of one update have in common. */
   readonly #updates = new Map<string, { update: Update; cancelTimer: Cancel }>();
   readonly #answers = new Serial();
   readonly #warn: (message: () => string) => void;
@@ -130,7 +130,10 @@ export class AdvertisingProxy {
     }
   }
 
-  /** One at a time, so that other requests get their turn. A context dies with the run, which a reset ends. */
+  /**
+   * Sends answers one at a time, so that other requests get their turn. None is sent after the run: a reset voids
+   * tickets.
+   */
   #answer(ticket: Ticket, result: number): void {
     const { run, session, ncp } = this;
     const send = async (): Promise<void> => {

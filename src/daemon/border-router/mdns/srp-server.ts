@@ -14,7 +14,7 @@ import { Registry, type SrpHost } from "./registry.js";
 
 /** OPENTHREAD_CONFIG_HEAP_INTERNAL_SIZE at its default, which is also its limit, less what checking a signature takes. */
 const STOCK_HEAP_BYTES = 61_000;
-/** Past the upper share the firmware has shown that its heap is larger. */
+/** Warn between these shares of the stock heap. Firmware that gets past the upper one has a larger heap. */
 const WARNING_SHARES = { from: 0.8, to: 1.2 };
 
 interface Running {
@@ -22,7 +22,7 @@ interface Running {
   readonly registry: Registry;
 }
 
-/** The firmware refuses a device that it has no room for without a word to the host. */
+/** Warns when the SRP table is nearly full, since the firmware rejects further devices without telling the host. */
 function describeRoom({ firmwareBytes }: Registry): string {
   const share = firmwareBytes / STOCK_HEAP_BYTES;
   if (share < WARNING_SHARES.from || share > WARNING_SHARES.to) return "";
@@ -36,7 +36,7 @@ async function start({ ncp, infra, leader }: Site, run: Run, show: (running?: Ru
   // the proxy stops first: before the server does, and before routing, which takes the server with it.
   const stopProxy = (): Promise<unknown> => awaitedLater(session.set(DiscoveryP.dnssdReady, false));
   const stopServer = (): Promise<unknown> => session.set(DiscoveryP.srpServerEnabled, false);
-  // What a killed daemon has left goes too. The next server has a new port, which makes every device register again.
+  // Also stops a server that a killed daemon has left running. The next one has a new port, so devices register again.
   await withFirmwareOption("OT_SRP_ADV_PROXY, OT_NCP_DNSSD and OT_PLATFORM_DNSSD", stopProxy());
   await withFirmwareOption("OT_SRP_SERVER", stopServer());
   const index = await infra.need(run);
@@ -64,7 +64,7 @@ async function start({ ncp, infra, leader }: Site, run: Run, show: (running?: Ru
     const isListed = leader.data.services.some(
       (entry) => isSrpService(entry) && entry.servers.some(({ rloc16 }) => rloc16 === own),
     );
-    // From here on it no longer follows routing, or it would stop by itself whenever the node detaches.
+    // Enabling the server ends its automatic mode, in which it would stop whenever the node detaches.
     if (isListed && !isServing && !run.signal.aborted) await session.set(DiscoveryP.srpServerEnabled, true);
     isServing = isListed;
     report();
