@@ -1,7 +1,10 @@
 // Bundles each program as CommonJS, which Node.js starts much sooner than a tree of ES modules.
+import { spawnSync } from "node:child_process";
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
+import process from "node:process";
 import { build, transform } from "esbuild";
+import { leanImports } from "./lean-imports.js";
 
 const OUT = "dist/bin";
 
@@ -35,6 +38,8 @@ const asCommonJs = { format: "cjs", supported: { "dynamic-import": false } };
 async function bundleProgram(name) {
   const { outputFiles } = await build({
     ...common,
+    external: common.external.filter((each) => each !== "serialport"),
+    plugins: [leanImports],
     entryPoints: [`src/bin/${name}.ts`],
     outdir: OUT,
     format: "esm",
@@ -51,15 +56,26 @@ async function bundleProgram(name) {
     lineLimit: 200,
     legalComments: "none",
   };
+  const useCodeCache = (code) => code.replace(/^#!.*\n/, '$&require("./code-cache.cjs");');
   return Promise.all(
-    outputFiles.map(async ({ path, text }) => [basename(path), (await transform(text, options)).code]),
+    outputFiles.map(async ({ path, text }) => [basename(path), useCodeCache((await transform(text, options)).code)]),
   );
 }
 
 const files = new Map((await Promise.all(["wpand", "wpanctl"].map(bundleProgram))).flat());
+const loader = await build({ ...common, ...asCommonJs, entryPoints: ["src/bin/code-cache.ts"], write: false });
+files.set("code-cache.cjs", loader.outputFiles[0].text);
 mkdirSync(OUT, { recursive: true });
 for (const [name, code] of files) writeFileSync(join(OUT, name), code, { mode: code.startsWith("#!") ? 0o755 : 0o644 });
 for (const name of readdirSync(OUT)) if (!files.has(name)) rmSync(join(OUT, name));
+rmSync(".code-cache", { recursive: true, force: true });
+// wpanctl gets as far as the bus, which is to be none.
+const env = { ...process.env, WPAND_WRITE_CODE_CACHE: "1", DBUS_SYSTEM_BUS_ADDRESS: "unix:path=/dev/null" };
+for (const args of [
+  ["wpand.cjs", "--version"],
+  ["wpanctl.cjs", "get", "NCP:State"],
+])
+  spawnSync(process.execPath, args, { cwd: OUT, env });
 // A program that uses the Debian package's library imports it by this path.
 mkdirSync("dist/lib/client", { recursive: true });
 for (const name of ["index.js", "index.d.ts"])

@@ -1,4 +1,9 @@
 #!/usr/bin/env node
+// Node.js has its own modules precompiled, but only for V8's default flags. So those that every start needs come first.
+import "node:net";
+import "node:os";
+import "node:tty";
+import "node:worker_threads";
 import { setFlagsFromString } from "node:v8";
 import { nameProcess } from "./daemon/program.js";
 
