@@ -16,6 +16,8 @@ export interface Load {
   packetLength: number;
   inFlight: number;
   seconds: number;
+  /** The longest pause between an echo and the next datagram. */
+  pauseMs: number;
 }
 
 export interface Echoes {
@@ -25,7 +27,7 @@ export interface Echoes {
   slowUs: number;
 }
 
-export async function runLoad({ packetLength, inFlight, seconds }: Load): Promise<Echoes> {
+export async function runLoad({ packetLength, inFlight, seconds, pauseMs }: Load): Promise<Echoes> {
   const socket = createSocket({ type: "udp6", sendBufferSize: 1 << 20 });
   socket.connect(ECHO_PORT, PEER);
   await once(socket, "connect");
@@ -40,15 +42,16 @@ export async function runLoad({ packetLength, inFlight, seconds }: Load): Promis
     sent++;
   };
   await new Promise<void>((resolve) => {
-    const silence = setTimeout(resolve, SILENCE_MS).unref();
+    const silence = setTimeout(resolve, pauseMs > 0 ? 1000 * seconds : SILENCE_MS).unref();
     socket.on("message", (echo) => {
       if (!echo.subarray(STAMP_LENGTH).equals(payload.subarray(STAMP_LENGTH))) return;
       const now = performance.now();
       answered++;
       silence.refresh();
+      if (now < end || roundTrips.length === 0) roundTrips.push(1000 * (now - echo.readDoubleLE()));
       if (now < end) {
-        roundTrips.push(1000 * (now - echo.readDoubleLE()));
-        send();
+        if (pauseMs > 0) setTimeout(send, Math.random() * pauseMs);
+        else send();
       } else if (answered === sent) resolve();
     });
     while (sent < inFlight) send();

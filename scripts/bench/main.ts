@@ -10,7 +10,8 @@ import { Bus } from "../../src/dbus/bus.js";
 import { busAddress, startBus } from "../lab/bus.js";
 import { WPAND } from "../lab/host.js";
 import { measureIdleBorderRouter } from "./border-router.js";
-import { measureFastLine, measureFloodedLine } from "./common.js";
+import { runBridge } from "./bridge.js";
+import { measureBridge, measureFastLine, measureFloodedLine } from "./common.js";
 import { type Figures, renderTable } from "./figures.js";
 import { type Load, runLoad } from "./load.js";
 import { measureOwn } from "./scale.js";
@@ -35,11 +36,13 @@ async function main(): Promise<string> {
       json: { type: "boolean" },
       help: { type: "boolean" },
       load: { type: "string" },
+      bridge: { type: "string" },
     },
     allowPositionals: true,
   });
   if (values.help) return USAGE;
   if (values.load !== undefined) return JSON.stringify(await runLoad(JSON.parse(values.load) as Load));
+  if (values.bridge !== undefined) return runBridge(values.bridge, positionals[0] ?? "");
   const others = positionals.map(parseDaemon);
 
   const directory = mkdtempSync(join(tmpdir(), "bench-"));
@@ -58,6 +61,7 @@ async function main(): Promise<string> {
     const bench = { ...ours, commandFor };
     columns[name] = { ...(await measureFastLine(bench)), ...(await measureFloodedLine(bench)) };
   }
+  columns["bare bridge"] = await measureBridge(ours);
   // The border router comes last, since its lab has a bus of its own.
   columns.wpand = { ...columns.wpand, ...(await measureOwn(ours)), ...(await measureIdleBorderRouter(ours.seconds)) };
   return values.json ? JSON.stringify(columns) : renderTable(columns);

@@ -61,6 +61,18 @@ export class Subject {
     return subject;
   }
 
+  /** Gives the bare bridge of bridge.ts, which takes only loads. */
+  static async startBridge(bench: Bench): Promise<Subject> {
+    const wire = new Wire(join(mkdtempSync(join(bench.directory, "bridge")), "port"));
+    const subject = new Subject(bench, "bridge0", wire, new Machine(await Namespace.create()));
+    subject.#daemon = subject.machine.spawn([process.execPath, __filename, "--bridge", wire.path, subject.name]);
+    await subject.#daemon.printed(/bridging/);
+    await subject.machine.shell(
+      `ip link set ${subject.name} mtu 1280 up; ip address add fd00:db8::1/64 dev ${subject.name} nodad`,
+    );
+    return subject;
+  }
+
   get pid(): number {
     return this.#daemon?.child.pid ?? NaN;
   }
@@ -82,8 +94,9 @@ export class Subject {
     packetLength: number,
     inFlight: number,
     seconds: number = this.bench.seconds,
+    pauseMs: number = 0,
   ): Promise<Echoes & { cpuUs: number }> {
-    const load: Load = { packetLength, inFlight, seconds };
+    const load: Load = { packetLength, inFlight, seconds, pauseMs };
     let output = "";
     const cpuUs = await this.cpuFor(async () => {
       output = outputOf(await this.machine.run(process.execPath, __filename, "--load", JSON.stringify(load)));

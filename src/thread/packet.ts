@@ -43,7 +43,7 @@ export const NO_PORT = -1;
 /** The headers hide it: they are cut short, another packet is inside, or they go on in a fragment. */
 export const UNKNOWN_PORT = -2;
 
-function isExtensionHeader(protocol: number | undefined): boolean {
+export function isExtensionHeader(protocol: number | undefined): boolean {
   return (
     protocol === Protocol.hopByHop ||
     protocol === Protocol.routing ||

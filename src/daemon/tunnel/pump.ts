@@ -1,13 +1,16 @@
 import { writeSync } from "node:fs";
-import type { Socket } from "node:net";
 import type { Cancel } from "../../base/clock.js";
 import { watchDescriptor } from "../../linux/descriptor.js";
 import { libc } from "../../linux/libc.js";
+import { P } from "../../radio/spinel/properties.js";
 import { PACKET_TIDS } from "../../radio/spinel/window.js";
 import { IPV6_MTU } from "../../thread/ipv6.js";
 import { classify, isIpv6, mayBeManagement } from "../../thread/packet.js";
 import type { Ncp } from "../ncp/ncp.js";
+import { FairQueue } from "./fair-queue.js";
+import { FlowSorter } from "./flows.js";
 import { allAgree, oneAgrees, PacketHooks } from "./hooks.js";
+import { type Occupancy, RadioBacklog } from "./radio-backlog.js";
 
 class PumpCounters {
   droppedOffline = 0;
@@ -16,26 +19,40 @@ class PumpCounters {
   droppedByHost = 0;
   droppedByFilter = 0;
   droppedBusy = 0;
+  droppedLate = 0;
 }
 
-/** Moves packets between the TUN and the NCP. While the send window is full they wait in the kernel's queue. */
+async function readOccupancy({ supervisor }: Ncp): Promise<Occupancy | undefined> {
+  const [total, free = 0, messages] = (await supervisor.session?.getIfSupported(P.messageBuffers)) ?? [];
+  // Firmware that takes its buffers from the heap may count none.
+  return messages === undefined ? undefined : { messages, freeShare: total ? free / total : 1 };
+}
+
+/** Moves packets between the TUN and the NCP. Those that the line or the radio cannot take yet wait in a fair queue. */
 export class Pump {
   readonly counters = new PumpCounters();
   readonly hooks = new PacketHooks();
   /** One byte more than a packet may have, so that a longer one shows. */
   readonly #packet = Buffer.alloc(IPV6_MTU + 1);
   #fd: number | undefined;
-  #reader: Socket | undefined;
+  readonly #queue = new FairQueue(this.counters);
+  readonly #flows = new FlowSorter();
+  readonly #backlog: RadioBacklog;
   #isOnline = false;
 
   constructor(
     private readonly ncp: Ncp,
     private readonly onListenerReport: () => void,
   ) {
+    const sendWaiting = (): void => this.#sendWaiting();
+    this.#backlog = new RadioBacklog(ncp.clock, () => readOccupancy(ncp), sendWaiting);
     ncp.changed.on(() => {
       this.#isOnline = ncp.facts.phase === "ready" && (ncp.isRunning || ncp.facts.joining === "needs-key");
+      if (this.#isOnline) return;
+      this.counters.droppedOffline += this.#queue.clear();
+      this.#backlog.forget();
     });
-    ncp.client.window.onRoom = () => this.#reader?.resume();
+    ncp.client.window.onRoom = sendWaiting;
     ncp.client.onPacket = (bytes, offset, length, secure) => this.#toHost(bytes, offset, length, secure);
   }
 
@@ -43,64 +60,71 @@ export class Pump {
   attach(fd: number, onGone: () => void): Cancel {
     const reader = watchDescriptor(fd, this.#packet, (length) => this.#drain(fd, length));
     reader.on("error", onGone);
-    [this.#fd, this.#reader] = [fd, reader];
+    this.#fd = fd;
     return () => {
       reader.destroy();
-      this.#fd = this.#reader = undefined;
+      this.#fd = undefined;
     };
   }
 
-  /** Sends a packet that has not come through the TUN, and so has no queue to wait in. */
+  /** Sends a packet that has not come through the TUN. */
   inject(packet: Buffer, length: number): void {
-    const { window } = this.ncp.client;
-    if (!this.#isOnline) {
-      this.counters.droppedOffline++;
-    } else if (mayBeManagement(packet, length)) {
-      this.counters.droppedByFilter++;
-    } else if (!window.hasRoom) {
-      this.counters.droppedBusy++;
-    } else {
-      window.send(packet, length, true);
-      window.flush();
-      this.#record(packet, 0, length, false);
-      if (!this.ncp.client.window.hasRoom) this.#reader?.pause();
-    }
+    if (!this.#isOnline) this.counters.droppedOffline++;
+    else if (mayBeManagement(packet, length)) this.counters.droppedByFilter++;
+    else this.#admit(packet, length, true);
+    this.#sendWaiting();
   }
 
-  /** Takes the packets that wait behind the first too. Gives whether there is room for more. */
+  /** Takes the packets that wait behind the first too, so that they share one write to the line. */
   #drain(fd: number, firstLength: number): boolean {
     const packet = this.#packet;
-    let hasRoom = this.#toNcp(firstLength);
-    for (let count = 1; hasRoom && count < PACKET_TIDS; count++) {
+    this.#toNcp(firstLength);
+    for (let count = 1; count < PACKET_TIDS; count++) {
       const length = libc.tryRead(fd, packet, packet.length);
       if (length <= 0) break;
-      hasRoom = this.#toNcp(length);
+      this.#toNcp(length);
     }
-    this.ncp.client.window.flush();
-    return hasRoom;
+    this.#sendWaiting();
+    return true;
   }
 
-  #toNcp(length: number): boolean {
+  #toNcp(length: number): void {
     const packet = this.#packet;
-    const { window } = this.ncp.client;
-    if (length > IPV6_MTU || !isIpv6(packet, 0, length)) {
-      this.counters.droppedInvalid++;
-      return true;
-    }
-    const kind = classify(packet, length);
+    const kind = length > IPV6_MTU || !isIpv6(packet, 0, length) ? "invalid" : classify(packet, length);
+    if (kind === "invalid") this.counters.droppedInvalid++;
     if (kind === "listener-report") this.onListenerReport();
-    if (kind !== "data") return true;
-    if (!this.#isOnline) {
-      this.counters.droppedOffline++;
-      return true;
-    }
-    if (mayBeManagement(packet, length) || !allAgree(this.hooks.mayEnter, packet, length)) {
+    if (kind !== "data") return;
+    if (!this.#isOnline) this.counters.droppedOffline++;
+    else if (mayBeManagement(packet, length) || !allAgree(this.hooks.mayEnter, packet, length))
       this.counters.droppedByFilter++;
-      return true;
-    }
-    window.send(packet, length, allAgree(this.hooks.isSecure, packet, length));
+    else this.#admit(packet, length, allAgree(this.hooks.isSecure, packet, length));
+  }
+
+  /** On an idle line the packet passes the queue by. */
+  #admit(packet: Buffer, length: number, isSecure: boolean): void {
+    const now = this.ncp.clock.now();
+    if (this.#queue.length === 0 && this.ncp.client.window.hasRoom(now) && this.#backlog.allowance(now) === "all")
+      this.#send(packet, length, isSecure, now);
+    else this.#queue.add(this.#flows.flowOf(packet, length), packet, length, isSecure, now);
+  }
+
+  #send(packet: Buffer, length: number, isSecure: boolean, now: number): void {
+    this.ncp.client.window.send(packet, length, isSecure);
+    this.#backlog.charge(length, now);
     this.#record(packet, 0, length, false);
-    return window.hasRoom;
+  }
+
+  #sendWaiting(): void {
+    const { window } = this.ncp.client;
+    const now = this.#queue.length > 0 ? this.ncp.clock.now() : 0;
+    while (this.#queue.length > 0 && window.hasRoom(now)) {
+      const allowance = this.#backlog.allowance(now);
+      const packet = allowance === "none" ? undefined : this.#queue.take(now, allowance === "new");
+      if (!packet) break;
+      this.#send(packet.bytes, packet.length, packet.isSecure, now);
+    }
+    window.flush();
+    if (this.#isOnline) this.#backlog.settle();
   }
 
   #toHost(bytes: Buffer, offset: number, length: number, secure: boolean): void {

@@ -70,6 +70,7 @@ export class SpinelClient {
     pipe.onData = (bytes, length) => {
       this.counters.bytesReceived += length;
       decoder.push(bytes, length);
+      this.window.settle();
     };
     pipe.opened.on(() => (this.#bytesAtOpen = this.counters.bytesReceived));
     this.track(P.capabilities);
@@ -209,6 +210,7 @@ export class SpinelClient {
         this.#drop("malformed", "a packet is cut short");
       } else {
         this.counters.packetsReceived++;
+        this.window.noteInbound(packetLength);
         this.onPacket(bytes, PACKET_OFFSET, packetLength, property === P.packets.id);
       }
       return true;

@@ -3,6 +3,7 @@ import type { BytePipe } from "../../base/pipe.js";
 import { HdlcEncoder } from "../hdlc/encoder.js";
 import type { Counters } from "./counters.js";
 import { Command, HEADER_FLAG, MAX_REQUEST_LENGTH } from "./frame.js";
+import { LineForecast } from "./line-forecast.js";
 import { P } from "./properties.js";
 import { Status } from "./status.js";
 
@@ -10,11 +11,13 @@ import { Status } from "./status.js";
 export const PACKET_TIDS = 8;
 /** Header, command, property and length. */
 export const PACKET_OFFSET = 5;
-/**
- * Just over one full packet, so two are in flight: one on the line and the next ready. That keeps the line busy, and
- * bounds what a control frame can find ahead of it.
- */
+/** Just over one full packet, so that at most two are in flight: one on the line and the next ready. */
 const WINDOW_BYTES = 1400;
+/**
+ * A packet is written only this long before the line will be free for it. What has been written cannot be overtaken, by
+ * a more urgent packet or by a request.
+ */
+const LEAD_MS = 5;
 /**
  * A packet counts as lost after twice the time that recent acknowledgements took, within these bounds. At 115200 baud
  * a full window takes about 250 ms, so only a slower line raises the timeout above the lower bound.
@@ -26,7 +29,7 @@ const DELAY_DECAY = 0.9;
 const SWEEP_MS = 200;
 /** An NCP is out of buffers for as long as its radio takes to send some. A full packet needs about 70 ms. */
 const RETRY_MS = 25;
-const MAX_RETRIES = 20;
+const MAX_RETRY_MS = 500;
 
 interface Slot {
   readonly frame: HdlcEncoder;
@@ -35,8 +38,8 @@ interface Slot {
   sentAt: number;
   /** The slot was freed without an acknowledgement, which may yet come. */
   hasTimedOut: boolean;
-  retries: number;
-  cancelRetry?: Cancel;
+  /** When the NCP first had no memory for it. */
+  refusedAt: number;
 }
 
 interface Hooks {
@@ -50,7 +53,7 @@ interface Hooks {
 
 /** Sends IPv6 packets, each acknowledged by a status. It allocates nothing and sets no timer for a packet. */
 export class PacketWindow {
-  /** Called when a full window has room again. */
+  /** Called when a window that had no room may have some. */
   onRoom: () => void = () => undefined;
 
   readonly #slots: Slot[] = Array.from({ length: PACKET_TIDS }, () => ({
@@ -58,7 +61,7 @@ export class PacketWindow {
     packetLength: 0,
     sentAt: 0,
     hasTimedOut: false,
-    retries: 0,
+    refusedAt: 0,
   }));
   readonly #header = Buffer.of(0, Command.set, 0, 0, 0);
   readonly #batch = Buffer.alloc(this.#slots.reduce((room, { frame }) => room + frame.bytes.length, 0));
@@ -69,6 +72,13 @@ export class PacketWindow {
   /** The longest that a recent acknowledgement took. */
   #delayMs = 0;
   #cancelSweep: Cancel | undefined;
+  readonly #line = new LineForecast();
+  #cancelWait: Cancel | undefined;
+  #isAwaited = false;
+  #hasReleased = false;
+  /** They are offered again one at a time, and nothing else is sent meanwhile, so that packets keep their order. */
+  readonly #refused: Slot[] = [];
+  #cancelRetry: Cancel | undefined;
 
   constructor(
     private readonly pipe: BytePipe,
@@ -77,8 +87,19 @@ export class PacketWindow {
     private readonly hooks: Hooks,
   ) {}
 
-  get hasRoom(): boolean {
-    return this.#count < PACKET_TIDS && this.#bytes < WINDOW_BYTES;
+  /** After a no, `onRoom` will be called. */
+  hasRoom(now: number): boolean {
+    const isFull = this.#count >= PACKET_TIDS || this.#bytes >= WINDOW_BYTES || this.#refused.length > 0;
+    const waitMs = this.#count === 0 ? 0 : this.#line.busyMs(now) - LEAD_MS;
+    if (!isFull && waitMs <= 0) return true;
+    this.#isAwaited = true;
+    if (!isFull) this.#cancelWait ??= this.clock.after(Math.ceil(waitMs), this.#offerRoom);
+    return false;
+  }
+
+  /** A packet has come from the NCP. */
+  noteInbound(length: number): void {
+    if (this.#count > 0) this.#line.noteInbound(length, this.clock.now());
   }
 
   /** Only while `hasRoom`. The packet waits for `flush`. */
@@ -95,11 +116,11 @@ export class PacketWindow {
     slot.frame.append(packet, length);
     slot.frame.end();
     slot.packetLength = length;
-    slot.retries = 0;
     this.#count++;
     this.#bytes += length;
     this.counters.packetsSent++;
     this.#transmit(slot);
+    this.#line.noteSent(length, slot.sentAt);
   }
 
   /** Writing to a terminal is the dearest step of a packet's way, so those that are ready together share it. */
@@ -110,14 +131,22 @@ export class PacketWindow {
 
   acknowledge(tid: number, status: number): void {
     const slot = this.#slots[tid - 1];
+    const now = this.clock.now();
     if (slot && (slot.packetLength > 0 || slot.hasTimedOut)) {
-      this.#delayMs = Math.max(this.clock.now() - slot.sentAt, this.#delayMs * DELAY_DECAY);
+      this.#delayMs = Math.max(now - slot.sentAt, this.#delayMs * DELAY_DECAY);
       slot.hasTimedOut = false;
     }
-    if (!slot || slot.packetLength === 0 || slot.cancelRetry) {
+    const place = slot ? this.#refused.indexOf(slot) : -1;
+    if (!slot || slot.packetLength === 0 || place > 0 || (place === 0 && this.#cancelRetry)) {
       this.counters.unexpectedReplies++;
-    } else if (status === Status.noMemory && slot.retries++ < MAX_RETRIES) {
-      this.#retry(slot);
+      return;
+    }
+    this.#line.noteAcknowledged(slot.packetLength, slot.sentAt, this.#bytes - slot.packetLength, now);
+    if (status === Status.noMemory && place < 0) {
+      slot.refusedAt = now;
+      if (this.#refused.push(slot) === 1) this.#retryAfter(RETRY_MS);
+    } else if (status === Status.noMemory && now - slot.refusedAt < MAX_RETRY_MS) {
+      this.#retryAfter(RETRY_MS);
     } else {
       if (status !== Status.ok) {
         this.counters.packetsRefused++;
@@ -127,10 +156,20 @@ export class PacketWindow {
     }
   }
 
+  /** Call it after each read of the line, so that acknowledgements that came together make room together. */
+  settle(): void {
+    if (!this.#hasReleased) return;
+    this.#hasReleased = false;
+    this.#offerRoom();
+  }
+
   clear(): void {
-    this.#cancelSweep?.();
-    this.#cancelSweep = undefined;
-    for (const slot of this.#slots) if (slot.packetLength > 0) this.#release(slot);
+    for (const cancel of [this.#cancelSweep, this.#cancelRetry]) cancel?.();
+    this.#cancelSweep = this.#cancelRetry = undefined;
+    this.#refused.length = this.#count = this.#bytes = 0;
+    for (const slot of this.#slots) slot.packetLength = 0;
+    // Not at once, since our caller has yet to say that the NCP is gone.
+    if (this.#isAwaited) this.#cancelWait ??= this.clock.after(0, this.#offerRoom);
   }
 
   #freeSlot(): Slot | undefined {
@@ -148,35 +187,48 @@ export class PacketWindow {
     this.#cancelSweep ??= this.clock.after(MIN_ACK_TIMEOUT_MS, this.#sweep);
   }
 
-  #retry(slot: Slot): void {
-    this.counters.packetsRetried++;
-    slot.cancelRetry = this.clock.after(RETRY_MS, () => {
-      slot.cancelRetry = undefined;
+  #retryAfter(ms: number): void {
+    this.#cancelRetry = this.clock.after(ms, () => {
+      this.#cancelRetry = undefined;
+      const [slot] = this.#refused;
+      if (!slot) return;
+      this.counters.packetsRetried++;
       this.#transmit(slot);
       this.flush();
     });
   }
 
   #release(slot: Slot): void {
-    const hadRoom = this.hasRoom;
-    slot.cancelRetry?.();
-    slot.cancelRetry = undefined;
     this.#count--;
     this.#bytes -= slot.packetLength;
     slot.packetLength = 0;
-    if (hadRoom !== this.hasRoom) this.onRoom();
+    if (slot === this.#refused[0]) {
+      this.#refused.shift();
+      if (this.#refused.length > 0) this.#retryAfter(0);
+    }
+    this.#hasReleased = true;
   }
+
+  readonly #offerRoom = (): void => {
+    this.#cancelWait?.();
+    this.#cancelWait = undefined;
+    if (!this.#isAwaited) return;
+    this.#isAwaited = false;
+    this.onRoom();
+  };
 
   /** Frees the slots whose packet or status was lost on the line. */
   readonly #sweep = (): void => {
     const expectedMs = this.hooks.mayBeBlocked() ? Infinity : 2 * this.#delayMs;
     const timeoutMs = Math.min(Math.max(expectedMs, MIN_ACK_TIMEOUT_MS), MAX_ACK_TIMEOUT_MS);
     for (const slot of this.#slots) {
-      if (slot.packetLength === 0 || this.clock.now() - slot.sentAt < timeoutMs) continue;
+      const isOnLine = slot.packetLength > 0 && this.#refused.indexOf(slot) < (this.#cancelRetry ? 0 : 1);
+      if (!isOnLine || this.clock.now() - slot.sentAt < timeoutMs) continue;
       this.counters.packetTimeouts++;
       slot.hasTimedOut = true;
       this.#release(slot);
     }
     this.#cancelSweep = this.#count > 0 ? this.clock.after(SWEEP_MS, this.#sweep) : undefined;
+    this.settle();
   };
 }

@@ -98,8 +98,8 @@ describe("packets", () => {
   const packet = Buffer.alloc(1280, 0x60);
 
   test("two full packets fill the window, and a request goes out all the same", () => {
-    const { pipe, client, get, answer } = setUp();
-    while (client.window.hasRoom) client.window.send(packet, packet.length, true);
+    const { pipe, clock, client, get, answer } = setUp();
+    while (client.window.hasRoom(clock.now())) client.window.send(packet, packet.length, true);
     client.window.flush();
     void get(P.channel.id);
     expect(pipe.sent.map(({ property }) => property)).toEqual([P.packets.id, P.packets.id, P.channel.id]);
@@ -119,10 +119,24 @@ describe("packets", () => {
     expect(pipe.sent).toEqual([pipe.sent[0], pipe.sent[0]]);
   });
 
+  test("those that were refused keep their order, and no other passes them", async () => {
+    const { pipe, clock, client, answer } = setUp();
+    for (const length of [100, 101]) client.window.send(packet, length, true);
+    client.window.flush();
+    for (const index of [0, 1]) answer(index, P.lastStatus.id, Status.noMemory);
+    for (const status of [Status.noMemory, Status.ok, Status.ok]) {
+      expect(client.window.hasRoom(clock.now())).toBe(false);
+      await clock.advance(30);
+      answer(-1, P.lastStatus.id, status);
+    }
+    expect(pipe.sent.map(({ value }) => value.length - 2)).toEqual([100, 101, 100, 100, 101]);
+    expect(client.window.hasRoom(clock.now())).toBe(true);
+  });
+
   test("after two full packets are lost, the next leaves within a second", async () => {
     const { pipe, clock, client } = setUp();
     const fill = () => {
-      while (client.window.hasRoom) client.window.send(packet, packet.length, true);
+      while (client.window.hasRoom(clock.now())) client.window.send(packet, packet.length, true);
       client.window.flush();
     };
     client.window.onRoom = fill;
@@ -145,9 +159,9 @@ describe("packets", () => {
 
   test("lost acknowledgements do not close the window for good", async () => {
     const { clock, client } = setUp();
-    while (client.window.hasRoom) client.window.send(packet, 40, true);
+    while (client.window.hasRoom(clock.now())) client.window.send(packet, 40, true);
     client.window.flush();
     await clock.advance(5000);
-    expect([client.window.hasRoom, client.counters.packetTimeouts]).toEqual([true, 8]);
+    expect([client.window.hasRoom(clock.now()), client.counters.packetTimeouts]).toEqual([true, 8]);
   });
 });
