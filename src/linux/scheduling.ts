@@ -1,4 +1,3 @@
-import { attempt } from "../base/errors.js";
 import { libc, words } from "./libc.js";
 
 const THIS_THREAD = 0;
@@ -10,8 +9,9 @@ const SCHED_BATCH = 3;
  * CPU stays the same (sched(7)), and so does a policy that the administrator has chosen.
  */
 export function stopPreempting(): void {
-  // A sandbox may forbid these calls, and musl lacks them.
-  attempt(
-    () => libc.getScheduler(THIS_THREAD) === SCHED_OTHER && libc.setScheduler(THIS_THREAD, SCHED_BATCH, words(0)),
-  );
+  try {
+    if (libc.getScheduler(THIS_THREAD) === SCHED_OTHER) libc.setScheduler(THIS_THREAD, SCHED_BATCH, words(0));
+  } catch {
+    // A sandbox may forbid it, and musl lacks it.
+  }
 }

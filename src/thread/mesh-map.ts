@@ -39,7 +39,7 @@ export interface MeshMap extends Topology {
   links: MeshLink[];
   /** The routers that were asked and did not answer, as RLOC16s. Their children are missing. */
   silentRouters: number[];
-  /** The build options for want of which the map is incomplete. */
+  /** The firmware options whose absence leaves the map incomplete. */
   missingOptions: string[];
 }
 
@@ -101,7 +101,7 @@ function linksOf({ nodes }: Topology, { diagnostics, tables }: MeshReports): Mes
       .map((entry) => ({ ...entry, router, other: entry.routerId << CHILD_BITS }))
       .filter(({ other }) => other !== router),
   );
-  // The receiver measures a link, and the sender only knows what it was last told. So the receiver's word comes last.
+  // The receiver measures a link, and the sender only repeats what it was last told. So the receiver's value wins.
   for (const { rloc16, link } of nodes) if (link) links.note(self, rloc16, link.qualityOut);
   for (const { router, other, qualityOut } of entries) links.note(router, other, qualityOut);
   for (const { router, other, qualityIn } of entries) links.note(other, router, qualityIn);

@@ -59,7 +59,7 @@ async function canLead(ncp: Ncp, session: Session): Promise<boolean> {
   return (ncp.facts.mode & Mode.fullDevice) !== 0 && (await session.getIfSupported(P.routerEligible)) === true;
 }
 
-/** Joins the first of `networks` that takes the key. Failing that it starts on `own`, where a router comes to lead. */
+/** Joins the first of `networks` that accepts the key. Otherwise it starts on `own`, where a router becomes leader. */
 async function joinOrStart(ncp: Ncp, session: Session, networks: Pan[], own: Dataset, deadline: number): Promise<void> {
   const keyIndex = await session.get(P.keyIndex);
   // Without a timestamp the node cannot lead, and takes the whole dataset from its parent.

@@ -71,7 +71,7 @@ export function attach(ncp: Ncp): Promise<void> {
   return ncp.run(async (session) => resume(ncp, session, await readDataset(ncp, session)));
 }
 
-/** `stop`, for an operation that has its turn already. */
+/** Like `stop`, for a caller that is already inside `ncp.run`. */
 export async function suspend(ncp: Ncp, session: Session): Promise<void> {
   await storeAndApply(ncp, { down: true }, async () => {
     await session.set(P.stackUp, false);

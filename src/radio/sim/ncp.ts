@@ -22,7 +22,7 @@ import { Registers } from "./registers.js";
 
 /** The signal level of a quiet channel. */
 const NOISE_DBM = -98;
-/** Firmware too sends its CLI's output in pieces that take no heed of lines. */
+/** Like firmware, it sends the CLI's output in pieces that need not end with a line. */
 const CLI_PIECE = /.{1,250}/gs;
 const EMPTY = Buffer.alloc(0);
 /** In the first byte of a security policy's flags. */

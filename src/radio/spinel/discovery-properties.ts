@@ -60,7 +60,7 @@ const instance = { instance: name, type: name };
 const instanceResolver = fields({ ...instance, ...origin });
 const hostResolver = fields({ host: name, ...origin });
 const target = { host: struct(name), port: u16, priority: u16, weight: u16 };
-/** An IPv4 address is mapped. */
+/** An IPv4 address is sent as an IPv4-mapped IPv6 address. */
 const addressResult = fields({
   host: name,
   index: u32,
@@ -94,6 +94,6 @@ export const DiscoveryP = table({
   ephemeralKey: readOnly(0x952, fields({ state: u8, port: u16 })),
   ephemeralKeyEnabled: writeOnly(0x953, bool),
   ephemeralKeyStart: writeOnly(0x954, fields({ key: utf8, timeoutMs: u32, port: u16 }), { secret: true }),
-  /** True spares a peer that is connected. */
+  /** True lets a connected peer finish its session. */
   ephemeralKeyStop: writeOnly(0x955, bool),
 });

@@ -48,7 +48,7 @@ class DiscoveryProxy {
 
   start(): void {
     this.run.signal.addEventListener("abort", () => this.#wanted.forEach((lookup) => lookup.abort()));
-    // The firmware answers with one instance. Chance lets a node that browses again find the others.
+    // The firmware answers with one instance. We pick it at random, so that a node that browses again finds the others.
     this.#serve(DiscoveryP.dnssdBrowser, instancesOf, DiscoveryP.dnssdBrowseResult, (request, labels) => ({
       ...request,
       instance: labels[randomInt(labels.length)] ?? EMPTY,
@@ -136,7 +136,7 @@ async function takesResults(session: Session): Promise<boolean> {
 
 async function start({ ncp, infra }: Site, run: Run, srpServer: SrpServer): Promise<void> {
   const session = await run.needNcp();
-  // Not `off`, which `doctor` counts as a problem: a border router is whole without it.
+  // Not `off`, which `doctor` counts as a problem: this service is optional.
   if (!(await takesResults(session))) return run.report("disabled", builtWithout("OT_DNSSD_DISCOVERY_PROXY"));
   const index = await infra.need(run);
   // The firmware has one switch for both proxies, and nodes find its DNS-SD server by the SRP server's entry.
