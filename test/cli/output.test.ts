@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import type { WpanError } from "../../src/base/errors.js";
 import { describeError, exitStatusOf, statusNameOf } from "../../src/cli/output.js";
-import { rcodeError } from "../../src/daemon/features/dns/reply.js";
+import { rcodeError } from "../../src/daemon/features/dns/rcodes.js";
 import { findRow } from "../../src/daemon/properties/table.js";
 import { parseName } from "../../src/thread/dns-name.js";
 
