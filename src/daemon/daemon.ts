@@ -19,6 +19,7 @@ import { FirmwareCli } from "./features/cli-stream/firmware-cli.js";
 import { Commissioner } from "./features/commissioning/commissioner.js";
 import { InsecureTraffic } from "./features/commissioning/insecure-traffic.js";
 import { Joiner } from "./features/commissioning/joiner.js";
+import { CommissionerTasks } from "./features/commissioning/tasks.js";
 import { Datasets } from "./features/datasets/datasets.js";
 import { serveDatasets } from "./features/datasets/serve.js";
 import { MeshSurvey, type SurveyOptions } from "./features/diagnostics/mesh-survey.js";
@@ -74,6 +75,7 @@ export class Daemon {
   readonly survey: MeshSurvey;
   readonly joiner: Joiner;
   readonly commissioner: Commissioner;
+  readonly commissionerTasks: CommissionerTasks;
   readonly insecureTraffic: InsecureTraffic;
   readonly queries: PeerQueries;
   readonly capture: Capture;
@@ -106,6 +108,7 @@ export class Daemon {
     this.survey = new MeshSurvey(ncp, this.diagnostics);
     this.joiner = new Joiner(ncp);
     this.commissioner = new Commissioner(ncp);
+    this.commissionerTasks = new CommissionerTasks(ncp, this.commissioner);
     this.insecureTraffic = new InsecureTraffic(ncp, this.tunnel.pump.hooks);
     this.queries = new PeerQueries(ncp);
     this.capture = new Capture(ncp);

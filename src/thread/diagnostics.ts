@@ -123,6 +123,13 @@ const route: Format<{ idSequence: number; routers: RouteEntry[] }> = {
   },
 };
 
+const childEntries = listOf(bitFields({ timeout: 5, quality: 2, childId: 9, mode: 8 }), 3);
+/** A child ID of 0 would be the router itself. */
+const childTable: typeof childEntries = {
+  ...childEntries,
+  read: (bytes) => childEntries.read(bytes).filter(({ childId }) => childId > 0),
+};
+
 const macCounters = bitFields({
   ifInUnknownProtos: 32,
   ifInErrors: 32,
@@ -170,8 +177,8 @@ const TLVS = {
   macCounters: [9, macCounters],
   batteryLevel: [14, unsigned(8)],
   supplyVoltage: [15, unsigned(16)],
-  /** A child's timeout is 2 to the power of `timeout` - 4 seconds. Before Thread 1.3.1, `quality` is always 0. */
-  childTable: [16, listOf(bitFields({ timeout: 5, quality: 2, childId: 9, mode: 8 }), 3)],
+  /** A child's timeout is 2 to the power of `timeout` - 4 seconds. An older router leaves `quality` at 0. */
+  childTable: [16, childTable],
   channelPages: [17, raw],
   maxChildTimeout: [19, unsigned(32)],
   eui64: [23, fixed(8)],

@@ -3,7 +3,7 @@ import { expect } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import type { Lab } from "../../scripts/lab/lab.js";
 import { hex } from "../../src/base/text.js";
-import { NETWORK } from "./mesh.js";
+import { NETWORK, optionsOf } from "./mesh.js";
 
 export const addressOf = async ({ wpan }: Host) => (await wpan.get("NCP:MACAddress")) as Buffer;
 export const rloc16Of = async ({ wpan }: Host) => Number(await wpan.get("Thread:RLOC16"));
@@ -14,9 +14,10 @@ async function joinThrough(host: Host, neighbor: Host, type: string) {
   await host.ctlOutput("join", ...NETWORK, "-T", type);
 }
 
-/** Adds a router to the leader's network, and a sleepy child that hears only that router. */
+/** Adds a router to the leader's network, and a sleepy child that hears only that router. It takes OT_NCP's MAC filter. */
 export async function extendByTwoHops(lab: Lab, leader: Host) {
-  const [router, child] = await Promise.all([lab.startHost(), lab.startHost()]);
+  const [router, child] = await Promise.all([lab.startHost(), lab.addHost(optionsOf("OT_NCP"))]);
+  await child.start();
   await router.wpan.set("Thread:RouterSelectionJitter", 1);
   await router.ctlOutput("join", ...NETWORK, "-T", "router");
   await expect.poll(() => router.wpan.get("Network:NodeType"), { timeout: 60_000 }).toBe("router");

@@ -13,7 +13,7 @@ const JOINERS = { path: "/node/commissioner/joiner", access: "privileged" } as c
 const NOT_ACTIVE = "The commissioner is not active";
 const DEFAULT_SECONDS = 60;
 /** matter.js sends `eui64`. ot-br-posix does not know that name, and so admits any device. */
-const ID_KEYS = ["joinerId", "eui", "eui64", "discerner"] as const;
+export const ID_KEYS = ["joinerId", "eui", "eui64", "discerner"] as const;
 const JOINER = {
   pskd: STRING,
   joinerId: { ...STRING, description: "An EUI-64, a discerner, or * for any joiner" },
@@ -30,7 +30,7 @@ function readJoinerId(json: unknown): JoinerId {
   return checkDiscerner({ value: BigInt(`0x${value}`), length: parseInteger(bits, 1, 64) });
 }
 
-function readJoiner(json: unknown): { id: JoinerId; seconds: number; pskd: string } {
+export function readJoiner(json: unknown): { id: JoinerId; seconds: number; pskd: string } {
   const given = membersOf(json, ["pskd", "timeout", ...ID_KEYS]);
   const named = ID_KEYS.filter((key) => given[key] !== undefined && given[key] !== "*");
   if (named.length > 1) throw invalid(`give only one of ${named.join(" and ")}`);
@@ -42,10 +42,14 @@ function readJoiner(json: unknown): { id: JoinerId; seconds: number; pskd: strin
   };
 }
 
+export function showJoinerId(id: JoinerId): object {
+  if (id === "any") return { joinerId: "*" };
+  if (Buffer.isBuffer(id)) return { eui: id.toString("hex") };
+  return { discerner: `0x${id.value.toString(16).padStart(16, "0")}/${id.length}` };
+}
+
 function showJoiner({ id, pskd, msLeft: timeout }: Joiner): object {
-  if (id === "any") return { pskd, joinerId: "*", timeout };
-  if (Buffer.isBuffer(id)) return { pskd, eui: id.toString("hex"), timeout };
-  return { pskd, discerner: `0x${id.value.toString(16).padStart(16, "0")}/${id.length}`, timeout };
+  return { pskd, ...showJoinerId(id), timeout };
 }
 
 export function commissionerRoutes({ commissioner }: Daemon): Route[] {

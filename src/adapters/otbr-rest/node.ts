@@ -21,6 +21,10 @@ const NODE = objectOf({
   extPanId: hexOf(8),
 });
 
+export function showRloc16(rloc16: number): string {
+  return `0x${rloc16.toString(16).padStart(4, "0")}`;
+}
+
 export function showNode(summary: NodeSummary, borderAgentId: Buffer): object {
   const { role, routerCount, rlocAddress, extendedAddress, networkName, rloc16, leaderData, extendedPanId } = summary;
   return {
@@ -30,7 +34,7 @@ export function showNode(summary: NodeSummary, borderAgentId: Buffer): object {
     rlocAddress,
     extAddress: extendedAddress.toString("hex"),
     networkName,
-    rloc16: `0x${rloc16.toString(16).padStart(4, "0")}`,
+    rloc16: showRloc16(rloc16),
     routerId: role === "router" || role === "leader" ? rloc16 >> CHILD_BITS : undefined,
     leaderData: leaderData ?? NO_LEADER,
     extPanId: extendedPanId.toString("hex"),

@@ -1,5 +1,6 @@
 // All routes of ot-br-posix's REST API.
 import type { Daemon } from "../../daemon/daemon.js";
+import { collectionRoutes } from "./collections/actions.js";
 import { commissionerRoutes } from "./commissioner.js";
 import { datasetRoutes } from "./datasets.js";
 import { ephemeralKeyRoutes } from "./ephemeral-key.js";
@@ -42,6 +43,7 @@ export function otbrRoutes(daemon: Daemon): Route[] {
     ...nodeRoutes(daemon),
     ...datasetRoutes(daemon),
     ...commissionerRoutes(daemon),
+    ...collectionRoutes(daemon),
     ...ephemeralKeyRoutes(daemon),
   ];
 }

@@ -52,6 +52,10 @@ export class CommissionerTerm {
     });
   }
 
+  get isOn(): boolean {
+    return this.#isOn;
+  }
+
   /** Returns once the leader has accepted the petition. A commissioner that runs already is left as it is. */
   async start(session: Session): Promise<void> {
     await this.#restore(session);

@@ -15,7 +15,7 @@ const KEPT_REPORTS = 64;
 const MAX_JOINER_SECONDS = 2_147_000;
 export const discernerId = fields({ length: u8, value: u64 });
 
-function idBytes(id: JoinerId): Buffer {
+export function idBytes(id: JoinerId): Buffer {
   if (id === "any") return Buffer.alloc(0);
   if (!Buffer.isBuffer(id)) return discernerId.write(checkDiscerner(id));
   if (id.length !== 8) throw invalid(`an EUI-64 has 8 bytes, not ${id.length}`);
@@ -44,6 +44,7 @@ export class Commissioner {
   readonly panIdConflicts = new Recent<ValueOf<typeof P.panIdConflict.codec>>(KEPT_REPORTS);
 
   readonly #term: CommissionerTerm;
+  #isBorrowed = false;
 
   constructor(private readonly ncp: Ncp) {
     this.#term = new CommissionerTerm(ncp);
@@ -62,7 +63,28 @@ export class Commissioner {
     return entries.map(({ id, pskd, timeout }) => ({ id: joinerIdOf(id), pskd, msLeft: timeout }));
   }
 
+  /** Starts the commissioner for one task. See `release`. */
+  borrow(): Promise<void> {
+    return this.#run(async (session) => {
+      if ((await session.get(P.commissionerState)) === CommissionerState.disabled && !this.#term.isOn)
+        this.#isBorrowed = true;
+      await this.#term.start(session);
+    });
+  }
+
+  /** Stops a commissioner that only `borrow` has started, unless it has joiners to wait for. */
+  async release(): Promise<void> {
+    if (!this.#isBorrowed) return;
+    await this.#run(async (session) => {
+      const joiners = (await session.getIfSupported(P.joiners)) ?? [];
+      if (!this.#isBorrowed || joiners.length > 0) return;
+      this.#isBorrowed = false;
+      await this.#term.stop(session);
+    });
+  }
+
   start(): Promise<void> {
+    this.#isBorrowed = false;
     return this.#run((session) => this.#term.start(session));
   }
 

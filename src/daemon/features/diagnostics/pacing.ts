@@ -1,12 +1,12 @@
 // What keeps any number of callers from flooding the mesh.
-import { type Limit, Serial, sleep, waitFor } from "../../../base/async.js";
+import { Serial, sleep, waitFor } from "../../../base/async.js";
 import type { Clock } from "../../../base/clock.js";
 import { WpanError } from "../../../base/errors.js";
 
 const MIN_GAP_MS = 20;
 /** Enough for one map of 32 routers, at four queries each. */
-export const BURST = 160;
-export const SUSTAINED_GAP_MS = 200;
+const BURST = 160;
+const SUSTAINED_GAP_MS = 200;
 
 /** A token bucket for queries. */
 export class Pacer {
@@ -40,22 +40,18 @@ interface Job<T> {
 export class SharedWork<T> {
   readonly #jobs = new Map<string, Job<T>>();
 
-  join(key: string, work: (signal: AbortSignal) => Promise<T>, signal?: AbortSignal, limit?: Limit): Promise<T> {
-    return waitFor<T>(
-      (resolve, reject) => {
-        const stop = new AbortController();
-        const job = this.#jobs.get(key) ?? { result: work(stop.signal), stop, callers: 0 };
-        this.#jobs.set(key, job);
-        job.callers++;
-        job.result.then(resolve, reject);
-        return () => {
-          if (--job.callers > 0) return;
-          this.#jobs.delete(key);
-          job.stop.abort(new WpanError("Canceled", "nobody waits for the answer any more"));
-        };
-      },
-      signal,
-      limit,
-    );
+  join(key: string, work: (signal: AbortSignal) => Promise<T>, signal?: AbortSignal): Promise<T> {
+    return waitFor<T>((resolve, reject) => {
+      const stop = new AbortController();
+      const job = this.#jobs.get(key) ?? { result: work(stop.signal), stop, callers: 0 };
+      this.#jobs.set(key, job);
+      job.callers++;
+      job.result.then(resolve, reject);
+      return () => {
+        if (--job.callers > 0) return;
+        this.#jobs.delete(key);
+        job.stop.abort(new WpanError("Canceled", "nobody waits for the answer any more"));
+      };
+    }, signal);
   }
 }

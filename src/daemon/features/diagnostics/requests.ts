@@ -22,10 +22,10 @@ import type { Pacer } from "./pacing.js";
 
 /** 6LoWPAN compresses ports from 61616 to 61631 to four bits. */
 const OWN_PORT = 61630;
-const RESEND_FACTOR = 3;
+const RESEND_FACTOR = 2;
 const MAX_RESEND_MS = 30_000;
 
-type Path = (typeof DiagnosticPath)[keyof typeof DiagnosticPath];
+export type Path = (typeof DiagnosticPath)[keyof typeof DiagnosticPath];
 
 /** It can send only a diagnostic path with a list of types: other management messages read and set the network key. */
 export class DiagnosticRequests {
@@ -40,18 +40,19 @@ export class DiagnosticRequests {
     private readonly pacer: Pacer,
   ) {}
 
-  /** Gives the answer's payload. It asks again after `resendMs`, and ever more rarely, until `signal` aborts. */
+  /** Gives the answer's payload. It asks again after `resendMs`, and then ever more rarely. */
   async ask(
     address: string,
     path: Path,
     names: readonly DiagnosticName[],
-    resendMs: number,
+    { resendMs, tries }: { resendMs: number; tries: number },
     signal: AbortSignal,
   ): Promise<Buffer> {
     const request = this.#request(path, names);
     const answer = awaitedLater(this.#answerTo(request, signal));
-    const error = (): WpanError => new WpanError("Timeout", "no answer");
-    for (let ms = resendMs; ; ms = Math.min(ms * RESEND_FACTOR, MAX_RESEND_MS)) {
+    const error = (): WpanError => new WpanError("Timeout", "the node does not answer");
+    for (let sent = 0; sent < tries; sent++) {
+      const ms = Math.min(resendMs * RESEND_FACTOR ** sent, MAX_RESEND_MS);
       await this.#send(address, request, signal).catch((cause: unknown) => {
         // The firmware is out of buffers, or has no route yet. That is as good as a loss on the air.
         if (!hasCode(cause, "Busy", "NcpRefused", "Unreachable")) throw cause;
@@ -66,6 +67,7 @@ export class DiagnosticRequests {
       ).catch(() => signal.throwIfAborted());
       if (payload) return payload;
     }
+    throw error();
   }
 
   /** For a multicast address, from which no single answer is to be expected. */

@@ -41,6 +41,7 @@ const VALUES = {
   networkKey: P.networkKey,
   meshLocalPrefix: P.meshLocalPrefix,
   meshLocalAddress: P.meshLocalAddress,
+  addresses: P.addresses,
   partitionId: P.partitionId,
   localLeaderWeight: P.localLeaderWeight,
   networkData: P.leaderNetworkData,
