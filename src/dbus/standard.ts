@@ -56,7 +56,7 @@ export function readKnown({ properties, accessors }: ServedApi): Dictionary {
   const known = Object.entries(properties).flatMap(([name, description]): [string, Variant][] => {
     if (description.secret) return [];
     const value = description.onDemand ? accessors[name]?.known?.() : accessors[name]?.get();
-    return value === undefined ? [] : [[name, variantOf(description, name, value)]];
+    return value === undefined && description.onDemand ? [] : [[name, variantOf(description, name, value)]];
   });
   return Object.fromEntries(known);
 }

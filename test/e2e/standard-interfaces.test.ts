@@ -2,6 +2,7 @@
 import { expect, it } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import { outputOf } from "../../scripts/lab/process.js";
+import { call, connectAs, memberOf } from "../support/callers.js";
 import { KEY, leaderOf, openLab } from "../support/mesh.js";
 import { AS_NOBODY, hasOtherUsers } from "../support/users.js";
 
@@ -86,4 +87,11 @@ it.runIf(hasOtherUsers)("lets any user look, but neither change anything nor rea
   ])
     expect(await error(...words)).toMatch(/^Error org\.freedesktop\.DBus\.Error\.AccessDenied: .* takes root/);
   expect(await host.wpan.lowpan.getState()).toBe("attached");
+});
+
+it("GetAll gives a property that has no value as empty, and does not leave it out", async () => {
+  await (await openLab()).startHost();
+  const getAll = memberOf("org.freedesktop.DBus.Properties", "GetAll", "s");
+  const { values } = await call(await connectAs(), getAll, ["org.wpantund.Lowpan1"]);
+  expect(values).toMatchObject([{ Identity: { signature: "a{sv}", value: {} } }]);
 });
