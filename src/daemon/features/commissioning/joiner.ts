@@ -75,10 +75,15 @@ export class Joiner {
     checkPskd(options.pskd);
     if (options.discerner) await this.setDiscerner(options.discerner);
     await new Promise<void>((resolve, reject) => {
-      const finished = ncp.run((session) => {
+      const finished = ncp.run(async (session) => {
         session.require(P.joinerStart);
         requireUnassociated(ncp);
-        return replacingNetwork(ncp, session, () => this.#commission(session, options, resolve));
+        this.#isRunning = true;
+        try {
+          await replacingNetwork(ncp, session, () => this.#commission(session, options, resolve));
+        } finally {
+          this.#isRunning = false;
+        }
       });
       finished.then(resolve, reject);
       if (options.inBackground) finished.catch((error: unknown) => ncp.log.warn(`joiner: ${messageOf(error)}`));
@@ -115,18 +120,13 @@ export class Joiner {
         { clock: ncp.clock, ms: JOINER_TIMEOUT_MS, error },
       ),
     );
-    this.#isRunning = true;
-    try {
-      await raiseInterface(session);
-      await requestJoin(session, pskd, details);
-      if (inBackground) answer();
-      const status = await verdict;
-      if (status !== Status.joinSuccess)
-        throw new WpanError(...(FAILURES.get(status) ?? ["JoinerFailed", "commissioning failed"]));
-      await adoptSingleFields(ncp, session);
-      await acceptNetwork(ncp, session, []);
-    } finally {
-      this.#isRunning = false;
-    }
+    await raiseInterface(session);
+    await requestJoin(session, pskd, details);
+    if (inBackground) answer();
+    const status = await verdict;
+    if (status !== Status.joinSuccess)
+      throw new WpanError(...(FAILURES.get(status) ?? ["JoinerFailed", "commissioning failed"]));
+    await adoptSingleFields(ncp, session);
+    await acceptNetwork(ncp, session, []);
   }
 }
