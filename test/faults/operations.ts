@@ -169,6 +169,10 @@ export const OPERATIONS: Record<string, Operation> = {
     from: "configured",
     run: ({ addressing }) => addressing.requestSlaac({ address: "fd01::77", length: 128 }),
   },
+  "move to another dataset": { from: "configured", run: (rig) => rig.network.moveTo(DATASET, { start: false }) },
+  "start across resets": { from: "stopped", run: (rig) => rig.network.start() },
+  "stop across resets": { from: "configured", run: (rig) => rig.network.stop() },
+  "timed energy scan": { from: "formed", run: (rig) => rig.network.listEnergy(300) },
   "import a dataset": {
     from: "stopped",
     leavesIdle: true,

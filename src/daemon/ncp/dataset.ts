@@ -11,7 +11,7 @@ import { storeAndApply } from "./settings.js";
 import type { Wanted } from "./wanted.js";
 
 /** A commissioner hands a joiner no more than these; the rest comes from the parent. */
-function canAttach({ networkKey, channel, panId }: Dataset): boolean {
+export function canAttach({ networkKey, channel, panId }: Dataset): boolean {
   return networkKey !== undefined && channel !== undefined && panId !== undefined;
 }
 

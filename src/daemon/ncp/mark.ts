@@ -4,7 +4,7 @@ import { P } from "../../radio/spinel/properties.js";
 import type { Session } from "../../radio/spinel/session.js";
 
 /** All firmware has a scan period, none stores it, and a millisecond more than the default does no harm. */
-const MARKED_PERIOD_MS = 201;
+export const MARKED_PERIOD_MS = 201;
 
 export async function leaveMark(session: Session): Promise<void> {
   session.client.track(P.scanPeriod);

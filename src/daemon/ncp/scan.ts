@@ -5,9 +5,9 @@ import { ScanState } from "../../radio/spinel/constants.js";
 import { P } from "../../radio/spinel/properties.js";
 import type { Session } from "../../radio/spinel/session.js";
 import { BROADCAST_PAN_ID } from "../../thread/dataset.js";
-import type { Beacon, DiscoverOptions, EnergyReading } from "../../thread/network.js";
+import { type Beacon, type DiscoverOptions, type EnergyReading, NO_RSSI } from "../../thread/network.js";
 import { withInterfaceUp } from "./lifecycle.js";
-import { leaveMark } from "./mark.js";
+import { MARKED_PERIOD_MS } from "./mark.js";
 import type { Ncp } from "./ncp.js";
 import { usableChannels } from "./presets.js";
 
@@ -66,19 +66,21 @@ export function energyScan(ncp: Ncp, session: Session, channels: Channels, onRea
   return runScan(ncp, session, ScanState.energy, channels, ncp.client.observeInserted(P.scanEnergy, onReading));
 }
 
-/** Listens on each of the radio's channels for `channelMs`, or with 0 for the usual time. */
+/**
+ * The peak on each of the radio's channels, listening to each for at least `channelMs`. It repeats the usual scan, since
+ * the scan period is the mark by which a reset is noticed, and writing another would hide one.
+ */
 export async function timedEnergyScan(ncp: Ncp, session: Session, channelMs: number): Promise<EnergyReading[]> {
   if (channelMs > LONGEST_CHANNEL_MS)
     throw invalid(`an energy scan takes at most ${LONGEST_CHANNEL_MS} ms a channel, not ${channelMs}`);
-  const readings: EnergyReading[] = [];
-  try {
-    if (channelMs > 0) await session.set(P.scanPeriod, channelMs);
-    await energyScan(ncp, session, undefined, (reading) => readings.push(reading));
-  } finally {
-    // The scan period doubles as the mark by which a reset is noticed.
-    await leaveMark(session.retrying);
-  }
-  return readings;
+  const peaks = new Map<number, EnergyReading>();
+  const keepPeak = (reading: EnergyReading): void => {
+    const peak = peaks.get(reading.channel)?.rssi ?? NO_RSSI;
+    if (peak === NO_RSSI || (reading.rssi !== NO_RSSI && reading.rssi > peak)) peaks.set(reading.channel, reading);
+  };
+  const rounds = Math.max(1, Math.ceil(channelMs / MARKED_PERIOD_MS));
+  for (let round = 0; round < rounds; round++) await energyScan(ncp, session, undefined, keepPeak);
+  return [...peaks.values()];
 }
 
 /** Unlike beacons, the answers carry network names. It needs the NCP's IPv6 interface up. */
