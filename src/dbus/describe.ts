@@ -119,7 +119,7 @@ export function listOf<Item extends Type>(item: Item): Codec<ValueOf<Item>[]> {
   };
 }
 
-type Fields<Types extends readonly Type[]> = { -readonly [Index in keyof Types]: ValueOf<Types[Index]> };
+type Fields<Types extends readonly Type[]> = { readonly [Index in keyof Types]: ValueOf<Types[Index]> };
 
 export function structOf<const Types extends readonly Type[]>(...types: Types): Codec<Fields<Types>> {
   return {

@@ -22,6 +22,7 @@ import { call, connectAs, control, type Member, memberOf, startWithEtc, walk } f
 import { DATASET } from "../support/datasets.js";
 import { emptyOf } from "../support/dbus-values.js";
 import { onEachNcp, openLab } from "../support/mesh.js";
+import { OTBR_INTERFACE, otbrClient } from "../support/otbr-dbus.js";
 import { hasOtherUsers, NOBODY } from "../support/users.js";
 
 const GROUP = 990;
@@ -104,6 +105,8 @@ describe.runIf(hasOtherUsers)("access", () => {
       const user = await connectAs({ user: NOBODY, groups: [GROUP + 1] });
       const signals = await listen(user);
       await entrustSecrets(host);
+      // The border agent's ID is stored when it is first read.
+      await otbrClient(user, host).get("BorderAgentId");
       const before = filesOf(host);
 
       const { methods, properties } = await walk(user);
@@ -124,15 +127,26 @@ describe.runIf(hasOtherUsers)("access", () => {
       expect([...open].filter((member) => !READS.test(member))).toEqual([]);
       expect([...open]).toEqual(expect.arrayContaining(["Status", "GetAll", "GetManagedObjects", "GetInterfaces"]));
 
-      const standard = (member: string, ...types: string[]) =>
-        memberOf("org.freedesktop.DBus.Properties", member, ...types);
       expect(properties.length).toBeGreaterThan(0);
-      for (const { interface: name, member } of properties) {
-        const { values: [value] = [] } = await call(user, standard("Get", "s", "s"), [name, member]);
-        expect(value, member).toBeInstanceOf(Variant);
-        expect(holdsSecret([value, await call(user, standard("GetAll", "s"), [name])]), member).toBe(false);
-        expect((await call(user, standard("Set", "s", "s", "v"), [name, member, value])).code).toBe("AccessDenied");
+      const denied: string[] = [];
+      const listed = new Set<string>();
+      for (const { path, interface: name, member } of properties) {
+        const standard = (method: string, ...types: string[]) => ({
+          ...memberOf("org.freedesktop.DBus.Properties", method, ...types),
+          path,
+        });
+        const replies = [await call(user, standard("Get", "s", "s"), [name, member])];
+        if (replies[0]!.code === "AccessDenied") denied.push(member);
+        if (name === OTBR_INTERFACE)
+          replies.push(await call(user, { ...memberOf(name, "GetProperties", "as"), path }, [[member]]));
+        else expect(replies[0]!.values?.[0], member).toBeInstanceOf(Variant);
+        if (!listed.has(name)) replies.push(await call(user, standard("GetAll", "s"), [name]));
+        listed.add(name);
+        expect(holdsSecret(replies), member).toBe(false);
+        const change = await call(user, standard("Set", "s", "s", "v"), [name, member, new Variant("s", "")]);
+        expect(change.code).toBe("AccessDenied");
       }
+      expect(denied).toEqual(["ActiveDatasetTlvs", "PendingDatasetTlvs", "NetworkKey"]);
 
       const withSecrets: string[] = [];
       for (const [index, name] of [...(await host.wpan.call("PropNames", {})), ...Object.keys(ALIASES)].entries()) {

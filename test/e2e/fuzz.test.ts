@@ -155,9 +155,9 @@ test("it goes on serving after any value for any property", FUZZ_TIMEOUT, async 
     change.map((member) => control(member, "s", "v")),
     fc.tuple(fc.constantFrom(...names), valueOf("v")),
   );
-  const standard = fc.constantFrom(...properties).chain(({ interface: name, member, types: [type = ""] }) =>
+  const standard = fc.constantFrom(...properties).chain(({ path, interface: name, member, types: [type = ""] }) =>
     fc.tuple(
-      fc.constant(memberOf("org.freedesktop.DBus.Properties", "Set", "s", "s", "v")),
+      fc.constant({ ...memberOf("org.freedesktop.DBus.Properties", "Set", "s", "s", "v"), path }),
       valueOf(type).map((value) => [name, member, new Variant(type, value)]),
     ),
   );

@@ -4,9 +4,9 @@ import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import { type Host, WPAND } from "../../scripts/lab/host.js";
 import type { Lab } from "../../scripts/lab/lab.js";
-import { toWpanError } from "../../src/base/errors.js";
-import { Bus } from "../../src/dbus/bus.js";
-import { Message } from "../../src/dbus/message.js";
+import { invalid, toWpanError } from "../../src/base/errors.js";
+import { Bus, errorOf } from "../../src/dbus/bus.js";
+import { Message, MessageType } from "../../src/dbus/message.js";
 
 export interface Credentials {
   user: number;
@@ -47,7 +47,10 @@ async function asUser<T>({ user, group = user, groups = [] }: Credentials, work:
 export async function call(bus: Bus, { types, ...target }: Member, body: unknown[] = [], signal?: AbortSignal) {
   const message = new Message({ destination: "org.wpantund.wpan0", ...target, signature: types.join(""), body });
   try {
-    return { values: await bus.call(message, signal) };
+    const reply = await bus.exchange(message, signal);
+    if (reply.type !== MessageType.ERROR) return { values: reply.body };
+    const error = errorOf(reply);
+    throw reply.errorName === "io.openthread.Error.InvalidArgs" ? invalid(error.message) : error;
   } catch (error) {
     const { code, message } = toWpanError(error);
     return { code, message };

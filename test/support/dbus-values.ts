@@ -45,5 +45,6 @@ export function emptyOf(type: string, flag: boolean): unknown {
   if (type === "v") return new Variant("s", "");
   if (type === "ay") return Buffer.alloc(0);
   if (type.startsWith("a")) return type.startsWith("a{") ? {} : [];
+  if (type.startsWith("(")) return splitSignature(type.slice(1, -1)).map((field) => emptyOf(field, flag));
   return { b: flag, s: "", o: "/", t: 0n, x: 0n }[type] ?? 0;
 }

@@ -1,5 +1,6 @@
 // Puts the daemon's own interfaces and its adapters on the system bus.
 import { NameFlag, RequestNameReply } from "dbus-next";
+import { OtbrAdapter } from "../../adapters/otbr-dbus/adapter.js";
 import { WpantundAdapter } from "../../adapters/wpantund/adapter.js";
 import {
   BASE_NAME,
@@ -50,6 +51,8 @@ export function createBusService(daemon: Daemon): BusService {
   const apis = [...(objects.get(pathOf(name)) ?? []), control.api, ...daemon.serveApis()];
   objects.set(pathOf(name), [...apis, serveProperties(apis)]);
   objects.get(BASE_PATH)?.push(serveObjectManager(pathOf(name), apis));
+  const otbr = new OtbrAdapter(daemon);
+  objects.set(otbr.path, otbr.apis);
   const publication: Publication = {
     objects,
     progressInterface: CONTROL_INTERFACE,
@@ -59,8 +62,12 @@ export function createBusService(daemon: Daemon): BusService {
     async claim(bus, access) {
       await wpantund.follow(bus, access);
       await claimNames(bus, name);
+      await otbr.claim(bus);
     },
-    onPresence: (isPresent) => wpantund.presence.emit(isPresent ? "InterfaceAdded" : "InterfaceRemoved"),
+    onPresence(isPresent) {
+      wpantund.presence.emit(isPresent ? "InterfaceAdded" : "InterfaceRemoved");
+      otbr.setPresent(isPresent);
+    },
   };
   return new BusService(publication, daemon.clock, daemon.log);
 }

@@ -69,6 +69,8 @@ export class Registers {
       P.promiscuous,
       P.mcuPower,
       P.txPower,
+      P.hostPower,
+      P.region,
       P.keyIndex,
       P.partitionId,
       P.pollPeriod,
