@@ -5,6 +5,8 @@ import { quoted } from "../base/text.js";
 
 export type Name = readonly Buffer[];
 
+/** Where a Thread network's services have their names. */
+export const MESH_DOMAIN = "default.service.arpa";
 export const MAX_LABEL_BYTES = 63;
 /** With a dot after each label. On the wire it is one byte more. */
 export const MAX_NAME_BYTES = 254;

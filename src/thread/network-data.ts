@@ -193,6 +193,16 @@ export function encodeNetworkData({ prefixes = [], services = [], others = [] }:
   return Buffer.concat([...others.map(encodeOther), ...prefixes.map(encodePrefix), ...services.map(encodeService)]);
 }
 
+type ServiceEntry = Pick<ServiceTlv, "enterprise" | "serviceData"> &
+  ServiceTlv["servers"][number] & { serviceId: number };
+
+/** One entry for each server of each service, as the NCP lists them. */
+export function serviceEntries(bytes: Uint8Array): ServiceEntry[] {
+  return decodeNetworkData(bytes).services.flatMap(({ id, enterprise, serviceData, servers }) =>
+    servers.map((server) => ({ serviceId: id, enterprise, serviceData, ...server })),
+  );
+}
+
 /** The first byte of an SRP server's service data. */
 export const SrpService = { anycast: 0x5c, unicast: 0x5d } as const;
 

@@ -156,7 +156,7 @@ onEachNcp("DNS, with dnsmasq on another node", (options) => {
   });
 
   it("finds the server that Network Data announces", async ({ skip }) => {
-    if (options.firmware === undefined) skip("the simulator spreads no services");
+    if (options.firmware === undefined) skip("the simulator has no anycast addresses");
     if (!(await hasCapability(leader, "THREAD_SERVICE"))) skip("the firmware cannot offer a service");
     const { dns } = client.wpan;
     const unicast = ["5d", `${addressBytes(server).toString("hex")}d11f`] as const;

@@ -9,7 +9,7 @@ import {
   MessageType,
 } from "../../src/daemon/features/addressing/dhcp/message.js";
 import { answer } from "../../src/daemon/features/addressing/dhcp/server.js";
-import { encodeQuery, type Query } from "../../src/daemon/features/dns/query.js";
+import { encodeQuery, type Query } from "../../src/thread/dns-query.js";
 import { Records } from "../../src/daemon/features/dns/records.js";
 import { decodeReply } from "../../src/daemon/features/dns/reply.js";
 import { PacketLog } from "../../src/daemon/features/statistics/packet-log.js";

@@ -7,7 +7,7 @@ import { startBus } from "../../scripts/lab/bus.js";
 import type { Lab } from "../../scripts/lab/lab.js";
 import type { Machine } from "../../scripts/lab/machine.js";
 import { outputOf } from "../../scripts/lab/process.js";
-import { encodeQuery, RecordType } from "../../src/daemon/features/dns/query.js";
+import { encodeQuery, RecordType } from "../../src/thread/dns-query.js";
 import { decodeReply } from "../../src/daemon/features/dns/reply.js";
 import { parseName } from "../../src/thread/dns-name.js";
 import { wireRouter } from "./lan.js";

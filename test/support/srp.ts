@@ -4,7 +4,7 @@ import { generateKeyPairSync, sign } from "node:crypto";
 import { expect } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import type { Lab } from "../../scripts/lab/lab.js";
-import { CLASS_INTERNET, RecordType, shorts } from "../../src/daemon/features/dns/query.js";
+import { CLASS_INTERNET, RecordType, shorts } from "../../src/thread/dns-query.js";
 import { SimulatedNcp } from "../../src/radio/sim/ncp.js";
 import { DiscoveryP, DnssdResult, type Ticket } from "../../src/radio/spinel/discovery-properties.js";
 import { Command } from "../../src/radio/spinel/frame.js";

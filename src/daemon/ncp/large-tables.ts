@@ -9,7 +9,7 @@ import { P } from "../../radio/spinel/properties.js";
 import type { Readable } from "../../radio/spinel/property.js";
 import { readInstead, type Session } from "../../radio/spinel/session.js";
 import { isTooLarge } from "../../radio/spinel/status.js";
-import { decodeNetworkData } from "../../thread/network-data.js";
+import { decodeNetworkData, serviceEntries } from "../../thread/network-data.js";
 import type { ExternalRoute } from "../../thread/network.js";
 import type { Ncp } from "./ncp.js";
 
@@ -69,19 +69,12 @@ function guard<T>(ncp: Ncp, table: Readable<T>, kind: Kind, derive: (session: Se
   });
 }
 
-async function deriveServices(session: Session): Promise<ValueOf<typeof P.leaderServices.codec>> {
-  const { services } = decodeNetworkData(await session.get(P.leaderNetworkData));
-  return services.flatMap(({ id, enterprise, serviceData, servers }) =>
-    servers.map((server) => ({ serviceId: id, enterprise, serviceData, ...server })),
-  );
-}
-
 export function guardLargeTables(ncp: Ncp): void {
   // Firmware of 2018, and any that cannot offer services, has no table of them. It is never announced.
   readInstead(ncp.client, P.leaderServices, (session, read) =>
     read().catch((error: unknown) => {
       if (!hasCode(error, "NotSupported") && !isTooLarge(error)) throw error;
-      return deriveServices(session);
+      return session.get(P.leaderNetworkData).then(serviceEntries);
     }),
   );
   guard(ncp, P.onMeshPrefixes, "gateways", (session) => readEntries(session, "gateways"));

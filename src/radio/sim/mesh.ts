@@ -1,6 +1,6 @@
 import type { Cancel, Clock } from "../../base/clock.js";
 import { Topic } from "../../base/topic.js";
-import { decodeDatagram, destinationPortOf } from "../../thread/datagram.js";
+import { type Datagram, decodeDatagram, destinationPortOf } from "../../thread/datagram.js";
 import { activePart, type Dataset, decodeDataset } from "../../thread/dataset.js";
 import { formatAddress, inPrefix, isMulticast, multicastScope, REALM_LOCAL } from "../../thread/ipv6.js";
 import { MANAGEMENT_PORT } from "../../thread/management.js";
@@ -39,6 +39,8 @@ export class Mesh {
   /** Outlives a reset, like the firmware's flash. */
   dataset: Buffer = Buffer.alloc(0);
   readonly heard = new Map<string, Presence>();
+  /** The UDP servers of the firmware itself, at its mesh-local address. */
+  readonly ports = new Map<number, (datagram: Datagram) => void>();
   hostAddresses: AddressEntry[] = [];
   hostGroups: string[] = [];
   prefixes: OnMeshPrefix[] = [];
@@ -198,7 +200,7 @@ export class Mesh {
     if (this.registers.get(P.addresses).some(({ address }) => address === destination)) {
       const datagram = destinationPortOf(packet, 0, packet.length) === MANAGEMENT_PORT && decodeDatagram(packet);
       const back = datagram ? this.diagnostics.answer(datagram) : packet;
-      return back && this.deliver(back);
+      return back && this.#receive(back);
     }
     this.medium.send({ kind: "packet", node: this.#node, network: this.#network, packet: packet.toString("hex") });
   }
@@ -242,12 +244,19 @@ export class Mesh {
     } else if (transmission.kind === "packet") {
       const packet = Buffer.from(transmission.packet, "hex");
       if (this.isAttached && transmission.network === this.#network && this.#isForUs(destinationOf(packet)))
-        this.deliver(packet);
+        this.#receive(packet);
     } else {
       if (transmission.kind === "presence") this.heard.set(transmission.node, transmission);
       else this.heard.delete(transmission.node);
       this.refresh();
     }
+  }
+
+  #receive(packet: Buffer): void {
+    const serve = this.ports.get(destinationPortOf(packet, 0, packet.length));
+    const datagram = serve && decodeDatagram(packet);
+    if (serve && datagram?.destination === this.registers.get(P.meshLocalAddress)) serve(datagram);
+    else this.deliver(packet);
   }
 
   #isForUs(destination: string): boolean {

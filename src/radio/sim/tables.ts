@@ -1,6 +1,7 @@
 // The tables that follow from a node's state and from what its peers publish.
 import { INFINITE_LIFETIME, locatorAddress } from "../../thread/addressing.js";
 import { addressFromEui64 } from "../../thread/ipv6.js";
+import { serviceEntries } from "../../thread/network-data.js";
 import type { ExternalRoute, OnMeshPrefix } from "../../thread/network.js";
 import { encodeOffers } from "../../thread/offers.js";
 import { decode, type ValueOf } from "../spinel/codec.js";
@@ -61,6 +62,7 @@ export function announceNetworkData(registers: Registers, mesh: Mesh): void {
   const offered = encodeOffers({ ...local, services: registers.get(P.services) }, registers.get(P.rloc16));
   const published = [...peers.map((peer) => Buffer.from(peer.networkData, "hex")), offered];
   registers.set(P.localNetworkData, offered);
+  registers.set(P.leaderServices, mesh.isAttached ? published.flatMap((data) => serviceEntries(data)) : []);
   registers.announce(P.leaderNetworkData, Buffer.concat(mesh.isAttached ? published : []));
   registers.announce(P.onMeshPrefixes, [
     ...peers.flatMap((peer) => decode(P.onMeshPrefixes.codec, Buffer.from(peer.prefixes, "hex"))),

@@ -39,9 +39,10 @@ test("a name that is lost later is tried again, until it is withdrawn", async ()
   await announce(ESTABLISHED);
   await announce(COLLISION);
   expect([registry.count("host"), groups.size]).toEqual([0, 0]);
+  expect(registry.hosts).toEqual([]);
   await clock.advance(10_000);
   await announce(ESTABLISHED);
-  expect(registry.count("host")).toBe(1);
+  expect(registry.hosts).toEqual([{ name: "bulb", addresses: ["2001:db8::1"] }]);
 
   await announce(COLLISION);
   registry.set(BULB, "host", undefined);

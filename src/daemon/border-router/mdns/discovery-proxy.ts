@@ -101,7 +101,7 @@ class DiscoveryProxy {
   async #track(question: Question<unknown>, work: (signal: AbortSignal) => Promise<void>): Promise<void> {
     const complain = (reason: string): void =>
       this.#warn(() => `cannot look up ${formatName(question.name)} for the mesh: ${reason}`);
-    if (this.#count >= MAX_LOOKUPS) return complain(`${MAX_LOOKUPS} lookups are under way`);
+    if (this.#count >= MAX_LOOKUPS) return void complain(`${MAX_LOOKUPS} lookups are under way`);
     const [key, lookup] = [keyOf(question), new AbortController()];
     this.#wanted.get(key)?.abort();
     this.#wanted.set(key, lookup);
@@ -137,11 +137,11 @@ async function takesResults(session: Session): Promise<boolean> {
 async function start({ ncp, infra }: Site, run: Run, srpServer: SrpServer): Promise<void> {
   const session = await run.needNcp();
   // Not `off`, which `doctor` counts as a problem: this service is optional.
-  if (!(await takesResults(session))) return run.report("disabled", builtWithout("OT_DNSSD_DISCOVERY_PROXY"));
+  if (!(await takesResults(session))) return void run.report("disabled", builtWithout("OT_DNSSD_DISCOVERY_PROXY"));
   const index = await infra.need(run);
   // The firmware has one switch for both proxies, and nodes find its DNS-SD server by the SRP server's entry.
   await run.need(srpServer.changed, () => (srpServer.avahi ? undefined : "it starts with srp-server"));
-  if (!srpServer.avahi) return run.end();
+  if (!srpServer.avahi) return void run.end();
   new DiscoveryProxy(ncp, session, run, srpServer.avahi, index).start();
   const report = (): void => run.report(...describeAdvertising(infra, `finds services on ${infra.name} for the mesh`));
   run.on(infra.recheck, report);

@@ -3,7 +3,7 @@ import { until } from "../../../base/async.js";
 import { Topic } from "../../../base/topic.js";
 import type { Message } from "../../../dbus/message.js";
 import type { Name } from "../../../thread/dns-name.js";
-import { CLASS_INTERNET } from "../../features/dns/query.js";
+import { CLASS_INTERNET } from "../../../thread/dns-query.js";
 import { ANY_PROTOCOL, type Avahi } from "./avahi.js";
 import { mdnsName } from "./records.js";
 

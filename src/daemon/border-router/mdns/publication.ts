@@ -1,6 +1,6 @@
 import type { Cancel } from "../../../base/clock.js";
 import { toWpanError, WpanError } from "../../../base/errors.js";
-import { CLASS_INTERNET } from "../../features/dns/query.js";
+import { CLASS_INTERNET } from "../../../thread/dns-query.js";
 import { ANY_PROTOCOL, type Avahi } from "./avahi.js";
 import type { MdnsRecord } from "./records.js";
 

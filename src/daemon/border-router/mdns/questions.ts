@@ -4,7 +4,7 @@
 import { isUtf8 } from "node:buffer";
 import { type Name, nameKey } from "../../../thread/dns-name.js";
 import { ADDRESS_LENGTH, formatAddress, inPrefix, isLinkLocal, isMulticast, prefixOf } from "../../../thread/ipv6.js";
-import { RecordType } from "../../features/dns/query.js";
+import { RecordType } from "../../../thread/dns-query.js";
 import { decodeRecordData } from "../../features/dns/reply.js";
 import type { Question } from "./lookup.js";
 import { localName } from "./records.js";

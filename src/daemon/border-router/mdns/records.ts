@@ -3,7 +3,7 @@ import { isUtf8 } from "node:buffer";
 import { invalid } from "../../../base/errors.js";
 import { formatName, type Name, nameOf } from "../../../thread/dns-name.js";
 import { addressBytes } from "../../../thread/ipv6.js";
-import { RecordType, shorts } from "../../features/dns/query.js";
+import { encodeName, RecordType, shorts } from "../../../thread/dns-query.js";
 
 const KEY_TYPE = 25;
 /** RFC 6762 section 10. */
@@ -45,7 +45,7 @@ export function mdnsName(name: Name): string {
 }
 
 function wireName(name: Name): Buffer {
-  return Buffer.concat([...checked(name).flatMap((label) => [Buffer.of(label.length), label]), Buffer.of(0)]);
+  return encodeName(checked(name));
 }
 
 function record(name: Name, type: number, ttl: number, data: Buffer): MdnsRecord {

@@ -4,7 +4,7 @@ import { waitFor } from "../../../base/async.js";
 import type { Clock } from "../../../base/clock.js";
 import { hasCode, toWpanError, WpanError } from "../../../base/errors.js";
 import type { FullDnsConfig } from "../../../thread/dns-config.js";
-import type { Query, Question } from "./query.js";
+import type { Query, Question } from "../../../thread/dns-query.js";
 import { Rcode } from "./rcodes.js";
 import type { Reply } from "./reply.js";
 import { type Call, formatServer, openTcp, openUdp, type Server } from "./sockets.js";

@@ -2,7 +2,7 @@
 import { WpanError } from "../../../base/errors.js";
 import { MAX_LABEL_BYTES, MAX_NAME_BYTES, type Name, nameKey } from "../../../thread/dns-name.js";
 import { ADDRESS_LENGTH, formatAddress } from "../../../thread/ipv6.js";
-import { CLASS_INTERNET, Flag, HEADER_LENGTH, POINTER, type Query, RecordType } from "./query.js";
+import { CLASS_INTERNET, Flag, HEADER_LENGTH, POINTER, type Query, RecordType } from "../../../thread/dns-query.js";
 
 /** A name has no more labels than this, so it needs no more pointers. */
 const MAX_POINTERS = MAX_NAME_BYTES / 2;

@@ -1,7 +1,7 @@
 // One call in progress: it picks the servers, and keeps the settings that it started with.
 import type { Cancel } from "../../../base/clock.js";
 import { hasCode, messageOf, WpanError } from "../../../base/errors.js";
-import { isInDomain, type Name, parseName } from "../../../thread/dns-name.js";
+import { isInDomain, MESH_DOMAIN, type Name, parseName } from "../../../thread/dns-name.js";
 import type { DnsAddressResponse, DnsBrowseResponse, DnsServiceResponse } from "../../../thread/dns-results.js";
 import { isLinkLocal } from "../../../thread/ipv6.js";
 import type { Core } from "../../core.js";
@@ -11,8 +11,6 @@ import { hostServers } from "./host-servers.js";
 import { lookUpAt, lookUpFurther, type Outcome, type Settings } from "./lookup.js";
 import { DOMAIN_BITS, domainOf, meshServers, type MeshView, otherDomains, readMesh } from "./mesh-servers.js";
 import { browse, resolveAddress, resolveService } from "./resolver.js";
-
-const MESH_DOMAIN = "default.service.arpa";
 
 export class Request {
   readonly #settings: Settings;

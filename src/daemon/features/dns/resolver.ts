@@ -3,7 +3,7 @@ import { onCode, WpanError } from "../../../base/errors.js";
 import { formatName, type Name, nameKey } from "../../../thread/dns-name.js";
 import type { DnsAddressResponse, DnsBrowseResponse, DnsServiceResponse } from "../../../thread/dns-results.js";
 import { exchange, type Plan } from "./exchange.js";
-import { RecordType } from "./query.js";
+import { RecordType } from "../../../thread/dns-query.js";
 import { Rcode, rcodeError } from "./rcodes.js";
 import { describeAddress, type Kind, MAX_ALIASES, Records } from "./records.js";
 

@@ -3,7 +3,7 @@ import { createSocket } from "node:dgram";
 import { createConnection, isIPv6 } from "node:net";
 import { awaitedLater } from "../../../base/async.js";
 import { causeOf, toWpanError, WpanError } from "../../../base/errors.js";
-import { encodeQuery, type Query, shorts } from "./query.js";
+import { encodeQuery, type Query, shorts } from "../../../thread/dns-query.js";
 import { decodeReply, type Reply } from "./reply.js";
 
 export interface Server {

@@ -1,5 +1,4 @@
-// A border agent that gets as far as the cookie of DTLS, an SRP server that shows in Network Data and takes no
-// updates, and a discovery proxy that takes results and no queries. Tests play the part of the mesh's devices.
+// A border agent that gets as far as the cookie of DTLS, and an SRP server that shows in Network Data and takes no updates.
 import { randomBytes } from "node:crypto";
 import { addressBytes } from "../../../thread/ipv6.js";
 import { isSrpService, SrpService } from "../../../thread/network-data.js";
@@ -9,8 +8,6 @@ import { Capability } from "../../spinel/constants.js";
 import { DiscoveryP } from "../../spinel/discovery-properties.js";
 import { Command } from "../../spinel/frame.js";
 import { P } from "../../spinel/properties.js";
-import type { Writable } from "../../spinel/property.js";
-import { Status } from "../../spinel/status.js";
 import type { SimulatedNcp } from "../ncp.js";
 
 const AGENT_PORT = 49153;
@@ -89,12 +86,4 @@ function simulateSrpServer(ncp: SimulatedNcp): void {
 export function simulateMdns(ncp: SimulatedNcp): void {
   simulateBorderAgent(ncp);
   simulateSrpServer(ncp);
-  const results: Writable<{ context: Buffer }>[] = [
-    DiscoveryP.dnssdBrowseResult,
-    DiscoveryP.dnssdSrvResult,
-    DiscoveryP.dnssdTxtResult,
-    DiscoveryP.dnssdIpv6Result,
-    DiscoveryP.dnssdIpv4Result,
-  ];
-  for (const result of results) ncp.onSet(result, ({ context }) => (context.length > 0 ? undefined : Status.parse));
 }

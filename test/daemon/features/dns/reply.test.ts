@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { encodeQuery, type Query } from "../../../../src/daemon/features/dns/query.js";
+import { encodeQuery, type Query } from "../../../../src/thread/dns-query.js";
 import { decodeReply } from "../../../../src/daemon/features/dns/reply.js";
 import { parseName } from "../../../../src/thread/dns-name.js";
 import { aaaa, replyTo, rr, srv, strings, TYPE, u16 } from "../../../support/dns-server.js";

@@ -34,7 +34,7 @@ async function sharing() {
     firmwareState: () => EPHEMERAL_KEY_STATES[chip.registers.get(DiscoveryP.ephemeralKey).state],
     connect: () =>
       chip.registers.announce(DiscoveryP.ephemeralKey, { state: EPHEMERAL_KEY_STATES.indexOf("connected"), port: 1 }),
-    async resetNcp() {
+    resetNcp: async () => {
       chip.reset();
       await rig.world.clock.advance(2000);
     },
@@ -77,7 +77,7 @@ test.each<[string, (rig: Rig) => Promise<unknown>]>([
   ["leaving the network", (rig) => leave(rig.ncp)],
   ["stopping Thread", (rig) => stop(rig.ncp)],
   ["forbidding keys", (rig) => rig.meshcop.ephemeralKey.setEnabled(false)],
-  ["turning the border agent off", (rig) => Promise.resolve(rig.meshcop.setBorderAgentEnabled(false))],
+  ["turning the border agent off", (rig) => Promise.resolve().then(() => rig.meshcop.setBorderAgentEnabled(false))],
   ["stopping it", (rig) => rig.meshcop.ephemeralKey.stop()],
 ])("%s ends the key for good", async (_, end) => {
   const { rig, key, lan, given, firmwareState, resetNcp } = await sharing();
@@ -120,3 +120,24 @@ test("a start that fails names the cause and leaves nothing", async () => {
   await rig.finish(stop(rig.ncp));
   await expect(rig.finish(key.start())).rejects.toThrow(/Thread is not running/);
 });
+
+test.each(["lost", "followed by a reset"])(
+  "host and firmware agree after a start of which any request is %s",
+  async (fault) => {
+    const { rig, chip, key, lan, firmwareState } = await sharing();
+    for (let at = 1, count = Infinity; at <= count; at++) {
+      count = 0;
+      chip.faults.intercept = () => {
+        if (++count !== at) return undefined;
+        if (fault === "lost") return "lose";
+        return void rig.world.clock.after(0, () => chip.reset());
+      };
+      const { status } = await rig.outcomeOf(key.start({ lifetimeMs: 600_000 }));
+      chip.faults.intercept = undefined;
+      await rig.world.clock.advance(60_000);
+      const expected = status === "fulfilled" ? ["started", "started", 4000] : ["stopped", "stopped", 0];
+      expect([key.state, firmwareState(), lan.port], `request ${at}`).toEqual(expected);
+      await rig.finish(key.stop());
+    }
+  },
+);

@@ -1,6 +1,6 @@
 // Writes a query (RFC 1035 section 4.1).
-import { type Name, nameKey } from "../../../thread/dns-name.js";
-import { MAX_UDP_PAYLOAD } from "../../../thread/ipv6.js";
+import { type Name, nameKey } from "./dns-name.js";
+import { MAX_UDP_PAYLOAD } from "./ipv6.js";
 
 export const RecordType = { cname: 5, ptr: 12, txt: 16, aaaa: 28, srv: 33, opt: 41 } as const;
 export const Flag = { response: 0x8000, opcode: 0x7800, truncated: 0x0200, recursion: 0x0100, rcode: 0x000f } as const;
@@ -27,7 +27,7 @@ export function shorts(...values: number[]): Buffer {
 }
 
 /** `written` has the offset of each name and suffix before this one, and gains this one's. */
-function encodeName(name: Name, offset: number, written: Map<string, number> | undefined): Buffer {
+export function encodeName(name: Name, offset: number = 0, written?: Map<string, number>): Buffer {
   const [label, ...rest] = name;
   if (!label) return Buffer.of(0);
   const earlier = written?.get(nameKey(name));
