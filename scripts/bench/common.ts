@@ -10,7 +10,7 @@ export const SMALL = 112;
 export const SETTLE_MS = 2000;
 /** Both daemons ask the NCP for it each time. */
 export const UNCACHED = "NCP:TXPower";
-const SLOW_BAUD = 115_200;
+export const SLOW_BAUD = 115_200;
 const READS = 300;
 /** Random pauses of up to two full packets' time make the echoes meet such a packet at all its points. */
 const PROBE_PAUSE_MS = 230;

@@ -14,6 +14,7 @@ import { runBridge } from "./bridge.js";
 import { measureBridge, measureFastLine, measureFloodedLine } from "./common.js";
 import { type Figures, renderTable } from "./figures.js";
 import { type Load, runLoad } from "./load.js";
+import { measureRest } from "./rest.js";
 import { measureOwn } from "./scale.js";
 import type { Bench } from "./subject.js";
 
@@ -63,7 +64,12 @@ async function main(): Promise<string> {
   }
   columns["bare bridge"] = await measureBridge(ours);
   // The border router comes last, since its lab has a bus of its own.
-  columns.wpand = { ...columns.wpand, ...(await measureOwn(ours)), ...(await measureIdleBorderRouter(ours.seconds)) };
+  columns.wpand = {
+    ...columns.wpand,
+    ...(await measureOwn(ours)),
+    ...(await measureRest(ours)),
+    ...(await measureIdleBorderRouter(ours.seconds)),
+  };
   return values.json ? JSON.stringify(columns) : renderTable(columns);
 }
 

@@ -3,7 +3,9 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
+import { http, type HttpOptions } from "../../scripts/lab/http.js";
 import type { Lab } from "../../scripts/lab/lab.js";
+import { plugLan } from "../../scripts/lab/lan.js";
 import type { Program } from "../../scripts/lab/process.js";
 import type { Radio } from "../../scripts/lab/radio.js";
 import { NETWORK, onEachNcp, onFirmware, openLab, untilReachable } from "../support/mesh.js";
@@ -102,6 +104,18 @@ describe.runIf(hasOtherUsers)("the guide", () => {
       await onDevice(enter!.replace("DATASET", (await reader.type(show)).trim()));
       await expect.poll(() => onDevice("state")).toMatch(/child|router/);
     });
+  });
+
+  test("to Home Assistant leaves the service with a REST server that takes the new password", async () => {
+    const lab = await openLab();
+    const reader = await Reader.at(lab);
+    const password = (await reader.type(blocksOf("home-assistant", "Prepare wpand")[0])).split("\n")[0];
+    const lan = await lab.addMachine();
+    await plugLan(reader.system.host, lan);
+    await reader.system.host.shell("ip address add 10.0.0.1/24 dev eth0");
+    await lan.shell("ip address add 10.0.0.2/24 dev eth0");
+    const ask = (options: HttpOptions) => http(lan, "GET", "/node/dataset/active", { address: "10.0.0.1", ...options });
+    expect([(await ask({})).status, (await ask({ password })).status]).toEqual([401, 204]);
   });
 
   onEachNcp("to backups", (options) => {

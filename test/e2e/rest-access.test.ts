@@ -15,7 +15,6 @@ import { MAX_GUESSES_PER_CALLER, MAX_PER_CALLER } from "../../src/adapters/otbr-
 import { startWithEtc } from "../support/callers.js";
 import { DATASET } from "../support/datasets.js";
 import { failedWith, KEY, openLab } from "../support/mesh.js";
-import { systemWithService } from "../support/system.js";
 import { AS_NOBODY, hasOtherUsers, NOBODY } from "../support/users.js";
 
 const SECRET = "/node/dataset/active";
@@ -213,18 +212,5 @@ describe.runIf(hasOtherUsers)("other local users", () => {
     expect((await http(host, "PUT", SECRET, { json: {} })).status).toBe(201);
     expect(outputOf(await host.run("setpriv", "--reuid=1234", ...PRINT_STATUS))).toBe("200\n");
     expect(outputOf(await host.run(...AS_NOBODY, ...PRINT_STATUS))).toBe("403\n");
-  });
-
-  test("the service serves it from its config file", async () => {
-    const lab = await openLab();
-    const host = await lab.addHost();
-    const system = await systemWithService(lab, host);
-    system.write("/etc/wpand/rest-password", PASSWORD, 0o640);
-    await system.run("chgrp", "wpand", "/etc/wpand/rest-password");
-    const rest = "Config:REST:Listen [::]:8081\nConfig:REST:PasswordFile /etc/wpand/rest-password\n";
-    system.write("/etc/wpand/wpan0.conf", `Config:NCP:SocketPath ${host.radio.path}\n${rest}`);
-    await system.startService("/run").printed(/state: offline/);
-    expect((await http(host, "GET", SECRET)).status).toBe(204);
-    expect(outputOf(await host.run(...AS_NOBODY, ...PRINT_STATUS))).toBe("401\n");
   });
 });

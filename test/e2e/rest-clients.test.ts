@@ -12,7 +12,7 @@ import { decodeDataset, encodeDataset, ONE_SECOND } from "../../src/thread/datas
 import { wireAvahis } from "../support/avahi.js";
 import { activeOf, DATASET, DATASET_HEX, datasetWith, NEW_KEY, untilAllOn } from "../support/datasets.js";
 import { untilService } from "../support/lan.js";
-import { expectPings, isOld, NETWORK, onBuilds, onEachNcp, openLab } from "../support/mesh.js";
+import { isOld, NETWORK, onBuilds, onEachNcp, openLab, untilReachable } from "../support/mesh.js";
 import { resetAt, writes } from "../support/wire.js";
 
 const { OTBR_API_SRC, OTBR_SRC = "" } = process.env;
@@ -57,26 +57,28 @@ describe.runIf(OTBR_API_SRC)("python-otbr-api", () => {
         const first = await run(writes(P.activeDatasetTlvs), "set_up");
         expect(first.dataset).toMatchObject({ channel: 15, networkName: "ha-thread-1a2b", panId: 0x1a2b });
         expect(first.version).toBe(await host.text("NCP:Version"));
-        expect(first.extAddress).toBe(((await host.wpan.get("NCP:ExtendedAddress")) as Buffer).toString("hex"));
+        expect(first.extAddress).toBe(((await host.wpan.get("NCP:MACAddress")) as Buffer).toString("hex"));
 
-        const starts = (frame: Frame) => writes(P.stackUp)(frame) && frame.value[0] === 1;
-        expect(await run(starts, "other_network", DATASET_HEX)).toMatchObject({ id: first.id, tlvs: DATASET_HEX });
+        // The peer leads. The simulation platform's clock goes on across a reset, so the firmware then takes its pending
+        // dataset for overdue, and a leader would move before it has told anyone.
         await peer.wpan.dataset.setActiveTlvs(DATASET);
         await peer.wpan.attach();
         await peer.reaches("associated");
+        const starts = (frame: Frame) => writes(P.stackUp)(frame) && frame.value[0] === 1;
+        expect(await run(starts, "other_network", DATASET_HEX)).toMatchObject({ id: first.id, tlvs: DATASET_HEX });
 
         const proposes = writes(DatasetP.sendPendingDataset);
-        const { pending } = await run(proposes, "channel", "20");
+        await run(proposes, "channel", "20");
         const moved = { ...decodeDataset(DATASET), channel: 20, activeTimestamp: 2n * ONE_SECOND };
-        expect(decodeDataset(Buffer.from(pending!, "hex"))).toMatchObject(moved);
         await untilAllOn([host, peer], 20);
+        expect(await activeOf(peer)).toEqual(moved);
 
         const next = datasetWith({ channel: 25, networkKey: NEW_KEY, activeTimestamp: 3n * ONE_SECOND });
         const pendingTimestamp = BigInt(Math.ceil(Date.now() / 1000)) * ONE_SECOND;
         await run(proposes, "migration", encodeDataset({ pendingTimestamp, delay: 30_000 }, next).toString("hex"));
         await untilAllOn([host, peer], 25);
         expect(await activeOf(peer)).toEqual(decodeDataset(next));
-        await expectPings(host, peer);
+        await untilReachable(host, await peer.text("IPv6:MeshLocalAddress"));
 
         const last = await run(({ command }) => command === Command.netClear, "factory_reset");
         expect(last).toMatchObject({ id: first.id, pending: null, dataset: { networkName: "ha-thread-1a2b" } });

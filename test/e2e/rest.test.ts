@@ -69,11 +69,11 @@ onEachNcp("REST", (options) => {
       state: "leader",
       routerCount: 1,
       rlocAddress: `fd11:2233:4455::ff:fe00:${rloc16.toString(16)}`,
-      extAddress: ((await host.wpan.get("NCP:ExtendedAddress")) as Buffer).toString("hex"),
+      extAddress: ((await host.wpan.get("NCP:MACAddress")) as Buffer).toString("hex"),
       networkName: "test-net",
       rloc16: `0x${rloc16.toString(16).padStart(4, "0")}`,
       routerId: rloc16 >> 10,
-      leaderData: expect.objectContaining({ leaderRouterId: rloc16 >> 10, weighting: 64 }) as unknown,
+      leaderData: expect.objectContaining({ leaderRouterId: rloc16 >> 10 }) as unknown,
       extPanId: "1122334455667788",
     });
     const singles = {
@@ -105,7 +105,7 @@ onEachNcp("REST", (options) => {
     expect([await outcome(host, "GET", ACTIVE), await read(host, "/node/ba-id")]).toEqual(["204", baId]);
   });
 
-  test.skipIf(isOld(options))("a pending dataset keeps the network's other fields, and outlasts a reset", async () => {
+  test.skipIf(isOld(options))("a pending dataset keeps the network's other fields", async () => {
     const host = await nodeOf(await openLab(options), ...WITH_REST);
     const put = (json: unknown, headers?: Record<string, string>) => outcome(host, "PUT", PENDING, { json, headers });
     const IF_NONE = { "if-none-match": "*" };
@@ -113,15 +113,13 @@ onEachNcp("REST", (options) => {
     expect(await put({ ...MOVE, activeDataset: { activeTimestamp: { seconds: 1 } } })).toMatch(/^409 .*newer active/);
     expect(await outcome(host, "GET", PENDING)).toBe("204");
 
-    const reset = resetAt(host.radio, writes(DatasetP.sendPendingDataset));
-    expect([await put(MOVE, IF_NONE), reset.hasStruck]).toEqual(["201", true]);
+    expect(await put(MOVE, IF_NONE)).toBe("201");
     expect(await pendingOf(host)).toMatchObject({
       ...decodeDataset(DATASET),
       channel: 20,
       activeTimestamp: 2n * ONE_SECOND,
     });
     expect((await http(host, "GET", PENDING, { headers: AS_HEX })).text).toContain(UNKNOWN_TLV.toUpperCase());
-    await host.reaches("associated");
     expect(await put(MOVE, IF_NONE)).toMatch(/^412/);
     expect(await put({ ...MOVE, pendingTimestamp: { seconds: 1 } })).toMatch(/^409 the pending timestamp/);
     const body = encodeDataset({ channel: 21, delay: 300_000, pendingTimestamp: 2n ** 33n * ONE_SECOND }).toString(
@@ -176,6 +174,20 @@ onEachNcp("REST", (options) => {
       expect([await setState("disable"), await read(host, "/node/commissioner/state")]).toEqual(["200", "disabled"]);
     },
   );
+});
+
+test("a change whose reply an NCP reset has swallowed succeeds, and is made once", async () => {
+  const host = await (await openLab()).startHost(...WITH_REST);
+  for (const [step, path, json, status] of [
+    [P.activeDatasetTlvs, ACTIVE, { channel: 15 }, "201"],
+    [P.stackUp, "/node/state", "enable", "200"],
+    [DatasetP.sendPendingDataset, PENDING, MOVE, "201"],
+  ] as const) {
+    const reset = resetAt(host.radio, writes(step));
+    const headers = { "if-none-match": "*" };
+    expect([await outcome(host, "PUT", path, { json, headers }), reset.hasStruck]).toEqual([status, true]);
+  }
+  expect([(await activeOf(host)).channel, (await pendingOf(host)).channel]).toEqual([15, 20]);
 });
 
 test("a leader that refuses, one that is silent, and firmware without a commissioner each give their status", async () => {

@@ -1,7 +1,7 @@
 // Serves declared routes over HTTP. This is the only file that knows Fastify.
 import type { AddressInfo, Socket } from "node:net";
 import fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from "fastify";
-import { causeOf, errnoOf, invalid, naming, WpanError } from "../../base/errors.js";
+import { causeOf, errnoOf, invalid, messageOf, naming, WpanError } from "../../base/errors.js";
 import { rateLimited } from "../../base/log.js";
 import { decodeText } from "../../base/script.js";
 import { quoted } from "../../base/text.js";
@@ -38,9 +38,12 @@ function mediaTypesIn(header: string = ""): string[] {
 function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);
-  } catch {
-    // The parser's own message repeats the input, which may hold a key.
-    throw invalid(text.trim() === "" ? "the body is empty" : "the body is not JSON; a string needs its quotes");
+  } catch (error) {
+    if (text.trim() === "") throw invalid("the body is empty");
+    if (/^\s*[\w*]+\s*$/.test(text))
+      throw invalid("the body is not JSON; a string needs its quotes, and hex the type text/plain");
+    // The parser's own message may repeat the input, which may hold a key.
+    throw invalid(`the body is not JSON${/ at position \d+/.exec(messageOf(error))?.[0] ?? ""}`);
   }
 }
 

@@ -125,15 +125,17 @@ export class Datasets {
     let sent: { tlvs: Buffer; isNew: boolean } | undefined;
     const { isNew } = await ncp.runAcrossResets(async (session) => {
       let earlier = await readPendingDataset(session);
-      // The leader has taken it just before a reset.
-      if (sent && isSameDataset(activePart(earlier), sent.tlvs)) return sent;
-      const given = changes(await readDataset(ncp, session));
+      let active = await readDataset(ncp, session);
+      // The leader has taken it just before a reset, and it may even have applied since.
+      if (sent && isSameDataset(earlier.length > 0 ? activePart(earlier) : active, sent.tlvs)) return sent;
+      const given = changes(active);
       const { delay, pendingTimestamp, activeTimestamp } = decodeDataset(given);
       if (delay === undefined) throw invalid("a pending dataset needs a delay");
       if (timeToSpare() < 0) throw new WpanError("Busy", "the NCP was busy for too long; nothing has changed");
       await this.#requireAttached(session, timeToSpare());
 
-      const active = await readDataset(ncp, session);
+      // Attaching may have brought newer datasets.
+      active = await readDataset(ncp, session);
       earlier = await readPendingDataset(session);
       if (earlier.length > 0 && !mayReplace) throw new WpanError("Duplicated", "there is a pending dataset already");
       if (pendingTimestamp !== undefined && pendingTimestamp <= (decodeDataset(earlier).pendingTimestamp ?? -1n))
