@@ -55,7 +55,7 @@ export interface DaemonOptions {
   readonly makeBorderRouter?: (parts: BorderRouterParts) => BorderRouter;
 }
 
-/** One interface and all that serves it. Every API works on this. Making it touches neither the host nor the NCP. */
+/** One Thread interface and its features, on which every API works. The constructor touches neither host nor NCP. */
 export class Daemon {
   readonly config: ReadonlyMap<string, string>;
   readonly logMask: LogMask;

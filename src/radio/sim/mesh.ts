@@ -45,7 +45,7 @@ export class Mesh {
   hostGroups: string[] = [];
   prefixes: OnMeshPrefix[] = [];
   routes: ExternalRoute[] = [];
-  /** It then hears all multicast that may leave the mesh. */
+  /** A primary backbone router receives all multicast above realm-local scope. */
   isBackbonePrimary = false;
   /** The role or a peer may have changed. */
   readonly changed = new Topic();
@@ -178,7 +178,7 @@ export class Mesh {
     });
   }
 
-  /** Works out the tables that follow from everything else. */
+  /** Recomputes the address, Network Data and neighbour tables. */
   refresh(): void {
     announceAddresses(this.registers, this);
     announceNetworkData(this.registers, this);

@@ -35,7 +35,7 @@ export class SpinelClient {
   readonly notices = new Topic<number>();
   /** A request got no reply. */
   readonly silences = new Topic<WpanError>();
-  /** A frame was corrupt or out of turn, so what is known of the NCP may be out of date. */
+  /** A frame was corrupt or unexpected, so our copy of the NCP's state may be out of date. */
   readonly mishaps = new Topic();
   /** Gets a packet inside a buffer that the next frame overwrites. */
   onPacket: (frame: Buffer, offset: number, length: number, secure: boolean) => void = () => undefined;
@@ -149,7 +149,7 @@ export class SpinelClient {
   async #read(request: Request, waitMs: number): Promise<Outcome> {
     const dropsBefore = this.#drops;
     let outcome = await this.#requests.send(request, waitMs, waitMs);
-    // The later tries are short: the NCP is known to be there, and packets wait for as long as a try blocks it.
+    // Retries use a short timeout: the NCP is known to answer, and a blocked reply holds up packets meanwhile.
     for (let retry = 0; retry < READ_RETRIES && outcome === "withdrawn"; retry++)
       outcome = await this.#requests.send(request, waitMs / 4, waitMs);
     return outcome === "withdrawn" && this.#drops > dropsBefore ? "silence" : outcome;
@@ -164,7 +164,7 @@ export class SpinelClient {
       try {
         value = decode(codec, frame.value);
       } catch (error) {
-        // This is the frame's fault, whereas what the listener throws is our own.
+        // A decoding error counts as a corrupt frame. An exception from the listener is our own bug, and does not.
         this.#valueFault = error;
         return;
       }
@@ -200,7 +200,7 @@ export class SpinelClient {
     if (this.#valueFault !== undefined) this.#drop("malformed", messageOf(this.#valueFault));
   }
 
-  /** The short road, for packets and their acknowledgements. */
+  /** The fast path, for packets and their acknowledgements. Returns false for any other frame. */
   #receiveQuickly(bytes: Buffer, length: number): boolean {
     const tid = (bytes[0] ?? 0) - HEADER_FLAG;
     const property = bytes[2];

@@ -123,7 +123,7 @@ export class PacketWindow {
     this.#line.noteSent(length, slot.sentAt);
   }
 
-  /** Writing to a terminal is the dearest step of a packet's way, so those that are ready together share it. */
+  /** Writes the queued packets in one system call, since the write to the terminal is a packet's most costly step. */
   flush(): void {
     if (this.#batchLength > 0) this.pipe.write(this.#batch, this.#batchLength);
     this.#batchLength = 0;

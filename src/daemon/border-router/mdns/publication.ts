@@ -24,7 +24,7 @@ function hasSiblings(record: MdnsRecord, records: readonly MdnsRecord[]): boolea
   return records.some((other) => other !== record && isSameSet(record, other));
 }
 
-/** The records that stand or fall with one name, as one of Avahi's entry groups. After a failure it tries again. */
+/** The records of one name, published together as an Avahi entry group. After a failure it tries again. */
 export class Publication {
   /** The error is `Duplicated` if somebody else has the name. */
   status: "busy" | "done" | WpanError = "done";
@@ -41,7 +41,7 @@ export class Publication {
     private readonly onSettled: () => void,
   ) {}
 
-  /** No records withdraws it. */
+  /** Replaces the records. An empty list withdraws the name. */
   set(records: readonly MdnsRecord[]): void {
     this.#wanted = records;
     this.status = "busy";
@@ -58,7 +58,7 @@ export class Publication {
     });
   }
 
-  /** For the end of the run, when the connection takes the records with it. */
+  /** Cancels the timers only. Avahi withdraws the records itself when the connection closes. */
   stop(): void {
     this.#cancelTimer?.();
   }
@@ -69,7 +69,7 @@ export class Publication {
     this.#mayHearEcho ||= changed.some(
       (record) => record.isUnique && before.some((old) => isSameSet(record, old) && !isSame(record, old)),
     );
-    // This spares the goodbye and the probing, but Avahi can do it only for the one record of a name and type.
+    // An update in place needs no goodbye packet and no probing, but Avahi allows it only for a set of one record.
     const fitsInPlace =
       records.length === before.length &&
       records.every((record, at) => isSameSet(record, before[at])) &&
@@ -135,7 +135,7 @@ export class Publication {
   }
 
   #settle(status: "done" | WpanError): void {
-    // What is queued makes this old news.
+    // A queued update supersedes this result.
     if (this.#isQueued || this.avahi.run.signal.aborted) return;
     this.status = status;
     this.stop();

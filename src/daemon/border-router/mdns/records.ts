@@ -28,7 +28,7 @@ export interface Instance {
   readonly weight: number;
 }
 
-/** Each dot parts two labels. The result is not checked. */
+/** Splits at every dot, and appends `.local`. The labels are not checked. */
 export function localName(dotted: Buffer | string): Name {
   const text = typeof dotted === "string" ? dotted : dotted.toString("latin1");
   return `${text}.local`.split(".").map((label) => Buffer.from(label, "latin1"));
