@@ -122,7 +122,7 @@ export class Daemon {
     this.addressing = new Addressing(this);
     this.dns = new Dns(this);
     this.borderRouter = makeBorderRouter?.(this);
-    this.featureConfig.logging.govern(logMask);
+    this.featureConfig.logging.applyTo(logMask);
     forwardFirmwareLog(ncp);
   }
 

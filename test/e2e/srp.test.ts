@@ -104,7 +104,7 @@ onEachBorderNcp("the advertising proxy", (options) => {
     { timeout: 300_000 },
     async () => {
       const { router, lan, avahi, device, advertises } = await proxyOf(options);
-      const mishaps = [
+      const badFrames = [
         async () => {
           await router.wpan.set("Interface:Up", false);
           await untilService(router, "srp-server", "waiting", /not attached/);
@@ -118,7 +118,7 @@ onEachBorderNcp("the advertising proxy", (options) => {
           return router.daemon.printed(/NCP.*reset/);
         },
       ];
-      for (const mishap of mishaps) {
+      for (const mishap of badFrames) {
         expect(await device.register(BULB)).toBe("ok");
         await expect.poll(() => ask(lan, "bulb.local", "aaaa")).toHaveLength(1);
         const before = await srpServerOf(router);

@@ -27,13 +27,13 @@ async function check(ncp: Ncp, session: Session, mayBeStale: boolean): Promise<v
 export function watchNcp(ncp: Ncp): void {
   const { client, clock, supervisor } = ncp;
   const notice = { mayBeStale: false };
-  client.mishaps.on(() => (notice.mayBeStale = true));
+  client.badFrames.on(() => (notice.mayBeStale = true));
 
   async function watch(session: Session): Promise<void> {
     const { signal } = session;
     const limit = { clock, ms: CHECK_MS, error: () => new WpanError("Timeout", "a check is due") };
     for (;;) {
-      await until(client.mishaps, () => notice.mayBeStale, signal, limit).catch(() => signal.throwIfAborted());
+      await until(client.badFrames, () => notice.mayBeStale, signal, limit).catch(() => signal.throwIfAborted());
       const { mayBeStale } = notice;
       notice.mayBeStale = false;
       await check(ncp, session.retrying, mayBeStale).catch((error: unknown) => {

@@ -36,7 +36,7 @@ export class SpinelClient {
   /** A request got no reply. */
   readonly silences = new Topic<WpanError>();
   /** A frame was corrupt or unexpected, so our copy of the NCP's state may be out of date. */
-  readonly mishaps = new Topic();
+  readonly badFrames = new Topic();
   /** Gets a packet inside a buffer that the next frame overwrites. */
   onPacket: (frame: Buffer, offset: number, length: number, secure: boolean) => void = () => undefined;
   /** What old firmware was found to have, though its list of capabilities does not say so. */
@@ -185,12 +185,12 @@ export class SpinelClient {
     this.counters[reason]++;
     this.#drops++;
     this.#complain(() => `dropped a corrupt frame from ${this.pipe.description}: ${detail}`);
-    this.mishaps.emit();
+    this.badFrames.emit();
   }
 
   #receive(bytes: Buffer, length: number): void {
     this.counters.framesReceived++;
-    if (length >= 4 && bytes[1] === Command.is && this.#receiveQuickly(bytes, length)) return;
+    if (length >= 4 && bytes[1] === Command.is && this.#receiveFastPath(bytes, length)) return;
     this.#valueFault = undefined;
     try {
       this.#dispatch(decodeFrame(bytes.subarray(0, length)));
@@ -201,7 +201,7 @@ export class SpinelClient {
   }
 
   /** The fast path, for packets and their acknowledgements. Returns false for any other frame. */
-  #receiveQuickly(bytes: Buffer, length: number): boolean {
+  #receiveFastPath(bytes: Buffer, length: number): boolean {
     const tid = (bytes[0] ?? 0) - HEADER_FLAG;
     const property = bytes[2];
     if (tid === NO_TID && (property === P.packets.id || property === P.insecurePackets.id)) {
@@ -230,7 +230,7 @@ export class SpinelClient {
     const request = this.#requests.complete(frame);
     if (frame.tid !== NO_TID && !request) {
       this.counters.unexpectedReplies++;
-      this.mishaps.emit();
+      this.badFrames.emit();
     }
     // Observers see even a reply that nobody waits for any more. Callers resume only after they have run.
     if (frame.property !== undefined) this.#observers.get(frame.property)?.emit(frame);

@@ -41,7 +41,7 @@ export class DetailedLogging {
     return level === "unspecified" ? PRIORITY_OF.info : LOGGING_LEVELS.indexOf(level) - 1;
   }
 
-  govern(mask: LogMask): void {
+  applyTo(mask: LogMask): void {
     mask.threshold = this.#priority;
     this.file.changed.on(() => (mask.threshold = this.#priority));
   }
