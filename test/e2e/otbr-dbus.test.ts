@@ -313,6 +313,9 @@ onEachBorderNcp("ot-br-posix's D-Bus API", (options) => {
     await call("SetThreadEnabled", "b", false);
     await call("Reset");
     expect([await get("DeviceRole"), readies()]).toEqual(["disabled", 2]);
+    const hasReset = resetAtWrite(host, P.stackUp);
+    await call("Attach");
+    expect([await get("DeviceRole"), hasReset()]).toEqual(["leader", true]);
     await call("FactoryReset");
     await expect(get("ActiveDatasetTlvs")).rejects.toThrow(/^NotFound/);
 
