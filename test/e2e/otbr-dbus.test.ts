@@ -17,7 +17,7 @@ import { connectAs } from "../support/callers.js";
 import { addCommissioning } from "../support/commissioning.js";
 import { activeOf, chipOf, DATASET, datasetWith, NEW_KEY, nodeOf, pendingOf } from "../support/datasets.js";
 import { onEachBorderNcp, untilService } from "../support/lan.js";
-import { KEY, onEachNcp, openLab } from "../support/mesh.js";
+import { isOld, KEY, onEachNcp, openLab } from "../support/mesh.js";
 import { addStatistics, countFrom, OTBR_INTERFACE, otbrClient } from "../support/otbr-dbus.js";
 import { Device } from "../support/srp.js";
 
@@ -66,36 +66,40 @@ async function signalsOn(bus: Bus) {
 }
 
 onEachNcp("connectedhomeip's calls through a GDBus proxy", (options) => {
-  test("move this node alone, though the NCP resets in the scan and in the write of the dataset", async () => {
-    const lab = await openLab(options);
-    const [host, peer] = [await lab.startHost(), await nodeOf(lab)];
-    // Reset resumes this network, so the new dataset meets a running node.
-    await host.wpan.dataset.setActiveTlvs(DATASET);
-    // With its newer timestamp it would spread to the peer, if it were written while Thread runs.
-    const dataset = datasetWith({ ...OTHER_NETWORK, activeTimestamp: 9n * ONE_SECOND });
-    const resets = [resetAtWrite(host, P.scanState), resetAtWrite(host, P.activeDatasetTlvs)];
+  // Old firmware drops the dataset's unknown TLV.
+  test.skipIf(isOld(options))(
+    "move this node alone, though the NCP resets in the scan and in the write of the dataset",
+    async () => {
+      const lab = await openLab(options);
+      const [host, peer] = [await lab.startHost(), await nodeOf(lab)];
+      // Reset resumes this network, so the new dataset meets a running node.
+      await host.wpan.dataset.setActiveTlvs(DATASET);
+      // With its newer timestamp it would spread to the peer, if it were written while Thread runs.
+      const dataset = datasetWith({ ...OTHER_NETWORK, activeTimestamp: 9n * ONE_SECOND });
+      const resets = [resetAtWrite(host, P.scanState), resetAtWrite(host, P.activeDatasetTlvs)];
 
-    const script = resolve("test/support/chip-client.py");
-    const lines = outputOf(await host.run("/usr/bin/python3", script, dataset.toString("hex")))
-      .trim()
-      .split("\n");
-    expect(Object.assign({}, ...lines.map((line) => JSON.parse(line) as object))).toEqual({
-      before: {
-        DeviceRole: "'disabled'",
-        LinkMode: "(true, true, true)",
-        ExtendedAddress: expect.stringMatching(/^uint64 \d{6}/) as unknown,
-        ExternalRoutes: "@a((ayy)qybb) []",
-      },
-      scan: { type: "(a(tstayqqynyybb))", found: [["test-net", 0x1234, 15]] },
-      attached: expect.objectContaining({ DeviceRole: "'leader'" }) as unknown,
-      lastRole: "leader",
-      dataset: dataset.toString("hex"),
-      forgotten: "io.openthread.Error.NotFound",
-      signalled: expect.not.arrayContaining(["ActiveDatasetTlvs"]) as unknown,
-    });
-    expect(resets.map((hasReset) => hasReset())).toEqual([true, true]);
-    expect(await activeOf(peer)).toEqual(decodeDataset(DATASET));
-  });
+      const script = resolve("test/support/chip-client.py");
+      const lines = outputOf(await host.run("/usr/bin/python3", script, dataset.toString("hex")))
+        .trim()
+        .split("\n");
+      expect(Object.assign({}, ...lines.map((line) => JSON.parse(line) as object))).toEqual({
+        before: {
+          DeviceRole: "'disabled'",
+          LinkMode: "(true, true, true)",
+          ExtendedAddress: expect.stringMatching(/^uint64 \d{6}/) as unknown,
+          ExternalRoutes: "@a((ayy)qybb) []",
+        },
+        scan: { type: "(a(tstayqqynyybb))", found: [["test-net", 0x1234, 15]] },
+        attached: expect.objectContaining({ DeviceRole: "'leader'" }) as unknown,
+        lastRole: "leader",
+        dataset: dataset.toString("hex"),
+        forgotten: "io.openthread.Error.NotFound",
+        signalled: expect.not.arrayContaining(["ActiveDatasetTlvs"]) as unknown,
+      });
+      expect(resets.map((hasReset) => hasReset())).toEqual([true, true]);
+      expect(await activeOf(peer)).toEqual(decodeDataset(DATASET));
+    },
+  );
 });
 
 onEachBorderNcp("ot-br-posix's D-Bus API", (options) => {
