@@ -24,6 +24,7 @@ import { Datasets } from "./features/datasets/datasets.js";
 import { serveDatasets } from "./features/datasets/serve.js";
 import { MeshSurvey, type SurveyOptions } from "./features/diagnostics/mesh-survey.js";
 import { NodeQueries } from "./features/diagnostics/node-queries.js";
+import { readTopology } from "./features/diagnostics/own-tables.js";
 import { Dns } from "./features/dns/dns.js";
 import { serveDns } from "./features/dns/serve.js";
 import { FeatureConfig } from "./features/feature-config/feature-config.js";
@@ -44,7 +45,6 @@ import { Statistics } from "./features/statistics/statistics.js";
 import { checkHealth } from "./health.js";
 import { LocalData } from "./ncp/local-data.js";
 import type { Ncp } from "./ncp/ncp.js";
-import { readTopology } from "./topology.js";
 import { Tunnel } from "./tunnel/tunnel.js";
 
 export interface DaemonOptions {

@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { WpanError } from "../../src/base/errors.js";
 import { renderDot, renderTree } from "../../src/cli/render/topology.js";
-import { readTopology } from "../../src/daemon/topology.js";
+import { readTopology } from "../../src/daemon/features/diagnostics/own-tables.js";
 import { Mode } from "../../src/radio/spinel/constants.js";
 import { P } from "../../src/radio/spinel/properties.js";
 import type { NodeType } from "../../src/thread/network.js";

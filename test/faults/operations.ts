@@ -193,6 +193,7 @@ export const OPERATIONS: Record<string, Operation> = {
     isFleeting: true,
     run: ({ channels }) => channels.requestChange(25),
   },
+  "map the mesh": { from: "formed", run: (rig) => rig.topology({ mesh: true }) },
   "select channels by itself": { from: "formed", run: ({ channels }) => channels.autoSelect.setEnabled(true) },
   "set the selection's threshold": { from: "formed", run: ({ channels }) => channels.autoSelect.setThreshold(100) },
 };

@@ -123,7 +123,8 @@ export class CommissionerTasks {
     for (;;) {
       try {
         await this.commissioner.borrow();
-        return signal.throwIfAborted();
+        signal.throwIfAborted();
+        return;
       } catch (error) {
         if (!hasCode(error, "Busy", "Timeout")) throw error;
         await sleep(this.ncp.clock, PETITION_AGAIN_MS, signal);

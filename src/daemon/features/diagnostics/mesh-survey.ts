@@ -10,9 +10,9 @@ import { mapOf, type MeshMap, type MeshProgress, type MeshReports } from "../../
 import { CHILD_BITS, isRouter, type Topology } from "../../../thread/topology.js";
 import { acrossResets } from "../../ncp/across-resets.js";
 import type { Ncp } from "../../ncp/ncp.js";
-import { readTopology } from "../../topology.js";
 import { CLI_OPTION } from "../cli-stream/firmware-cli.js";
 import { MESH_DIAG_OPTION, type NodeQueries } from "./node-queries.js";
+import { readTopology } from "./own-tables.js";
 import { SharedWork } from "./pacing.js";
 
 const OF_A_CHILD: DiagnosticName[] = ["extendedAddress", "mode", "addresses", "version", "vendorName", "vendorModel"];
@@ -31,7 +31,7 @@ const ASK_CHILD_AGAIN_MS = 60_000;
 const CHILD_MEMORY_MS = 600_000;
 
 export interface SurveyOptions {
-  /** The queries stop once all callers have given up. */
+  /** The survey stops once all callers have given up. */
   signal?: AbortSignal;
   onProgress?: (progress: MeshProgress) => void;
 }

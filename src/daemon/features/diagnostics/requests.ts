@@ -3,7 +3,6 @@
 // to the host as a packet, whereas the CLI would print it as text and cut it short.
 import { randomBytes, randomInt } from "node:crypto";
 import { awaitedLater, waitFor } from "../../../base/async.js";
-import type { Cancel } from "../../../base/clock.js";
 import { hasCode, WpanError } from "../../../base/errors.js";
 import { P } from "../../../radio/spinel/properties.js";
 import { decodeDatagram, destinationPortOf, encodeDatagram } from "../../../thread/datagram.js";
@@ -31,7 +30,7 @@ export type Path = (typeof DiagnosticPath)[keyof typeof DiagnosticPath];
 export class DiagnosticRequests {
   readonly #waiting = new Map<number, (answer: ManagementMessage) => void>();
   #nextId = randomInt(0x10000);
-  #unhook: Cancel | undefined;
+  #isHooked = false;
 
   constructor(
     private readonly ncp: Ncp,
@@ -77,7 +76,8 @@ export class DiagnosticRequests {
 
   #request(path: Path, names: readonly DiagnosticName[]): ManagementMessage {
     // The hook stays, so that a late answer does not reach the kernel, which would send an error back over the air.
-    this.#unhook ??= this.hooks.takes.add((bytes, offset, length) => this.#take(bytes, offset, length));
+    if (!this.#isHooked) this.hooks.takes.add((bytes, offset, length) => this.#take(bytes, offset, length));
+    this.#isHooked = true;
     this.#nextId = (this.#nextId + 1) & 0xffff;
     return { id: this.#nextId, token: randomBytes(4), path, payload: encodeTypeList(names) };
   }

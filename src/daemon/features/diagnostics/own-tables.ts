@@ -1,11 +1,11 @@
 // The mesh as this node's own tables show it. Reading them sends nothing on the air.
-import { hasCode, WpanError } from "../base/errors.js";
-import { Mode } from "../radio/spinel/constants.js";
-import { P } from "../radio/spinel/properties.js";
-import type { Readable } from "../radio/spinel/property.js";
-import { NO_RSSI } from "../thread/network.js";
-import { nodesOf, type TableEntry, type Topology } from "../thread/topology.js";
-import type { Ncp } from "./ncp/ncp.js";
+import { hasCode, WpanError } from "../../../base/errors.js";
+import { Mode } from "../../../radio/spinel/constants.js";
+import { P } from "../../../radio/spinel/properties.js";
+import type { Readable } from "../../../radio/spinel/property.js";
+import { NO_RSSI } from "../../../thread/network.js";
+import { nodesOf, type TableEntry, type Topology } from "../../../thread/topology.js";
+import type { Ncp } from "../../ncp/ncp.js";
 
 type Row = Omit<TableEntry, "rssi" | "isSleepy"> & { averageRssi?: number; mode?: number };
 
