@@ -5,6 +5,7 @@ import { decodeTypeList, type Diagnostics, encodeDiagnostics } from "../../threa
 import { addressFromEui64, isMulticast } from "../../thread/ipv6.js";
 import { decodeManagement, DiagnosticPath, encodeManagement, MANAGEMENT_PORT } from "../../thread/management.js";
 import { CHILD_BITS, isRouter } from "../../thread/topology.js";
+import { PrefixFlag } from "../../thread/network.js";
 import { Mode } from "../spinel/constants.js";
 import { P } from "../spinel/properties.js";
 import { type Graph, type GraphNode, RSSI_DBM } from "./graph.js";
@@ -80,15 +81,22 @@ export class DiagnosticServer {
         // A full device does not register its addresses with its parent.
         return children
           .filter(({ mode }) => !(mode & Mode.fullDevice))
-          .flatMap((child) => [`child-rloc16: ${locator(child.rloc16)}`, `    ${this.#addressesOf(child)[1]}`]);
+          .flatMap((child) => [
+            `child-rloc16: ${locator(child.rloc16)}`,
+            ...this.#addressesOf(child)
+              .slice(1)
+              .map((address) => `    ${address}`),
+          ]);
       default:
         return undefined;
     }
   }
 
-  #addressesOf({ rloc16, extendedAddress }: GraphNode): [rloc: string, meshLocal: string] {
+  #addressesOf({ rloc16, extendedAddress }: GraphNode): [rloc: string, ...others: string[]] {
     const prefix = this.registers.get(P.meshLocalPrefix);
-    return [locatorAddress(prefix, rloc16), addressFromEui64(prefix, extendedAddress)];
+    const slaac = this.registers.get(P.onMeshPrefixes).filter(({ flags }) => flags & PrefixFlag.slaac);
+    const prefixes = [prefix, ...slaac.map(({ address }) => address)];
+    return [locatorAddress(prefix, rloc16), ...prefixes.map((each) => addressFromEui64(each, extendedAddress))];
   }
 
   #diagnosticsOf(graph: Graph, node: GraphNode): Diagnostics {
