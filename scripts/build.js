@@ -1,8 +1,9 @@
 // Bundles each program as CommonJS, which Node.js starts much sooner than a tree of ES modules.
 import { spawnSync } from "node:child_process";
-import { mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import process from "node:process";
+import { gzipSync } from "node:zlib";
 import { build, transform } from "esbuild";
 import { leanImports } from "./lean-imports.js";
 
@@ -15,6 +16,29 @@ async function importTypeScript(path) {
 }
 
 const { buildVersion } = await importTypeScript("scripts/build-version.ts");
+
+/** The web page's files become part of the daemon, which can then serve them from any root directory. */
+async function bundlePage() {
+  const { outputFiles, metafile } = await build({
+    entryPoints: ["main.tsx", "style.css", "index.html", "icon.svg"].map((name) => `src/adapters/web/page/${name}`),
+    loader: { ".html": "copy", ".svg": "copy" },
+    outdir: OUT,
+    bundle: true,
+    minify: true,
+    target: "es2022",
+    metafile: true,
+    write: false,
+  });
+  const packages = new Set(Object.keys(metafile.inputs).flatMap((path) => /.*node_modules\/[^/]+/.exec(path) ?? []));
+  const terms = [...packages].map(
+    (path) => `== ${basename(path)} ==\n\n${readFileSync(join(path, "LICENSE"), "utf8")}`,
+  );
+  const files = [...outputFiles.map(({ path, text }) => [basename(path), text]), ["licences.txt", terms.join("\n")]];
+  return Object.fromEntries(files);
+}
+
+const page = await bundlePage();
+const zippedPage = Object.entries(page).map(([name, text]) => [name, gzipSync(text, { level: 9 }).toString("base64")]);
 
 const common = {
   bundle: true,
@@ -29,7 +53,7 @@ const common = {
     "@fastify/ajv-compiler",
     "@fastify/fast-json-stringify-compiler",
   ],
-  define: { BUILD_VERSION: JSON.stringify(buildVersion(".")) },
+  define: { BUILD_VERSION: JSON.stringify(buildVersion(".")), WEB_PAGE: JSON.stringify(JSON.stringify(zippedPage)) },
   logLevel: "warning",
 };
 const asCommonJs = { format: "cjs", supported: { "dynamic-import": false } };
@@ -76,6 +100,7 @@ for (const args of [
   ["wpanctl.cjs", "get", "NCP:State"],
 ])
   spawnSync(process.execPath, args, { cwd: OUT, env });
+writeFileSync("dist/web-licences.txt", page["licences.txt"]);
 // A program that uses the Debian package's library imports it by this path.
 mkdirSync("dist/lib/client", { recursive: true });
 for (const name of ["index.js", "index.d.ts"])

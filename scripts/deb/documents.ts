@@ -31,7 +31,8 @@ export function addDocuments(tree: Tree, stamp: Stamp, service: ServiceFile[]): 
   const moved = [...service, ...examples, ...renamed];
   const placeOf = (path: string): string => moved.find(({ source }) => source === path)?.target ?? inManual(path);
 
-  for (const page of pages) {
+  for (const picture of pages.filter((page) => !page.endsWith(".md"))) tree.copy(picture, inManual(picture));
+  for (const page of pages.filter((each) => each.endsWith(".md"))) {
     const relink = (path: string): string => relative(dirname(inManual(page)), placeOf(join(dirname(page), path)));
     tree.write(inManual(page), readFileSync(page, "utf8").replace(LINKED_PATH, relink));
   }

@@ -1,5 +1,6 @@
 // The texts that Debian asks of a package.
 import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { type Architecture, moduleLicences } from "./modules.js";
 
 export interface Stamp {
@@ -57,5 +58,5 @@ export function copyright(): string {
   const own = `wpand is under the Apache License 2.0: see /usr/share/common-licenses/Apache-2.0.
 The package also holds these modules.
 `;
-  return [own, ...moduleLicences()].join("\n");
+  return [own, ...moduleLicences(), readFileSync("dist/web-licences.txt", "utf8")].join("\n");
 }

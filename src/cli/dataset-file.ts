@@ -1,9 +1,9 @@
 // Datasets in the hex form that Home Assistant and ot-ctl exchange. No message here repeats the input, which holds keys.
 import { addAbortSignal } from "node:stream";
 import { invalid, messageOf, naming, WpanError } from "../base/errors.js";
+import { parseHexLines } from "../base/hex-file.js";
 import { MAX_SCRIPT_BYTES, readLines, splitLines } from "../base/script.js";
 import { decodeDataset } from "../thread/dataset.js";
-import { parseHexLines } from "./hex-file.js";
 import { writePrivate } from "./private-file.js";
 
 export function parseTlvs(lines: readonly string[]): Buffer {

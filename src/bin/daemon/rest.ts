@@ -8,6 +8,7 @@ import {
 } from "../../adapters/otbr-rest/options.js";
 import { otbrRoutes } from "../../adapters/otbr-rest/routes.js";
 import { RestServer } from "../../adapters/otbr-rest/server.js";
+import { webRoutes } from "../../adapters/web/routes.js";
 import { invalid } from "../../base/errors.js";
 import { parseBoolean } from "../../base/parse.js";
 import type { Daemon } from "../../daemon/daemon.js";
@@ -31,6 +32,6 @@ export function createRestServer(daemon: Daemon, settings: Setting[]): RestServe
     if (isOn && password === undefined) throw invalid("there is no password; set Config:REST:PasswordFile too");
     return isOn;
   });
-  const routes = [...otbrRoutes(daemon)];
+  const routes = [...otbrRoutes(daemon), ...webRoutes(daemon)];
   return new RestServer(routes, { listen, trustedAddresses, hostNames, password, alwaysAskPassword }, daemon);
 }

@@ -2,12 +2,12 @@
 import type { Command } from "commander";
 import { decodeNetworkData, type OfferOptions, PrefixFlag, RouteFlag } from "../../api/index.js";
 import { invalid, naming } from "../../base/errors.js";
+import { parseHexLines } from "../../base/hex-file.js";
 import { parseChoice } from "../../base/parse.js";
 import { readLines } from "../../base/script.js";
 import { hex } from "../../base/text.js";
 import { preferenceBits } from "../../thread/network.js";
 import { action, define, type Family, localAction, type LocalRun, parsed, type Run } from "../command.js";
-import { parseHexLines } from "../hex-file.js";
 import { byte, bytes, word } from "../parse.js";
 import { renderGlobalPrefix, renderNetworkData } from "../render/addressing.js";
 

@@ -1,6 +1,6 @@
 // TLVs in hex, as a file or a paste holds them. No message here repeats the input, which may hold keys.
-import { invalid } from "../base/errors.js";
-import { parseHex } from "../base/parse.js";
+import { invalid } from "./errors.js";
+import { parseHex } from "./parse.js";
 
 /** What ot-ctl prints around its answer, a code fence from a web page, and a comment as JSON files have them. */
 const NO_DATA = /^(>|done$|```|\/\/)/i;
