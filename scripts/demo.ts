@@ -1,11 +1,14 @@
-// What `npm start` runs: two hosts with simulated NCPs form a mesh and ping across it.
+// What `npm start` runs: two hosts with simulated NCPs form a mesh and ping across it, and one serves the web page.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { parseArgs } from "node:util";
 import { messageOf } from "../src/base/errors.js";
 import { shellWord } from "../src/base/text.js";
+import { prepareHome } from "./lab/home.js";
 import { type Host, WPANCTL, WPAND } from "./lab/host.js";
+import { exposePage, WITH_REST } from "./lab/http.js";
 import { Lab } from "./lab/lab.js";
 import { outputOf } from "./lab/process.js";
 
@@ -35,10 +38,14 @@ async function openShell(lab: Lab, host: Host, other: Host, otherAddress: string
 }
 
 async function demonstrate(): Promise<void> {
+  const { serve, socket } = parseArgs({ options: { serve: { type: "boolean" }, socket: { type: "string" } } }).values;
+  const pageSocket = socket === undefined ? undefined : Number(socket);
   const lab = await Lab.open();
   try {
     console.log("Starting two daemons on simulated NCPs, each in a network namespace of its own.");
-    const [leader, joiner] = await Promise.all([lab.startHost(), lab.startHost()]);
+    const [leader, joiner] = await Promise.all([lab.addHost(), lab.addHost()]);
+    const populate = prepareHome(leader);
+    await Promise.all([leader.start(...WITH_REST), joiner.start()]);
     await show(leader, "form", NETWORK, "-c", "15");
     const key = (await leader.ctlOutput("get", "-v", "Network:Key")).replace(/\W/g, "");
     console.log(`\n$ wpanctl -I ${joiner.name} join ${NETWORK} -k KEY`);
@@ -50,7 +57,15 @@ async function demonstrate(): Promise<void> {
     await show(leader, "status");
     await show(joiner, "status");
     await show(leader, "topology");
-    if (process.stdin.isTTY && process.stdout.isTTY) await openShell(lab, leader, joiner, address);
+    const hasTerminal = process.stdin.isTTY && process.stdout.isTTY;
+    if (!hasTerminal && !serve)
+      return console.log('\nWith a terminal, or "npm start -- --serve", it goes on to serve the web page.');
+    populate();
+    console.log(
+      `\nOpen the web page at ${await exposePage(leader, pageSocket)} to see ${leader.name} in a larger simulated mesh.`,
+    );
+    if (serve) await Promise.race([once(process, "SIGINT"), once(process, "SIGTERM")]);
+    else await openShell(lab, leader, joiner, address);
   } finally {
     await lab.close();
   }

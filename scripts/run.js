@@ -6,5 +6,11 @@ import { build } from "esbuild";
 
 const [script] = process.argv.splice(2, 1);
 const outfile = resolve("build", `${script}.cjs`);
-await build({ entryPoints: [script], outfile, bundle: true, platform: "node", external: ["koffi", "serialport"] });
+await build({
+  entryPoints: [script],
+  outfile,
+  bundle: true,
+  platform: "node",
+  external: ["koffi", "serialport", "playwright-core"],
+});
 createRequire(import.meta.url)(outfile);

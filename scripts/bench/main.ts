@@ -17,6 +17,7 @@ import { type Load, runLoad } from "./load.js";
 import { measureRest } from "./rest.js";
 import { measureOwn } from "./scale.js";
 import type { Bench } from "./subject.js";
+import { measureWebPage } from "./web.js";
 
 const USAGE = "usage: npm run bench -- [--quick] [--json] [NAME=COMMAND...]";
 
@@ -63,12 +64,13 @@ async function main(): Promise<string> {
     columns[name] = { ...(await measureFastLine(bench)), ...(await measureFloodedLine(bench)) };
   }
   columns["bare bridge"] = await measureBridge(ours);
-  // The border router comes last, since its lab has a bus of its own.
+  // The border router and the web page come last, since their labs have buses of their own.
   columns.wpand = {
     ...columns.wpand,
     ...(await measureOwn(ours)),
     ...(await measureRest(ours)),
     ...(await measureIdleBorderRouter(ours.seconds)),
+    ...(await measureWebPage()),
   };
   return values.json ? JSON.stringify(columns) : renderTable(columns);
 }

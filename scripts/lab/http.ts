@@ -1,6 +1,8 @@
 // An HTTP client on a machine of the lab.
 import { once } from "node:events";
 import { type IncomingHttpHeaders, type IncomingMessage, request } from "node:http";
+import { type AddressInfo, createServer } from "node:net";
+import { pipeline } from "node:stream";
 import { text } from "node:stream/consumers";
 import type { Machine } from "./machine.js";
 
@@ -50,4 +52,21 @@ export async function http(from: Machine, method: string, path: string, options:
     text: received,
     json: isJson ? JSON.parse(received) : undefined,
   };
+}
+
+/**
+ * Relays a port of our own loopback, or else the listening socket `fd`, to a machine's server, for as long as this
+ * process runs. Gives its URL. The daemon takes each caller for root.
+ */
+export async function exposePage({ namespace }: Machine, fd?: number): Promise<string> {
+  const server = createServer((near) => {
+    near.on("error", () => undefined);
+    namespace.connect({ host: "127.0.0.1", port: PORT }).then(
+      (far) => pipeline(near, far, near, () => undefined),
+      () => near.destroy(),
+    );
+    near.unref();
+  });
+  await once(server.listen(fd === undefined ? { host: "127.0.0.1", port: 0 } : { fd }).unref(), "listening");
+  return `http://127.0.0.1:${(server.address() as AddressInfo).port}/`;
 }
