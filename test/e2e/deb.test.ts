@@ -13,6 +13,7 @@ import { copySources } from "../support/sources.js";
 import { System } from "../support/system.js";
 import { Unit } from "../support/unit.js";
 import { hasOtherUsers } from "../support/users.js";
+import { expectPageServed } from "../support/web.js";
 
 const UNITS = "/usr/lib/systemd/system";
 const sources = mkdtempSync(join(tmpdir(), "wpand-"));
@@ -56,10 +57,11 @@ test.runIf(hasOtherUsers)("it installs, forms a network, upgrades and purges", {
   expect(await askedOfSystemd()).toContain("daemon-reload");
   expect(await system.run("/usr/sbin/wpantund", "--version")).toContain("1.02.00rc1");
   await system.startBus();
-  system.write("/etc/wpand/wpan0.conf", "Config:NCP:SocketPath sim:\n");
+  system.write("/etc/wpand/wpan0.conf", "Config:NCP:SocketPath sim:\nConfig:REST:Listen 8081\n");
   const daemon = system.startService(UNITS);
   await daemon.printed(/state: offline/);
   await system.run("wpanctl", "form", "packaged");
+  await expectPageServed(system.host, "packaged");
   const key = await system.run("wpanctl", "get", "Network:Key");
   await expect(system.run("wpand", "install-service")).rejects.toThrow(/the Debian package installs/);
 

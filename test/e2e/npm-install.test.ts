@@ -12,6 +12,7 @@ import { startRegistry } from "../support/registry.js";
 import { copySources } from "../support/sources.js";
 import { System } from "../support/system.js";
 import { AS_NOBODY, hasOtherUsers } from "../support/users.js";
+import { expectPageServed } from "../support/web.js";
 
 vi.setConfig({ testTimeout: 600_000, hookTimeout: 600_000 });
 
@@ -78,9 +79,10 @@ describe("the tarball of npm pack", () => {
     expect(installer).toMatchObject({ status: 0, stderr: "" });
 
     await system.startBus();
-    system.write("/etc/wpantund.conf", "Config:NCP:SocketPath sim:\n");
+    system.write("/etc/wpantund.conf", "Config:NCP:SocketPath sim:\nConfig:REST:Listen 8081\n");
     await system.startService("/etc/systemd/system").printed(/state: offline/);
     expect(await system.run(join(prefix, "bin/wpanctl"), "form", "home")).toContain("Successfully formed");
+    await expectPageServed(system.host, "home");
     expect(await system.run(...AS_NOBODY, "cat", "/usr/local/share/man/man8/wpand.8")).toContain(".TH WPAND 8");
 
     await system.run("systemctl", "--root=/", "enable", "wpand@wpan0", "wpand@wpan1");

@@ -2,7 +2,6 @@
 import { expect } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import type { Lab } from "../../scripts/lab/lab.js";
-import { SimulatedNcp } from "../../src/radio/sim/ncp.js";
 import { type Dataset, decodeDataset, encodeDataset } from "../../src/thread/dataset.js";
 
 export const UNKNOWN_TLV = "4a0300000f";
@@ -60,7 +59,4 @@ export function refusedAs(code: string, message: RegExp) {
   return { code, message: expect.stringMatching(message) as unknown };
 }
 
-export function chipOf({ radio: { chip } }: Host) {
-  if (!(chip instanceof SimulatedNcp)) throw new TypeError("this test needs the simulator");
-  return chip;
-}
+export { simulatorOf as chipOf } from "../../scripts/lab/home.js";
