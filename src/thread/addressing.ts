@@ -15,7 +15,11 @@ export const WITHDRAW = 0xff;
 /** The flags of a Has Route entry. */
 export const RouteFlag = { highPreference: 0x40, lowPreference: 0xc0, nat64: 0x20 } as const;
 
-/** Where an address comes from. `domain` and `local` are whole values, and the others are bits. */
+/**
+ * Where an address comes from. `domain` (domain unique) and `local` (mesh-local or link-local) are whole values, and the
+ * others are bits: `gateway` and the two servers for this node's own prefix, the next three for another node's, and
+ * the last two for a request. An inactive request has 0.
+ */
 export const AddressFlag = {
   domain: 0,
   gateway: 0x01,
@@ -33,7 +37,7 @@ export const AddressScope = { realm: 0, link: 1, global: 2 } as const;
 
 export interface NodeAddress {
   address: string;
-  /** Seconds, or INFINITE_LIFETIME. */
+  /** Seconds, or INFINITE_LIFETIME. A deprecated address has 0. */
   preferredLifetime: number;
   validLifetime: number;
   /** AddressFlag. */

@@ -52,14 +52,14 @@ export interface DnsServiceResponse extends Required<DnsInstance> {
 /** In the order of Silicon Labs' numbers. */
 export const DNS_LOOKUP_STATUSES = [
   "success",
-  "no-border-router",
-  "no-border-router-response",
+  "no-border-router", // No node offers the prefix, or this node is on no network.
+  "no-border-router-response", // The border router was asked, and did not reply.
   "border-router-response-error",
-  "no-dns-server",
+  "no-dns-server", // No server is known.
   "no-dns-response",
   "dns-response-error",
-  "no-entry-for-name",
-  "no-buffers",
+  "no-entry-for-name", // There is no such name, or it has no IPv6 address.
+  "no-buffers", // Too many queries are running.
 ] as const;
 
 export type DnsLookupStatus = (typeof DNS_LOOKUP_STATUSES)[number];
