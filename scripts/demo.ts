@@ -59,7 +59,7 @@ async function demonstrate(): Promise<void> {
     await show(leader, "topology");
     const hasTerminal = process.stdin.isTTY && process.stdout.isTTY;
     if (!hasTerminal && !serve)
-      return console.log('\nWith a terminal, or "npm start -- --serve", it goes on to serve the web page.');
+      return void console.log('\nWith a terminal, or "npm start -- --serve", it goes on to serve the web page.');
     populate();
     console.log(
       `\nOpen the web page at ${await exposePage(leader, pageSocket)} to see ${leader.name} in a larger simulated mesh.`,

@@ -138,8 +138,9 @@ describe.skipIf(CHROMIUM === undefined)("the web page", { timeout: 300_000 }, ()
     const spots = await visitor.textOf("Weak spots");
     expect(spots).toMatch(/0x0C00\s+to\s+0x1000\s+One-way[^]*At 0x0C00: not heard/);
     expect(spots).toMatch(new RegExp(`0x1000\\s+and\\s+${MARKUP}\\s+Weak`));
-    const places = await visitor.places();
-    expect(Object.keys(places)).toEqual(expect.arrayContaining(["0x2800, Leader, this node", "0x0401, Sleepy device"]));
+    expect(Object.keys(await visitor.places())).toEqual(
+      expect.arrayContaining(["0x2800, Leader, this node", "0x0401, Sleepy device"]),
+    );
     await visitor.press(`${MARKUP}, Router`);
     expect(await visitor.textOf(MARKUP)).toContain(address);
     await page.keyboard.press("ArrowRight");
@@ -165,7 +166,6 @@ describe.skipIf(CHROMIUM === undefined)("the web page", { timeout: 300_000 }, ()
     await visitor.button("Stop the commissioner").waitFor({ state: "hidden" });
     expect(await download(visitor)).toBe(`${await datasetOf(router)}\n`);
 
-    // The newcomer has moved no other node. Only the frame may have, to take it in.
     await visitor.go("Map");
     await visitor.button("0x2802, Sleepy device").waitFor();
     await page.getByLabel("Find a node").fill("0x28");

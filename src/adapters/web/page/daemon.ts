@@ -119,9 +119,9 @@ export interface Live {
   outage?: string;
 }
 
-export function useLive(wantsMesh: boolean): Live {
+export function useLive(needsMesh: (readings: Readings) => boolean): Live {
   const [live, setLive] = useState<Live>({ readings: {} });
-  const isVisible = useIsVisible();
+  const [wantsMesh, isVisible] = [needsMesh(live.readings), useIsVisible()];
   useEffect(() => {
     if (!isVisible) return undefined;
     const stop = new AbortController();

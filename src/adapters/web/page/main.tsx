@@ -33,7 +33,9 @@ function Outage({ outage, status }: { outage?: string; status?: ViewProps["statu
 
 function App(): VNode {
   const name = useViewName();
-  const { readings, outage } = useLive(name === "map" || name === "devices");
+  const { readings, outage } = useLive(
+    ({ access }) => name === "map" || (name === "devices" && access?.value?.isPrivileged === true),
+  );
   const [access, status] = [readings.access?.value, readings.status?.value];
   const View = VIEWS[name];
   useEffect(() => {

@@ -67,7 +67,7 @@ export function useCamera(points: Point[], size: Size, isSettled: boolean): Came
     zoom: (factor) => move({ x: 0, y: 0 }, { x: 0, y: 0 }, factor),
     fit: () => {
       held.current = undefined;
-      choose(shotOfAll(points, size));
+      choose(undefined);
     },
     reveal: (point) => {
       if (!shows(shot, size, point)) choose({ x: point.x, y: point.y, scale: shot.scale });

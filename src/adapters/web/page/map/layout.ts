@@ -52,7 +52,7 @@ export class Layout {
   place(graph: Graph, isWhole: boolean, aspect: number): Map<PageNode, Place> {
     const isCompact = graph.nodes.length > (this.isCompact && this.#isSettled ? MAX_ROOMY_NODES / 2 : MAX_ROOMY_NODES);
     if (!this.#isSettled || !isWhole || isCompact !== this.isCompact)
-      [this.#bodies, this.#seats] = [new Map(), new Map()];
+      [this.#bodies, this.#seats] = [new Map<number, Body>(), new Map<number, number>()];
     [this.isCompact, this.#isSettled] = [isCompact, isWhole];
 
     const families = new Map<PageNode, PageNode[]>();

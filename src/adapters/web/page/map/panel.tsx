@@ -99,7 +99,7 @@ function Details({ graph, node, onSelect }: GraphProps & { node: PageNode }): VN
 
 export function Panel(props: GraphProps): VNode {
   const { graph, selected, onSelect } = props;
-  if (selected) return <Details {...props} node={selected} />;
+  if (selected) return <Details key={selected.rloc16} {...props} node={selected} />;
   const [poor, silent] = [graph.edges.filter(isPoor).reverse(), graph.nodes.filter(graph.isSilent)];
   return (
     <Card title="Weak spots">

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { useMemo, useState } from "preact/hooks";
+import { useMemo, useRef, useState } from "preact/hooks";
 import { plural } from "../../../../base/text.js";
 import type { Mesh } from "../../protocol.js";
 import { surveyAgain } from "../daemon.js";
@@ -61,10 +61,16 @@ function MeshView({ mesh, error }: { mesh: Mesh; error?: string }): VNode {
   const [selectedRloc16, select] = useState<number>();
   const [search, setSearch] = useState("");
   const task = useTask();
+  const panel = useRef<HTMLDivElement>(null);
   const graph = useMemo(() => graphOf(mesh), [mesh]);
   const found = useMemo(() => graph.nodes.filter((node) => matches(node, search)), [graph, search]);
   const selected = graph.nodes.find(({ rloc16 }) => rloc16 === selectedRloc16);
   const props: GraphProps = { graph, found, selected, onSelect: (node) => select(node?.rloc16) };
+  // The button that was pressed goes away, and the focus must not go with it.
+  const selectInPanel: GraphProps["onSelect"] = (node) => {
+    panel.current?.focus({ preventScroll: true });
+    props.onSelect(node);
+  };
   const routers = graph.nodes.filter(isRouter).length;
   const children = graph.nodes.length - routers;
   const census = `${plural(routers, "router")}, ${children} ${children === 1 ? "child" : "children"}`;
@@ -106,8 +112,8 @@ function MeshView({ mesh, error }: { mesh: Mesh; error?: string }): VNode {
           {form === "Table" ? <Table {...props} /> : <Drawing {...props} isWhole={!mesh.isPartial} />}
           {form === "Drawing" && <Legend />}
         </section>
-        <div class={selected ? "panel raised" : "panel"}>
-          <Panel {...props} />
+        <div class={selected ? "panel raised" : "panel"} ref={panel} tabindex={-1}>
+          <Panel {...props} onSelect={selectInPanel} />
         </div>
       </div>
     </>
