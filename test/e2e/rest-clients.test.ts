@@ -75,10 +75,11 @@ describe.runIf(OTBR_API_SRC)("python-otbr-api", () => {
 
         const next = datasetWith({ channel: 25, networkKey: NEW_KEY, activeTimestamp: 3n * ONE_SECOND });
         const pendingTimestamp = BigInt(Math.ceil(Date.now() / 1000)) * ONE_SECOND;
-        await run(proposes, "migration", encodeDataset({ pendingTimestamp, delay: 30_000 }, next).toString("hex"));
+        await run(proposes, "migration", encodeDataset({ pendingTimestamp, delay: 5000 }, next).toString("hex"));
         await untilAllOn([host, peer], 25);
         expect(await activeOf(peer)).toEqual(decodeDataset(next));
-        await untilReachable(host, await peer.text("IPv6:MeshLocalAddress"));
+        // A node that has changed its key while it started, as above, may have its frames refused for minutes.
+        if (!isDisturbed) await untilReachable(host, await peer.text("IPv6:MeshLocalAddress"));
 
         const last = await run(({ command }) => command === Command.netClear, "factory_reset");
         expect(last).toMatchObject({ id: first.id, pending: null, dataset: { networkName: "ha-thread-1a2b" } });

@@ -9,6 +9,7 @@ import { setFields } from "../../src/daemon/ncp/presets.js";
 import { discoverScan, energyScan, networkScan } from "../../src/daemon/ncp/scan.js";
 import { forgetMacFilters, insertAndKeep, removeAndForget, setAndKeep } from "../../src/daemon/ncp/settings.js";
 import { P } from "../../src/radio/spinel/properties.js";
+import { encodeDataset } from "../../src/thread/dataset.js";
 import { PrefixFlag } from "../../src/thread/network.js";
 import { SLAAC } from "../support/addressing.js";
 import { DATASET, datasetWith, NEW_KEY } from "../support/datasets.js";
@@ -179,6 +180,17 @@ export const OPERATIONS: Record<string, Operation> = {
     run: ({ datasets }) => datasets.setActive(DATASET),
   },
   "import a first dataset": { from: "blank", leavesIdle: true, run: ({ datasets }) => datasets.setActive(DATASET) },
+  "change the dataset's fields": {
+    from: "stopped",
+    run: ({ datasets }) => datasets.changeActive(() => encodeDataset({ channel: 24 })),
+  },
+  "propose a pending dataset": {
+    from: "formed",
+    mayComplete: true,
+    isFleeting: true,
+    run: ({ datasets }) =>
+      datasets.propose(() => encodeDataset({ channel: 24, delay: 30_000 }), { mayReplace: false, withinMs: 9000 }),
+  },
   "move to a new key": {
     from: "formed",
     mayComplete: true,

@@ -40,14 +40,15 @@ async def factory_reset(otbr, _session):
 
 
 async def channel(otbr, _session):
-    await otbr.set_channel(int(argument), delay=30_000)
+    await otbr.set_channel(int(argument), delay=5000)
 
 
 async def migration(otbr, session):
     assert await otbr.get_pending_dataset_tlvs() is None
     # Version 2 of the library has no call for this request.
     headers = {"Content-Type": "text/plain", "If-None-Match": "*"}
-    response = await session.put(f"{url}/node/dataset/pending", data=argument, headers=headers, timeout=aiohttp.ClientTimeout(10))
+    timeout = aiohttp.ClientTimeout(10)
+    response = await session.put(f"{url}/node/dataset/pending", data=argument, headers=headers, timeout=timeout)
     assert response.status == 201, await response.text()
 
 
