@@ -1,7 +1,7 @@
 import type { Cancel, Clock } from "../../base/clock.js";
 import { Topic } from "../../base/topic.js";
 import { type Datagram, decodeDatagram, destinationPortOf } from "../../thread/datagram.js";
-import { activePart, type Dataset, decodeDataset } from "../../thread/dataset.js";
+import { activePart, type Dataset, decodeDataset, encodeDataset } from "../../thread/dataset.js";
 import { formatAddress, inPrefix, isMulticast, multicastScope, REALM_LOCAL } from "../../thread/ipv6.js";
 import { MANAGEMENT_PORT } from "../../thread/management.js";
 import type { ExternalRoute, OnMeshPrefix } from "../../thread/network.js";
@@ -58,6 +58,7 @@ export class Mesh {
   #cancelSearch: Cancel | undefined;
   /** In flash, as `dataset` is. */
   #pending: Buffer = Buffer.alloc(0);
+  #pendingSince = 0;
   #cancelPending: Cancel | undefined;
   readonly #stopListening: Cancel;
 
@@ -225,7 +226,7 @@ export class Mesh {
   /** This node alone. Without an argument it takes up the one in its flash, whose delay starts anew. */
   holdPending(tlvs: Buffer = this.#pending): void {
     this.#cancelPending?.();
-    this.#pending = tlvs;
+    [this.#pending, this.#pendingSince] = [tlvs, this.clock.now()];
     this.registers.set(DatasetP.pendingDatasetTlvs, tlvs);
     if (tlvs.length === 0) return;
     this.#cancelPending = this.clock.after(decodeDataset(tlvs).delay ?? 0, () => {
@@ -233,6 +234,14 @@ export class Mesh {
       if (this.#canRead(decodeDataset(tlvs))) this.useDataset(activePart(tlvs));
       this.publish();
     });
+  }
+
+  /** Firmware reports the delay that is left. */
+  countDown(): void {
+    const { delay } = decodeDataset(this.#pending);
+    if (delay === undefined) return;
+    const left = Math.max(0, delay - 1000 * Math.floor((this.clock.now() - this.#pendingSince) / 1000));
+    this.registers.set(DatasetP.pendingDatasetTlvs, encodeDataset({ delay: left }, this.#pending));
   }
 
   #hear(transmission: Transmission): void {

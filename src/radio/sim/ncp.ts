@@ -167,6 +167,7 @@ export class SimulatedNcp {
 
   #value(id: number = 0): Buffer | undefined {
     const asList = (tlvs: Buffer): Buffer => P.activeDataset.codec.write(toEntries(decodeDataset(tlvs)));
+    if (id === P.pendingDataset.id || id === DatasetP.pendingDatasetTlvs.id) this.mesh.countDown();
     if (id === P.activeDataset.id) return asList(this.mesh.dataset);
     if (id === P.pendingDataset.id) return asList(this.registers.get(DatasetP.pendingDatasetTlvs));
     return this.registers.raw(id);
