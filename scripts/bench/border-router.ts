@@ -21,7 +21,8 @@ function latestProcessId(): number {
 async function untilAllRun(router: Host): Promise<void> {
   await eventually("all services to run", async () => {
     const { services } = await router.wpan.borderRouter.status();
-    return services.every(({ state }) => state === "running");
+    // Only the newest firmware can have a discovery proxy.
+    return services.every(({ name, state }) => state === "running" || name === "discovery-proxy");
   });
 }
 

@@ -9,7 +9,7 @@ import { Daemon } from "../../src/daemon/daemon.js";
 import { createNcp } from "../../src/daemon/ncp/create.js";
 import { Store } from "../../src/daemon/ncp/store.js";
 import { status } from "../../src/daemon/properties/access.js";
-import { readAll } from "../../src/dbus/standard.js";
+import { readKnown } from "../../src/dbus/standard.js";
 import { LocalMedium } from "../../src/radio/sim/medium.js";
 import { SimulatedNcp } from "../../src/radio/sim/ncp.js";
 import { Command, encodeFrame, NO_TID } from "../../src/radio/spinel/frame.js";
@@ -36,14 +36,14 @@ async function setUp() {
   for (const api of apis)
     api.watch?.({
       signal: (...signal) => void signalled.push(signal),
-      changed: () => void signalled.push(readAll(api)),
+      changed: () => void signalled.push(readKnown(api)),
     });
   Topic.onListenerError = (error) => log.error(`a listener threw: ${String(error)}`);
   context.start();
 
   const expectSound = async () => {
     await clock.advance(PAUSE_MS);
-    const properties = apis.map(readAll);
+    const properties = apis.map(readKnown);
     const shown = plain([status(context), properties, signalled.splice(0)]);
     // D-Bus has no string with a NUL.
     expect(JSON.stringify(shown, (_, value: unknown) => (typeof value === "bigint" ? 0 : value))).not.toMatch(
