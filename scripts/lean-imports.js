@@ -56,6 +56,10 @@ export const leanImports = {
       path,
       namespace: "lean",
     }));
+    // Our server speaks plain HTTP/1.1, and these two take 2 MiB.
+    build.onResolve({ filter: /^node:http[s2]$/ }, ({ path, importer }) =>
+      importer.includes("/fastify/") ? { path, namespace: "lean" } : undefined,
+    );
     build.onLoad({ filter: /./, namespace: "lean" }, ({ path }) => ({
       contents: path === "assert" ? ASSERT : (NEVER_RUN[path] ?? callingThrough(path)),
     }));

@@ -4,7 +4,8 @@ import { parseHex } from "./parse.js";
 
 /** What ot-ctl prints around its answer, a code fence from a web page, and a comment as JSON files have them. */
 const NO_DATA = /^(>|done$|```|\/\/)/i;
-const IN_QUOTES = /^["'“‘](.*)["'”’]$/;
+/** Curly ones too. They are escaped because one such character doubles the memory that a bundle's text takes. */
+const IN_QUOTES = /^["'\u201c\u2018](.*)["'\u201d\u2019]$/;
 
 /** The hex in what `dataset export` and `netdata show` print with `--json`. */
 function hexInJson(text: string): string {

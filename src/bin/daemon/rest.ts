@@ -1,5 +1,6 @@
 // Makes the HTTP server from its settings. Loaded only when it is switched on.
 import { statSync } from "node:fs";
+import { setFlagsFromString } from "node:v8";
 import {
   parseHostNames,
   parseListenAddress,
@@ -32,6 +33,8 @@ export function createRestServer(daemon: Daemon, settings: Setting[]): RestServe
     if (isOn && password === undefined) throw invalid("there is no password; set Config:REST:PasswordFile too");
     return isOn;
   });
+  // Each connection leaves some 12 KiB of garbage in the old generation, and V8 would let 40 MiB of it pile up.
+  setFlagsFromString("--optimize-for-size");
   const routes = [...otbrRoutes(daemon), ...webRoutes(daemon)];
   return new RestServer(routes, { listen, trustedAddresses, hostNames, password, alwaysAskPassword }, daemon);
 }
