@@ -196,7 +196,17 @@ describe.skipIf(CHROMIUM === undefined)("the web page", { timeout: 300_000 }, ()
     mesh.standIn(standIns);
     const visitor = await Visitor.of(browser, host, "map");
     await visitor.sees("Refreshes by itself");
+    const fitted = await visitor.places();
+    const { mouse } = visitor.page;
+    await mouse.move(400, 400);
+    await mouse.down();
+    await mouse.move(440, 370);
+    await mouse.up();
+    const near = (pixel: number) => expect.closeTo(pixel, -0.5) as unknown;
+    const dragged = Object.entries(fitted).map(([name, [x, y]]) => [name, [near(x + 40), near(y - 30)]] as const);
+    await expect.poll(() => visitor.places()).toEqual(Object.fromEntries(dragged));
     await visitor.press("Zoom out");
+    await expect.poll(() => visitor.places()).not.toEqual(Object.fromEntries(dragged));
     const before = await visitor.places();
 
     standIns.routers[0]!.children.push({ isSleepy: true, quality: 3 });

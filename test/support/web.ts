@@ -96,10 +96,10 @@ export class Visitor {
   /** Where each node of the map is on the screen, by its title. */
   async places() {
     const entries = await this.page.evaluate<
-      [string, string][]
+      [string, [number, number]][]
     >(`[...document.querySelectorAll(".node")].map((node) => {
       const { e, f } = node.getScreenCTM();
-      return [node.textContent, Math.round(e) + "," + Math.round(f)];
+      return [node.textContent, [Math.round(e), Math.round(f)]];
     })`);
     return Object.fromEntries(entries);
   }

@@ -95,7 +95,7 @@ export class DiagnosticServer {
   #addressesOf({ rloc16, extendedAddress }: GraphNode): [rloc: string, ...others: string[]] {
     const prefix = this.registers.get(P.meshLocalPrefix);
     const slaac = this.registers.get(P.onMeshPrefixes).filter(({ flags }) => flags & PrefixFlag.slaac);
-    const prefixes = [prefix, ...slaac.map(({ address }) => address)];
+    const prefixes = [prefix, ...new Set(slaac.map(({ address }) => address))];
     return [locatorAddress(prefix, rloc16), ...prefixes.map((each) => addressFromEui64(each, extendedAddress))];
   }
 

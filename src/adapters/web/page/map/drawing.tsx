@@ -72,7 +72,8 @@ function Scene({
   isWhole,
   size,
 }: GraphProps & { isWhole: boolean; size: Size }): VNode {
-  const places = useMemo(() => layout.place(graph, isWhole, size.width / size.height), [graph, isWhole]);
+  const aspect = size.width / size.height;
+  const places = useMemo(() => layout.place(graph, isWhole, aspect), [graph, isWhole, aspect >= 1]);
   const camera = useCamera([...places.values()], size, isWhole);
   const { x, y, scale } = camera.shot;
   const svg = useRef<SVGSVGElement>(null);

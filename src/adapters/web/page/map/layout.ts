@@ -47,13 +47,15 @@ export class Layout {
   /** Of the children, by RLOC16: an index into the seats of all rings. */
   #seats = new Map<number, number>();
   #isSettled = false;
+  #isWide = true;
 
   /** `aspect` is the width of the drawing over its height. Until a graph `isWhole`, each one is laid out afresh. */
   place(graph: Graph, isWhole: boolean, aspect: number): Map<PageNode, Place> {
     const isCompact = graph.nodes.length > (this.isCompact && this.#isSettled ? MAX_ROOMY_NODES / 2 : MAX_ROOMY_NODES);
-    if (!this.#isSettled || !isWhole || isCompact !== this.isCompact)
+    const isWide = aspect >= 1;
+    if (!this.#isSettled || !isWhole || isCompact !== this.isCompact || isWide !== this.#isWide)
       [this.#bodies, this.#seats] = [new Map<number, Body>(), new Map<number, number>()];
-    [this.isCompact, this.#isSettled] = [isCompact, isWhole];
+    [this.isCompact, this.#isSettled, this.#isWide] = [isCompact, isWhole, isWide];
 
     const families = new Map<PageNode, PageNode[]>();
     for (const node of graph.nodes) if (!graph.parentOf(node)) families.set(node, []);

@@ -69,8 +69,12 @@ function Network({ access, status, readings }: ViewProps): VNode {
   const leave = async (): Promise<void> => {
     const text = (
       <>
-        This node forgets <Name text={network?.networkName ?? "its network"} /> and the key. Devices that depend on it
-        are cut off. To come back you need the dataset, which Devices lets you download.
+        This node forgets{" "}
+        <strong>
+          <Name text={network?.networkName ?? "its network"} />
+        </strong>{" "}
+        and the key. Devices that depend on it are cut off. To come back you need the dataset, which Devices lets you
+        download.
       </>
     );
     if (await confirm({ title: "Leave the network?", text, verb: "Leave" })) await call("leave", {});

@@ -42,7 +42,7 @@ function FormWay({ task, submit, channels }: WayProps & { channels: number[] }):
         </Field>
         <Field label="Channel">
           <select name="channel">
-            <option value="">One with the fewest networks</option>
+            <option value="">The least crowded</option>
             {channels.map((channel) => (
               <option>{channel}</option>
             ))}
@@ -124,8 +124,11 @@ export function Setup({ access, status: { state, network }, readings }: ViewProp
   const submit: WayProps["submit"] = async (request) => {
     const text = (
       <>
-        This node forgets <Name text={network?.networkName ?? "its network"} /> and the key. The devices stay behind on
-        that network.
+        This node forgets{" "}
+        <strong>
+          <Name text={network?.networkName ?? "its network"} />
+        </strong>{" "}
+        and the key. The devices stay behind on that network.
       </>
     );
     if (replace && !(await confirm({ title: "Replace the network?", text, verb: "Replace" }))) return;
