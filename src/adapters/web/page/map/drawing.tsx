@@ -6,7 +6,7 @@ import { Icon } from "../widgets.js";
 import { nameOf, ROLE_NAMES } from "../words.js";
 import { type Size, useCamera } from "./camera.js";
 import type { Point } from "./forces.js";
-import { type Edge, type Graph, isPoor, isRouter } from "./graph.js";
+import { type Edge, type Graph, isRouter } from "./graph.js";
 import { Layout, type Place } from "./layout.js";
 import { ARROW, NodeShape } from "./symbols.js";
 
@@ -90,7 +90,7 @@ function Scene({
     const isLabelled = (node: PageNode): boolean => {
       if (node === selected || node.relation === "self" || (isSearching && found.length <= 8 && lit.has(node)))
         return true;
-      return isRouter(node) ? !isTiny || graph.edgesOf(node).some(isPoor) : hasRoom;
+      return isRouter(node) ? !isTiny : hasRoom;
     };
     const tabStop = selected ?? graph.nodes.find(({ relation }) => relation === "self");
     return (
