@@ -21,6 +21,8 @@ export interface GraphProps {
 const MAX_LABEL = 16;
 /** Below this scale the labels of children would run into each other. */
 const MIN_LABELLED_SCALE = 0.62;
+/** The same for the labels of routers, in a large mesh. */
+const MIN_COMPACT_SCALE = 0.55;
 const ZOOM_STEP = 1.5;
 const STEPS: Record<string, number> = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 };
 const ORIGIN = { x: 0, y: 0, labelAt: 0 };
@@ -81,7 +83,7 @@ function Scene({
   useEffect(() => selected && camera.reveal(placeOf(selected)), [selected?.rloc16]);
 
   const hasRoom = !layout.isCompact && scale >= MIN_LABELLED_SCALE;
-  const isTiny = layout.isCompact && scale < 0.4;
+  const isTiny = layout.isCompact && scale < MIN_COMPACT_SCALE;
   // Panning and zooming leave all of this as it is.
   const content = useMemo(() => {
     const isSearching = found.length < graph.nodes.length;
