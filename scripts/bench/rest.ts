@@ -8,6 +8,8 @@ import { memoryMiB } from "./usage.js";
 
 const AT_ONCE = 200;
 const ROUNDS = 5;
+/** With the server on, V8 shrinks the heap once, in the first seconds. */
+const SHRINK_MS = 12_000;
 
 /** Each request has a connection of its own. Gives the time until the last is answered. */
 function burst({ machine }: Subject): Promise<number> {
@@ -44,6 +46,7 @@ export async function measureRest(bench: Bench): Promise<Figures> {
   const subject = await Subject.start({ ...bench, commandFor }, "wpan0", SLOW_BAUD);
   await sleep(SETTLE_MS);
   const idle = memoryMiB(subject.pid);
+  await sleep(SHRINK_MS);
   const wakeUps = await idleWakeUps([subject.pid], 4 * bench.seconds);
   const first = await burst(subject);
   const { slowMs, lost, bursts } = await echoes(subject, true);

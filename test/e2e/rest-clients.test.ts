@@ -72,6 +72,10 @@ describe.runIf(OTBR_API_SRC)("python-otbr-api", () => {
         const moved = { ...decodeDataset(DATASET), channel: 20, activeTimestamp: 2n * ONE_SECOND };
         await untilAllOn([host, peer], 20);
         expect(await activeOf(peer)).toEqual(moved);
+        // A node that has moved early leads a partition of its own, whose pending dataset is dropped when they merge.
+        const partitions = () => Promise.all([host, peer].map(({ wpan }) => wpan.get("Network:PartitionId")));
+        await expect.poll(async () => new Set(await partitions()).size).toBe(1);
+        await untilReachable(host, await peer.text("IPv6:MeshLocalAddress"));
 
         const next = datasetWith({ channel: 25, networkKey: NEW_KEY, activeTimestamp: 3n * ONE_SECOND });
         const pendingTimestamp = BigInt(Math.ceil(Date.now() / 1000)) * ONE_SECOND;
