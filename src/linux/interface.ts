@@ -11,6 +11,8 @@ const LinkAttribute = { name: 3, mtu: 4, familySpecific: 26, addressGeneration: 
 const AddressAttribute = { address: 1, local: 2, lifetimes: 6 };
 const AddressFlag = { noDad: 0x02, deprecated: 0x20, tentative: 0x40 };
 const GENERATE_NO_ADDRESS = 1;
+/** The metric of the route that the kernel makes to the prefix of each address. */
+const PREFIX_ROUTE_METRIC = 256;
 const LINK_HEADER_LENGTH = 16;
 const ADDRESS_HEADER_LENGTH = 8;
 
@@ -32,6 +34,16 @@ export interface InterfaceRoute extends Prefix {
 export function interfaceOf({ type, body }: NetlinkMessage): number | undefined {
   if (type < Rtm.newRoute) return body.readUInt32LE(4);
   return decodeAttributes(body.subarray(ROUTE_HEADER_LENGTH)).get(RouteAttribute.outputInterface)?.readUInt32LE();
+}
+
+/**
+ * Whether a notice may be of the loss of the kernel's route to an address's prefix, which adding the address again puts
+ * back. That also deletes a route of another metric to the same prefix, so to count those would never end.
+ */
+export function isLossOfPrefixRoute({ type, body }: NetlinkMessage): boolean {
+  if (type !== Rtm.deleteRoute) return false;
+  const metric = decodeAttributes(body.subarray(ROUTE_HEADER_LENGTH)).get(RouteAttribute.metric);
+  return metric?.readUInt32LE() === PREFIX_ROUTE_METRIC;
 }
 
 /** The interface's name, from a message about a link. */

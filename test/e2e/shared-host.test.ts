@@ -73,6 +73,11 @@ onEachBorderNcp("a border router on a shared host", (options) => {
     for (const address of (await addressesOf(router)).filter((own) => !own.startsWith("fe80")))
       await expect.poll(() => router.shell("ip -6 rule")).toContain(`from ${address} iif eth0 blackhole`);
 
+    // Mending must come to an end, though each repair is itself a change that the daemon hears of.
+    await router.shell("ip -6 route flush dev wpan0");
+    await expect.poll(() => router.shell("ip -6 route show dev wpan0")).toMatch(/^2001:db8:\S+ .*metric 1 /m);
+    await expect.poll(() => router.shell("timeout 1 ip -6 monitor route address rule || true")).toBe("");
+
     expect(await router.run(...WPAND, "clean-up")).toMatchObject(failedWith(/wpan0 is in use/));
     await router.daemon.stop("SIGKILL");
     expect(await kindsOn()).toEqual(kinds);

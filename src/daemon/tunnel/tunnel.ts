@@ -4,7 +4,7 @@ import type { Cancel } from "../../base/clock.js";
 import { errnoOf, hasCode, invalid, messageOf, WpanError } from "../../base/errors.js";
 import { rateLimited } from "../../base/log.js";
 import { Topic } from "../../base/topic.js";
-import { interfaceOf, NetworkInterface } from "../../linux/interface.js";
+import { interfaceOf, isLossOfPrefixRoute, NetworkInterface } from "../../linux/interface.js";
 import { Memberships } from "../../linux/multicast.js";
 import type { NetlinkMessage } from "../../linux/netlink-format.js";
 import { watchNetlink } from "../../linux/netlink-watch.js";
@@ -129,7 +129,7 @@ export class Tunnel {
     const concerns = (message: NetlinkMessage): boolean => {
       if (interfaceOf(message) !== host.device.index)
         return message.type >= Rtm.newRoute && this.routes.others.notice(message.body);
-      host.hasLostRoute ||= message.type === Rtm.deleteRoute;
+      host.hasLostRoute ||= isLossOfPrefixRoute(message);
       return true;
     };
     const onChange = (hasMissed: boolean): void => {
