@@ -84,21 +84,25 @@ export function serveProperties(apis: readonly ServedApi[], style?: Style): Serv
     if (!api) throw missing("interface", interfaceName);
     return api;
   };
-  return serveApi(PROPERTIES, {
-    methods: {
-      GetAll: ({ interfaceName }, caller) => readAll(find(interfaceName), caller),
-      Get: ({ interfaceName, name }, caller) => readProperty(find(interfaceName), name, caller),
-      Set({ interfaceName, name, value }) {
-        const api = find(interfaceName);
-        const { type, writable } = describe(api, name);
-        if (!writable) throw invalid(`${name} cannot be set`);
-        if (value.signature !== signatureOf(type))
-          throw invalid(`${name} must have the type ${signatureOf(type)}, not ${value.signature}`);
-        return api.accessors[name]?.set?.(decode(type, value.value));
+  return serveApi(
+    PROPERTIES,
+    {
+      methods: {
+        GetAll: ({ interfaceName }, caller) => readAll(find(interfaceName), caller),
+        Get: ({ interfaceName, name }, caller) => readProperty(find(interfaceName), name, caller),
+        Set({ interfaceName, name, value }) {
+          const api = find(interfaceName);
+          const { type, writable } = describe(api, name);
+          if (!writable) throw invalid(`${name} cannot be set`);
+          if (value.signature !== signatureOf(type))
+            throw invalid(`${name} must have the type ${signatureOf(type)}, not ${value.signature}`);
+          return api.accessors[name]?.set?.(decode(type, value.value));
+        },
       },
+      properties: {},
     },
-    properties: {},
-  }, style);
+    style,
+  );
 }
 
 /** Manages the one object at `path`. */

@@ -57,7 +57,8 @@ export class Nat64Pool {
     const { nat64Pool } = file.value;
     run.on(file.changed, () => file.value.nat64Pool !== nat64Pool && run.end());
     run.defer(() => (this.#inUse = undefined));
-    return (this.#inUse = nat64Pool === undefined ? choosePool(this.#otherRoutes()) : this.#check(parsePool(nat64Pool)));
+    return (this.#inUse =
+      nat64Pool === undefined ? choosePool(this.#otherRoutes()) : this.#check(parsePool(nat64Pool)));
   }
 
   #check(pool: Ipv4Network): Ipv4Network {

@@ -29,7 +29,13 @@ function id(name: IdName): Check<Buffer | undefined> {
 const FORMAT: Format<Preferences> = {
   version: 1,
   initial: { nat64Enabled: false, dhcpv6PdEnabled: false },
-  check: record<Preferences>({ nat64Enabled: flag, dhcpv6PdEnabled: flag, globalId: id("globalId"), uuid: id("uuid"), nat64Pool: optional((value) => formatNetwork(parsePool(text(value)))) }),
+  check: record<Preferences>({
+    nat64Enabled: flag,
+    dhcpv6PdEnabled: flag,
+    globalId: id("globalId"),
+    uuid: id("uuid"),
+    nat64Pool: optional((value) => formatNetwork(parsePool(text(value)))),
+  }),
 };
 
 /** The stored NAT64 and delegation switches, and the ULA global ID and DUID, which are drawn at first use. */

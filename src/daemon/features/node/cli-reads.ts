@@ -88,7 +88,8 @@ export class CliReads {
     });
     return (pattern) => {
       const [, first, ...others] = new RegExp(`^${pattern}$`, "m").exec(lines.join("\n")) ?? [];
-      if (first === undefined) throw new WpanError("Parse", `the firmware's answer to "${command}" has an unknown form`);
+      if (first === undefined)
+        throw new WpanError("Parse", `the firmware's answer to "${command}" has an unknown form`);
       return [first, ...others];
     };
   }
