@@ -74,7 +74,7 @@ const importsPointOneWay = {
 };
 
 export default tseslint.config(
-  { ignores: ["dist", "build"] },
+  { ignores: ["dist", "build", ".code-cache"] },
   js.configs.recommended,
   tseslint.configs.strictTypeChecked,
   {

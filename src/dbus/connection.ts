@@ -1,7 +1,7 @@
 // One connection of dbus-next to a bus, over a socket of our own. Every use of the library's private members is here.
 import { type EventEmitter, once } from "node:events";
 import { connect, type Socket } from "node:net";
-import { type Message as LibraryMessage, type MessageBus, sessionBus } from "dbus-next";
+import { type MessageBus, sessionBus } from "dbus-next";
 import { causeOf, invalid, messageOf } from "../base/errors.js";
 import { type Arrival, BoundedStream, type Descriptor } from "./bounded-stream.js";
 import { type Message, MessageType } from "./message.js";
@@ -51,7 +51,7 @@ export function placeOf(addresses: string): Place | undefined {
 
 export class Connection {
   #socket: Socket | undefined;
-  #bus: MessageBus | undefined;
+  #bus: { send(message: Message): void } | undefined;
   #serial = FIRST_SERIAL;
 
   constructor(
@@ -81,7 +81,7 @@ export class Connection {
     // The library's own count never wraps around.
     message.serial = this.#serial = (this.#serial % 0xffffffff) + 1;
     try {
-      if (this.#socket?.writable) this.#bus?.send(message as LibraryMessage);
+      if (this.#socket?.writable) this.#bus?.send(message);
     } catch {
       // The library's own message quotes the value, which may be a key.
       throw invalid(`${member || "a reply"}: a value does not fit the D-Bus type ${signature}`);

@@ -52,12 +52,12 @@ function setUp(lineMs: number, radioMs: number, { replyDelayMs = 0.2, countsBuff
   };
   const receive = ({ tid, property, value }: Frame) => {
     if (property === P.messageBuffers.id && countsBuffers)
-      return reply(
+      return void reply(
         tid,
         property,
         P.messageBuffers.codec.write([NCP_MESSAGES, NCP_MESSAGES - chip.messages, chip.messages]),
       );
-    if (property !== P.packets.id) return reply(tid, P.lastStatus.id, Buffer.of(13));
+    if (property !== P.packets.id) return void reply(tid, P.lastStatus.id, Buffer.of(13));
     reply(tid, P.lastStatus.id, Buffer.of(chip.messages < NCP_MESSAGES ? Status.ok : Status.noMemory));
     if (chip.messages >= NCP_MESSAGES) return;
     const [port, number, length] = [value.readUInt16BE(42), value.readUInt32BE(50), value.length - 2];
