@@ -43,7 +43,6 @@ function fillMesh({ registers, mesh }: SimulatedNcp, routers: number, children: 
     linkFrameCounter: 1,
     mleFrameCounter: 1,
   }));
-  registers.set(P.routers, routerRows).set(P.children, childRows).set(P.neighbors, neighbors);
   const flags = PrefixFlag.onMesh | PrefixFlag.preferred;
   mesh.prefixes = Array.from({ length: prefixes }, (_, at) => ({
     address: `fd00:${at + 16}::`,
@@ -52,6 +51,8 @@ function fillMesh({ registers, mesh }: SimulatedNcp, routers: number, children: 
     flags,
   }));
   mesh.publish();
+  // Publishing rewrites these tables, so they come after it.
+  registers.set(P.routers, routerRows).set(P.children, childRows).set(P.neighbors, neighbors);
 }
 
 async function measureMesh(bench: Bench, routers: number, children: number, prefixes: number): Promise<Figures> {
@@ -64,7 +65,10 @@ async function measureMesh(bench: Bench, routers: number, children: number, pref
       await sleep(30);
     }
   };
-  const readTopology = (): Promise<unknown> => connection.interface("wpan0").topology();
+  const readTopology = async (): Promise<void> => {
+    const { nodes } = await connection.interface("wpan0").topology();
+    if (nodes.length < children) throw new Error(`the topology has only ${nodes.length} nodes`);
+  };
   const cpuMs = async (work: () => Promise<unknown>): Promise<number> => {
     await repeat(RUNS, work);
     return (await subject.cpuFor(() => repeat(RUNS, work))) / RUNS / 1000;

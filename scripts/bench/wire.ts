@@ -2,11 +2,12 @@
 import { closeSync, readSync, symlinkSync, writeSync } from "node:fs";
 import { systemClock } from "../../src/base/clock.js";
 import { openPty } from "../../src/linux/pty.js";
-import { HdlcDecoder } from "../../src/radio/hdlc/decoder.js";
+import { HdlcDecoder, MAX_FRAME_LENGTH } from "../../src/radio/hdlc/decoder.js";
 import { encodeHdlc } from "../../src/radio/hdlc/encoder.js";
 import { type Connection, descriptorConnection } from "../../src/radio/link/connection.js";
 import { LocalMedium } from "../../src/radio/sim/medium.js";
 import { SimulatedNcp } from "../../src/radio/sim/ncp.js";
+import { DEFAULT_PROFILE } from "../../src/radio/sim/profiles.js";
 import { Command, HEADER_FLAG } from "../../src/radio/spinel/frame.js";
 import { P } from "../../src/radio/spinel/properties.js";
 import { Status } from "../../src/radio/spinel/status.js";
@@ -70,7 +71,10 @@ export class Wire {
     this.#line = baud
       ? pacedConnection(pty.master, baud, data)
       : descriptorConnection(pty.master, { data, hangUp: () => undefined });
-    this.ncp = new SimulatedNcp(path, new LocalMedium(), systemClock, (bytes) => this.#line.write(bytes, bytes.length));
+    const output = (bytes: Buffer): void => void this.#line.write(bytes, bytes.length);
+    // The tables of the largest mesh need more than the usual transmit buffer.
+    const profile = { ...DEFAULT_PROFILE, maxFrameLength: MAX_FRAME_LENGTH };
+    this.ncp = new SimulatedNcp(path, new LocalMedium(), systemClock, output, profile);
     symlinkSync(pty.path, path);
   }
 
