@@ -1,4 +1,5 @@
 import { WpanError } from "../base/errors.js";
+import { type Share, Shares } from "../base/shares.js";
 import type { Identity } from "./access.js";
 
 export const MAX_PRIVILEGED_CALLS = 512;
@@ -13,26 +14,16 @@ export function tooManyCalls(whose: string, limit: number): WpanError {
 
 /** Limits the calls in flight. Privileged callers have a separate limit, which others cannot use up. */
 export class Quota {
-  readonly #counts = new Map<string, number>();
+  readonly #shares = new Shares(tooManyCalls);
 
   /** Throws if there is no room, and else gives the function that frees it. */
   take({ user, isPrivileged }: Identity): () => void {
-    const shares: [whose: string, limit: number][] = isPrivileged
+    const shares: Share[] = isPrivileged
       ? [["privileged users", MAX_PRIVILEGED_CALLS]]
       : [
           [`user ${user ?? "unknown"}`, MAX_CALLS_PER_USER],
           ["unprivileged users", MAX_UNPRIVILEGED_CALLS],
         ];
-    const full = shares.find(([whose, limit]) => (this.#counts.get(whose) ?? 0) >= limit);
-    if (full) throw tooManyCalls(...full);
-    const add = (step: number): void => {
-      for (const [whose] of shares) {
-        const count = (this.#counts.get(whose) ?? 0) + step;
-        if (count === 0) this.#counts.delete(whose);
-        else this.#counts.set(whose, count);
-      }
-    };
-    add(1);
-    return () => add(-1);
+    return this.#shares.take(shares);
   }
 }

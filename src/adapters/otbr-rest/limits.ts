@@ -1,5 +1,6 @@
 // What callers may use of the server. docs/rest.md states each of these.
 import type { Cancel, Clock } from "../../base/clock.js";
+import { Shares } from "../../base/shares.js";
 import { HttpError } from "./route.js";
 
 export const MAX_BODY_BYTES = 16 * 1024;
@@ -26,28 +27,20 @@ export interface Caller {
 
 /** Counts connections, or requests in flight. Trusted callers have room of their own, which no one else can take. */
 export class Room {
-  readonly #counts = new Map<string, number>();
+  readonly #shares: Shares;
 
-  constructor(private readonly what: string) {}
+  constructor(what: string) {
+    this.#shares = new Shares(
+      (whose, limit) => new HttpError(503, `${limit} ${what} of ${whose} are open already`, { "retry-after": "1" }),
+    );
+  }
 
   /** Throws if there is no room, and else gives the function that frees it. */
   take({ name, isTrusted }: Caller): Cancel {
-    const shares: [whose: string, limit: number][] = [
+    return this.#shares.take([
       [name, MAX_PER_CALLER],
       [isTrusted ? "trusted callers" : "untrusted callers", MAX_PER_GROUP],
-    ];
-    for (const [whose, limit] of shares)
-      if ((this.#counts.get(whose) ?? 0) >= limit)
-        throw new HttpError(503, `${limit} ${this.what} of ${whose} are open already`, { "retry-after": "1" });
-    const add = (step: number): void => {
-      for (const [whose] of shares) {
-        const count = (this.#counts.get(whose) ?? 0) + step;
-        if (count === 0) this.#counts.delete(whose);
-        else this.#counts.set(whose, count);
-      }
-    };
-    add(1);
-    return () => add(-1);
+    ]);
   }
 }
 
