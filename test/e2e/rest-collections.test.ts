@@ -169,8 +169,14 @@ describe("the collections, on the simulator", () => {
     await host.daemon.printed(/the commissioner is back/);
     expect(await valueAt(host, "/node/commissioner/joiner")).toMatchObject([{ eui: "f4ce36bac3135ee2" }]);
     await reach(host, id, /undiscovered/);
-    expect((await http(host, "DELETE", "/api/actions")).status).toBe(204);
+    const [one, others] = [`/api/actions/${id}`, (await read<Item[]>(host, "/api/actions")).length - 1];
+    expect((await http(lan, "DELETE", one, stranger)).status).toBe(403);
+    expect((await http(host, "DELETE", one)).status).toBe(204);
+    expect((await http(host, "DELETE", one)).status).toBe(404);
+    expect(await read<Item[]>(host, "/api/actions")).toHaveLength(others);
     await expect.poll(() => valueAt(host, "/node/commissioner/state")).toBe("disabled");
+    expect((await http(host, "DELETE", "/api/actions")).status).toBe(204);
+    expect(await read<Item[]>(host, "/api/actions")).toEqual([]);
   });
 
   test("a bad request names its cause and starts nothing, and only so many actions run", async () => {

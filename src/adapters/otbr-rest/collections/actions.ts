@@ -6,7 +6,7 @@ import { hasCode, invalid, messageOf, naming, WpanError } from "../../../base/er
 import { quoted } from "../../../base/text.js";
 import type { Daemon } from "../../../daemon/daemon.js";
 import { HttpError, JSON_API_TYPE, objectOf, type Reply, type RestRequest, type Route } from "../route.js";
-import { type Item, LIST, listMeta, MAX_ITEMS, readRoutes, timestamp } from "./collection.js";
+import { idOf, type Item, LIST, listMeta, MAX_ITEMS, notFound, readRoutes, timestamp } from "./collection.js";
 import { Devices } from "./devices.js";
 import { Results } from "./diagnostics.js";
 import { type Task, type TaskType, taskTypes } from "./tasks.js";
@@ -104,7 +104,19 @@ class Actions {
         access: "open",
         summary: "Stop and forget all actions. It is privileged while a privileged one runs.",
         responses: { 204: "Done" },
-        handle: (request) => this.#clear(request),
+        handle: (request) => this.#delete(request, this.#listed),
+      },
+      {
+        method: "DELETE",
+        path: "/api/actions/:id",
+        access: "open",
+        summary: "Stop and forget one action. It is privileged for a privileged one that runs.",
+        responses: { 204: "Done", 404: "There is no such action" },
+        handle: (request) => {
+          const action = this.#listed.find(({ id }) => id === idOf(request));
+          if (!action) throw notFound("actions", request);
+          return this.#delete(request, [action]);
+        },
       },
     ];
   }
@@ -144,10 +156,11 @@ class Actions {
     return { type: JSON_API_TYPE, json: { data: actions.map(({ item }) => item), meta: listMeta(actions.length) } };
   }
 
-  async #clear(request: RestRequest): Promise<Reply> {
-    const privileged = this.#listed.find(({ isRunning, order }) => isRunning && order.isPrivileged);
+  async #delete(request: RestRequest, actions: readonly Action[]): Promise<Reply> {
+    const privileged = actions.find(({ isRunning, order }) => isRunning && order.isPrivileged);
     if (privileged) await request.requirePrivilege(`stopping ${privileged.order.type}`);
-    for (const action of this.#listed.splice(0)) action.stop(new WpanError("Canceled", "it was deleted"));
+    this.#listed = this.#listed.filter((action) => !actions.includes(action));
+    for (const action of actions) action.stop(new WpanError("Canceled", "it was deleted"));
     return { status: 204 };
   }
 }

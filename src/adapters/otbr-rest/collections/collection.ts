@@ -113,9 +113,9 @@ export function itemRoute(
   };
 }
 
-const idOf = ({ params }: RestRequest): string => params.id?.toLowerCase() ?? "";
+export const idOf = ({ params }: RestRequest): string => params.id?.toLowerCase() ?? "";
 
-function notFound(name: string, request: RestRequest): HttpError {
+export function notFound(name: string, request: RestRequest): HttpError {
   return new HttpError(404, `/api/${name} has no item ${quoted(idOf(request))}`);
 }
 
