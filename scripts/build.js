@@ -6,8 +6,10 @@ import process from "node:process";
 import { gzipSync } from "node:zlib";
 import { build, transform } from "esbuild";
 import { leanImports } from "./lean-imports.js";
+import { memoizeDbus } from "./memoize-dbus.js";
 
 const OUT = "dist/bin";
+const PROGRAMS = ["wpand", "wpanctl"];
 
 /** Node.js 20 cannot load TypeScript by itself. */
 async function importTypeScript(path) {
@@ -63,7 +65,7 @@ async function bundleProgram(name) {
   const { outputFiles } = await build({
     ...common,
     external: common.external.filter((each) => each !== "serialport"),
-    plugins: [leanImports],
+    plugins: [leanImports, memoizeDbus],
     entryPoints: [`src/bin/${name}.ts`],
     outdir: OUT,
     format: "esm",
@@ -80,26 +82,22 @@ async function bundleProgram(name) {
     lineLimit: 200,
     legalComments: "none",
   };
-  const useCodeCache = (code) => code.replace(/^#!.*\n/, '$&require("./code-cache.cjs");');
-  return Promise.all(
-    outputFiles.map(async ({ path, text }) => [basename(path), useCodeCache((await transform(text, options)).code)]),
-  );
+  const useCodeCache = (code) => code.replace(/^#!.*\n/, '$&require=require("./code-cache.cjs").load;');
+  // esbuild wraps each export's getter in a second one, which V8 cannot inline. Only our own files load these.
+  const exportDirectly = (code) => code.replace("module.exports=__toCommonJS(", "module.exports=(");
+  const convert = async (text) => useCodeCache(exportDirectly((await transform(text, options)).code));
+  return Promise.all(outputFiles.map(async ({ path, text }) => [basename(path), await convert(text)]));
 }
 
-const files = new Map((await Promise.all(["wpand", "wpanctl"].map(bundleProgram))).flat());
+const files = new Map((await Promise.all(PROGRAMS.map(bundleProgram))).flat());
 const loader = await build({ ...common, ...asCommonJs, entryPoints: ["src/bin/code-cache.ts"], write: false });
 files.set("code-cache.cjs", loader.outputFiles[0].text);
 mkdirSync(OUT, { recursive: true });
 for (const [name, code] of files) writeFileSync(join(OUT, name), code, { mode: code.startsWith("#!") ? 0o755 : 0o644 });
 for (const name of readdirSync(OUT)) if (!files.has(name)) rmSync(join(OUT, name));
 rmSync(".code-cache", { recursive: true, force: true });
-// wpanctl gets as far as the bus, which is to be none.
-const env = { ...process.env, WPAND_WRITE_CODE_CACHE: "1", DBUS_SYSTEM_BUS_ADDRESS: "unix:path=/dev/null" };
-for (const args of [
-  ["wpand.cjs", "--version"],
-  ["wpanctl.cjs", "get", "NCP:State"],
-])
-  spawnSync(process.execPath, args, { cwd: OUT, env });
+const env = { ...process.env, WPAND_WRITE_CODE_CACHE: "1" };
+for (const name of PROGRAMS) spawnSync(process.execPath, [`${name}.cjs`, "--version"], { cwd: OUT, env });
 writeFileSync("dist/web-licences.txt", page["licences.txt"]);
 // A program that uses the Debian package's library imports it by this path.
 mkdirSync("dist/lib/client", { recursive: true });

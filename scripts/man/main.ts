@@ -8,7 +8,7 @@ import { type Page, renderPage } from "./roff.js";
 import { controlPage } from "./wpanctl.js";
 
 const pages: Record<(typeof MAN_PAGES)[number], Page> = {
-  "man1/wpanctl.1": controlPage(),
+  "man1/wpanctl.1": await controlPage(),
   "man5/wpand.conf.5": configPage(),
   "man8/wpand.8": daemonPage(),
 };

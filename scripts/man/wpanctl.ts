@@ -42,8 +42,8 @@ function commandsBelow(parent: Command, path: string[]): string[] {
   });
 }
 
-export function controlPage(): Page {
-  const program = createProgram(new Session());
+export async function controlPage(): Promise<Page> {
+  const program = await createProgram(new Session());
   return {
     summary: "control a Thread network interface",
     sections: {

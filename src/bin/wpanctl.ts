@@ -1,7 +1,8 @@
 #!/usr/bin/env node
 import { publicWords, wpanctl } from "../cli/main.js";
-import { nameProcess } from "./daemon/program.js";
+import { nameProcess } from "./process-name.js";
 
 const args = process.argv.slice(2);
 nameProcess(publicWords(args));
-void wpanctl(args).then((status) => (process.exitCode = status));
+// Once all output has left, exiting outright spares the milliseconds that Node.js takes to free its memory.
+void wpanctl(args).then((status) => process.once("beforeExit", () => process.exit(status)));

@@ -27,7 +27,7 @@ export async function wpanctl(args: string[]): Promise<number> {
   const commandAt = indexOfCommand(args);
   // Before the command, -h asks for the list of them all.
   const asksForAll = args.slice(0, commandAt).some((word) => /^(-\w*h|--help)/.test(word));
-  const program = createProgram(session, asksForAll ? undefined : args[commandAt]);
+  const program = await createProgram(session, asksForAll ? undefined : args[commandAt]);
   if (commandAt < 0) program.helpCommand(true).action(({ file }: { file?: string }) => readCommands(session, file));
   await runWords(program, session, args);
   await session.close();

@@ -2,31 +2,10 @@ import { Argument, Command, CommanderError, Option } from "commander";
 import { invalid, naming, toWpanError, type WpanError } from "../base/errors.js";
 import { VERSION } from "../base/package.js";
 import { checkWordCount } from "../base/script.js";
-import { outputFor } from "./command.js";
-import { addressCommands } from "./commands/address.js";
-import { borderAgentCommands } from "./commands/border-agent.js";
-import { borderRouterCommands } from "./commands/border-router.js";
-import { channelCommands } from "./commands/channel.js";
-import { datasetCommands } from "./commands/dataset.js";
-import { dnsCommands } from "./commands/dns.js";
+import { type Family, outputFor } from "./command.js";
 import { doctorCommands } from "./commands/doctor.js";
-import { featureCommands } from "./commands/feature.js";
-import { lowpanCommands } from "./commands/lowpan.js";
-import { meshcopCommands } from "./commands/meshcop.js";
-import { monitorCommands } from "./commands/monitor.js";
-import { netdataCommands } from "./commands/netdata.js";
-import { topologyCommands } from "./commands/topology.js";
-import { backboneCommands } from "./commands/wpantund/backbone.js";
-import { commissionerCommands, isOldCommissioner } from "./commands/wpantund/commissioner.js";
-import { deviceCommands } from "./commands/wpantund/device.js";
 import { interfaceCommands } from "./commands/wpantund/interfaces.js";
-import { joinerCommands } from "./commands/wpantund/joiner.js";
-import { linkMetricsCommands } from "./commands/wpantund/link-metrics.js";
-import { networkDataCommands } from "./commands/wpantund/network-data.js";
-import { networkCommands } from "./commands/wpantund/network.js";
-import { pcapCommands } from "./commands/wpantund/pcap.js";
 import { propertyCommands } from "./commands/wpantund/properties.js";
-import { scanCommands } from "./commands/wpantund/scan.js";
 import { complete, SHELL_SCRIPTS } from "./completion.js";
 import { exitStatusOf, Output } from "./output.js";
 import type { Session } from "./session.js";
@@ -34,32 +13,8 @@ import type { Session } from "./session.js";
 /** wpantund's exit status for a command that it does not know. */
 const UNKNOWN_COMMAND = 5;
 
-const FAMILIES = [
-  interfaceCommands,
-  doctorCommands,
-  propertyCommands,
-  scanCommands,
-  networkCommands,
-  networkDataCommands,
-  joinerCommands,
-  commissionerCommands,
-  datasetCommands,
-  linkMetricsCommands,
-  backboneCommands,
-  deviceCommands,
-  pcapCommands,
-  channelCommands,
-  featureCommands,
-  meshcopCommands,
-  borderAgentCommands,
-  addressCommands,
-  netdataCommands,
-  dnsCommands,
-  borderRouterCommands,
-  lowpanCommands,
-  monitorCommands,
-  topologyCommands,
-];
+/** Scripts poll with these, so they run without loading the other commands. */
+const EVERYDAY_FAMILIES = [interfaceCommands, doctorCommands, propertyCommands];
 
 function addShellCommands(program: Command, session: Session): void {
   program
@@ -88,7 +43,7 @@ function addShellCommands(program: Command, session: Session): void {
  * commander keeps parsed options in its commands, so each line gets a new program. Declaring every command is a good
  * part of wpanctl's run, so that stops once `wanted` is there.
  */
-export function createProgram(session: Session, wanted: string = ""): Command {
+export async function createProgram(session: Session, wanted: string = ""): Promise<Command> {
   const program = new Command("wpanctl")
     .description("Controls wpand. With no command it reads commands from the terminal, a pipe or a file.")
     .version(`wpanctl ${VERSION}`, "-v, --version", "print the version")
@@ -102,12 +57,13 @@ export function createProgram(session: Session, wanted: string = ""): Command {
     .configureOutput({ outputError: () => undefined })
     .on("option:interface", (name: string) => (session.interfaceName = name))
     .on("option:json", () => (session.isJson = true));
-  for (const family of FAMILIES) {
+  const declaresWanted = (family: Family): boolean => {
     family(program, session);
-    if (program.commands.some((command) => command.name() === wanted || command.aliases().includes(wanted)))
-      return program;
-  }
-  addShellCommands(program, session);
+    return program.commands.some((command) => command.name() === wanted || command.aliases().includes(wanted));
+  };
+  if (EVERYDAY_FAMILIES.some(declaresWanted)) return program;
+  const { FAMILIES } = await import("./families.js");
+  if (!FAMILIES.some(declaresWanted)) addShellCommands(program, session);
   return program;
 }
 
@@ -121,6 +77,11 @@ export function indexOfCommand(args: string[]): number {
   return args.findIndex(
     (word, index) => !word.startsWith("-") && !/^(-[di]*[If]|--interface|--file)$/.test(args[index - 1] ?? ""),
   );
+}
+
+/** Scripts from before `commissioner` had subcommands give it the options that `o-commissioner` has now. */
+function isOldCommissioner([name, option = ""]: string[]): boolean {
+  return name === "commissioner" && /^(-[adesr]|--(start|stop|status|joiner-add|remove))$/.test(option);
 }
 
 /** Spellings of wpantund's wpanctl that commander cannot declare. */

@@ -15,7 +15,7 @@ export function reportBadInput(session: Session, thrown: unknown): void {
 export async function runLine(session: Session, line: string, place?: string): Promise<void> {
   try {
     const words = naming(place ?? "this line", () => splitWords(line));
-    if (words.length > 0) await runWords(createProgram(session), session, words, place);
+    if (words.length > 0) await runWords(await createProgram(session), session, words, place);
   } catch (error) {
     reportBadInput(session, error);
   }

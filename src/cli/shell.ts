@@ -16,9 +16,11 @@ export async function runShell(session: Session): Promise<void> {
     historySize: HISTORY_LINES,
     completer(line: string, done: (error: null, result: CompleterResult) => void) {
       const words = line.trimStart().split(/\s+/);
-      void complete(createProgram(session), session, words).then((found) =>
-        done(null, [found.length === 1 ? found.map((word) => `${word} `) : found, words.at(-1) ?? ""]),
-      );
+      void createProgram(session)
+        .then((program) => complete(program, session, words))
+        .then((found) =>
+          done(null, [found.length === 1 ? found.map((word) => `${word} `) : found, words.at(-1) ?? ""]),
+        );
     },
   });
   const input = { hasEnded: false };

@@ -32,9 +32,9 @@ test("wpand.conf(5) has every key, with its default", () => {
   expect(keys).toContain("The default is \\fB115200\\fR.");
 });
 
-test("wpanctl(1) has every command that help shows, at any depth, with its options", () => {
-  const commands = controlPage().sections.COMMANDS!.join("");
-  const names = createProgram(new Session()).commands.map((command) => command.name());
+test("wpanctl(1) has every command that help shows, at any depth, with its options", async () => {
+  const commands = (await controlPage()).sections.COMMANDS!.join("");
+  const names = (await createProgram(new Session())).commands.map((command) => command.name());
   expect(names.filter((name) => !commands.includes(`.SS "${roff(name)} `))).toEqual(["complete"]);
   expect(commands).toContain('.SS "dataset export ');
   expect(commands).toContain(roff("--value-only"));

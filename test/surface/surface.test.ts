@@ -102,7 +102,7 @@ test("all help", async () => {
   };
   const pages = [
     ...(await Promise.all([ofDaemon(), ofDaemon("install-service")])),
-    ...pagesOf(createProgram(new Session()), "wpanctl"),
+    ...pagesOf(await createProgram(new Session()), "wpanctl"),
   ];
   // Columns move when an option is added.
   const linesOf = (page: string) => page.split("\n").map((line) => line.trim().replace(/ +/g, " "));

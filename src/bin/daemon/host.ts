@@ -9,7 +9,7 @@ import { retainNetwork } from "../../daemon/features/firmware/retain.js";
 import { openPin } from "../../linux/pin.js";
 import { adoptGroupsOf, becomeUser, enterChroot, handOver, hasRingThread } from "../../linux/privileges.js";
 import { ShellHelper } from "../../linux/shell-helper.js";
-import { isWpantund } from "./program.js";
+import { isWpantund } from "../process-name.js";
 
 function whenSet<T>({ config }: Daemon, key: ConfigKey, use: (value: string) => T): T | undefined {
   const value = configValue(config, key);

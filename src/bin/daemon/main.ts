@@ -15,7 +15,8 @@ import { applyDeferred } from "./configure.js";
 import { connectHelpers, dropPrivileges, writePidFile } from "./host.js";
 import { createLogger, LOG_FORMATS, LogDestination } from "./logger.js";
 import { Notifier } from "./notifier.js";
-import { isWpantund, logMilestones, nameProcess } from "./program.js";
+import { logMilestones } from "./milestones.js";
+import { isWpantund, nameProcess } from "../process-name.js";
 import { parseCommandLine, passOver, readConfig, readSettings, USAGE } from "./settings.js";
 
 /** How long the NCP gets to withdraw what it has advertised. */

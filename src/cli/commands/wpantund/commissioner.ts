@@ -158,11 +158,6 @@ async function oldCommissioner(
   return undefined;
 }
 
-/** Scripts from before `commissioner` had subcommands give it the options that `o-commissioner` has now. */
-export function isOldCommissioner([name, option = ""]: string[]): boolean {
-  return name === "commissioner" && /^(-[adesr]|--(start|stop|status|joiner-add|remove))$/.test(option);
-}
-
 export const commissionerCommands: Family = (program, session) => {
   const commissioner = define(program, ["commissioner", "commr"], "let joiners into the network").option(
     "-c, --check-psk",
