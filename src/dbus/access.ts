@@ -61,8 +61,8 @@ export class Access {
     const identity = this.#identities.get(sender) ?? this.#ask(sender);
     // Keep the map in order of last use, so that the least recently used caller is evicted.
     this.#identities.delete(sender);
-    const [quietest = ""] = this.#identities.keys();
-    if (this.#identities.size >= REMEMBERED_CALLERS) this.#identities.delete(quietest);
+    if (this.#identities.size >= REMEMBERED_CALLERS)
+      this.#identities.delete(this.#identities.keys().next().value ?? "");
     this.#identities.set(sender, identity);
     return identity;
   }

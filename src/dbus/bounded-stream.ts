@@ -83,13 +83,15 @@ export class BoundedStream extends EventEmitter {
     const skipped = Math.min(this.#toSkip, chunk.length);
     this.#toSkip -= skipped;
     if (skipped === chunk.length) return;
-    this.#held.push(Buffer.from(chunk.subarray(skipped)));
-    this.#heldLength += chunk.length - skipped;
+    const fresh: Buffer = Buffer.from(chunk.subarray(skipped));
+    this.#held.push(fresh);
+    this.#heldLength += fresh.length;
     if (this.#heldLength < this.#needed) return;
-    let bytes: Buffer = Buffer.concat(this.#held);
+    let bytes = this.#held.length === 1 ? fresh : Buffer.concat(this.#held);
     for (let used = 1; used > 0 && bytes.length >= Header.length; bytes = bytes.subarray(used))
       used = this.#take(bytes, descriptor);
-    [this.#held, this.#heldLength] = [[bytes], bytes.length];
+    this.#held = bytes.length > 0 ? [bytes] : [];
+    this.#heldLength = bytes.length;
   }
 
   #pushGreeting(chunk: Buffer): void {

@@ -92,7 +92,8 @@ export class Dispatcher {
     const { sender, member } = call;
     const flights = this.#flights.get(sender) ?? new Set<Flight>();
     const flight: Flight = { serial: call.serial };
-    const releaseDescriptor = Object.values(method.in ?? {}).includes("h") ? call.descriptor?.hold() : undefined;
+    const takesDescriptor = call.descriptor && Object.values(method.in ?? {}).includes("h");
+    const releaseDescriptor = takesDescriptor ? call.descriptor.hold() : undefined;
     let isPrivileged = false;
     let freeRoom: (() => void) | undefined;
     try {

@@ -6,8 +6,6 @@ import { errnoOf } from "../base/errors.js";
 import { duplicateNonBlocking } from "./descriptor.js";
 import { libc } from "./libc.js";
 
-const received = Buffer.allocUnsafeSlow(64 * 1024);
-
 /** A reference-counted descriptor, closed when the last `hold` is canceled. */
 class SharedDescriptor {
   #holders = 0;
@@ -24,36 +22,30 @@ class SharedDescriptor {
 
 type OnData = (chunk: Buffer, descriptor?: SharedDescriptor) => void;
 
-/** With an empty buffer, libuv reports ENOBUFS whenever there is something to read, and reads nothing itself. */
-class DescriptorSocket extends Socket {
-  constructor(
-    private readonly descriptor: number,
-    private readonly onData: OnData,
-  ) {
-    const onread: OnReadOpts = { buffer: Buffer.alloc(0), callback: () => true };
-    super({ fd: descriptor, onread } as SocketConstructorOpts);
-  }
+/** Node.js has no public way to a socket's descriptor, or to the news that it is readable. */
+function handleOf(socket: Socket): { fd: number; onread(): void } {
+  return (socket as Socket & { _handle: ReturnType<typeof handleOf> })._handle;
+}
 
-  override destroy(error?: Error): this {
-    if (errnoOf(error) !== "ENOBUFS") return super.destroy(error);
-    try {
-      const { length, fd } = libc.receiveMessage(this.descriptor, received);
-      if (length === 0) return super.destroy();
-      const shared = fd === undefined ? undefined : new SharedDescriptor(fd);
-      const release = shared?.hold();
-      this.onData(received.subarray(0, length), shared);
-      release?.();
-    } catch (failure) {
-      if (errnoOf(failure) !== "EAGAIN") super.destroy(failure as Error);
-    }
-    return this;
+function receive(socket: Socket, onData: OnData): void {
+  try {
+    const { bytes, fd } = libc.messages.receive(handleOf(socket).fd);
+    if (bytes.length === 0) return void socket.destroy();
+    const shared = fd === undefined ? undefined : new SharedDescriptor(fd);
+    const release = shared?.hold();
+    onData(bytes, shared);
+    release?.();
+  } catch (error) {
+    if (errnoOf(error) !== "EAGAIN") socket.destroy(error as Error);
   }
 }
 
 /** Takes over a socket that has had nothing to read yet. Of several descriptors in one message, only the first arrives. */
-export function readDescriptors(socket: Socket, onData: OnData): Socket {
-  // Node.js has no public way to a socket's descriptor.
-  const fd = duplicateNonBlocking((socket as Socket & { _handle: { fd: number } })._handle.fd);
-  socket.destroy();
-  return new DescriptorSocket(fd, onData);
+export function readDescriptors(connected: Socket, onData: OnData): Socket {
+  // With an empty buffer, libuv calls the handle whenever there is something to read, and reads nothing itself.
+  const onread: OnReadOpts = { buffer: Buffer.alloc(0), callback: () => true };
+  const socket = new Socket({ fd: duplicateNonBlocking(handleOf(connected).fd), onread } as SocketConstructorOpts);
+  connected.destroy();
+  handleOf(socket).onread = (): void => receive(socket, onData);
+  return socket;
 }

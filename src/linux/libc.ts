@@ -25,29 +25,47 @@ const programType = koffi.struct("sock_fprog", { count: "unsigned short", instru
 const setProgram = bind("setsockopt", "int, int, int, sock_fprog *, unsigned int");
 
 const vectorType = koffi.struct("iovec", { base: "void *", length: "size_t" });
-koffi.struct("msghdr", {
+const headerType = koffi.struct("msghdr", {
   name: "void *",
   nameLength: "unsigned int",
-  vectors: koffi.pointer(vectorType),
+  vectors: "void *",
   vectorCount: "size_t",
   control: "void *",
   controlLength: "size_t",
   flags: "int",
 });
-const recvmsg = bind("recvmsg", "int, msghdr *, int");
+const recvmsg = bind("recvmsg", "int, void *, int");
 const MSG_CMSG_CLOEXEC = 0x40000000;
 /** struct cmsghdr, with room for one descriptor. The kernel closes any others. */
-const control = Buffer.alloc(koffi.sizeof("size_t") + 12);
+const CONTROL_LENGTH = koffi.sizeof("size_t") + 12;
+const CONTROL_LENGTH_AT = koffi.offsetof(headerType, "controlLength");
 
-function receiveMessage(socket: number, bytes: Buffer): { length: number; fd?: number } {
-  const vectors = { base: bytes, length: bytes.length };
-  const header = { vectors, vectorCount: 1, control: control.fill(0), controlLength: control.length };
-  const length = recvmsg(socket, { name: null, nameLength: 0, ...header, flags: 0 }, MSG_CMSG_CLOEXEC);
-  return { length, fd: control[0] === control.length ? control.readInt32LE(control.length - 4) : undefined };
+/** koffi takes longer to lay out a struct than the kernel does to receive a message, so this does it only once. */
+class MessageReceiver {
+  // As members, these live as long as the header that points to them.
+  readonly #bytes = Buffer.allocUnsafeSlow(64 * 1024);
+  readonly #control = Buffer.allocUnsafeSlow(CONTROL_LENGTH);
+  readonly #vector = Buffer.allocUnsafeSlow(koffi.sizeof(vectorType));
+  readonly #header = Buffer.allocUnsafeSlow(koffi.sizeof(headerType));
+
+  constructor() {
+    koffi.encode(this.#vector, vectorType, { base: this.#bytes, length: this.#bytes.length });
+    const parts = { vectors: this.#vector, vectorCount: 1, control: this.#control, controlLength: 0 };
+    koffi.encode(this.#header, headerType, { name: null, nameLength: 0, ...parts, flags: 0 });
+  }
+
+  /** The bytes are good until the next call. */
+  receive(socket: number): { bytes: Buffer; fd?: number } {
+    // The kernel replaces this with the length that it has used.
+    this.#header[CONTROL_LENGTH_AT] = CONTROL_LENGTH;
+    const bytes = this.#bytes.subarray(0, recvmsg(socket, this.#header, MSG_CMSG_CLOEXEC));
+    const hasDescriptor = this.#header[CONTROL_LENGTH_AT] === CONTROL_LENGTH;
+    return { bytes, fd: hasDescriptor ? this.#control.readInt32LE(CONTROL_LENGTH - 4) : undefined };
+  }
 }
 
 export const libc = {
-  receiveMessage,
+  messages: new MessageReceiver(),
   bind: bind("bind", "int, void *, unsigned int"),
   capset: bind("capset", "void *, void *"),
   chroot: bind("chroot", "void *"),

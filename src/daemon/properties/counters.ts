@@ -9,10 +9,7 @@ type Counts = [name: string, count: number][];
 
 /** Pairs counts with their names, given in the order of the wire. Newer firmware may send more. */
 function named(prefix: string, names: string, counts: number[]): Counts {
-  return names
-    .split(" ")
-    .slice(0, counts.length)
-    .map((name, index) => [prefix + name, counts[index] ?? 0]);
+  return names.split(" ", counts.length).map((name, index) => [prefix + name, counts[index] ?? 0]);
 }
 
 /** A group of counters. Setting it to anything clears them. */

@@ -4,15 +4,16 @@ import { ESCAPE, ESCAPE_XOR, FCS_LENGTH, FCS_START, FLAG, updateFcs } from "./fo
 const NEEDS_ESCAPE = new Uint8Array(256);
 for (const byte of [FLAG, ESCAPE, 0x11, 0x13, 0xf8]) NEEDS_ESCAPE[byte] = 1;
 
+const trailer = Buffer.alloc(FCS_LENGTH);
+
 /** Builds one frame at a time in a buffer that it reuses. */
 export class HdlcEncoder {
   readonly bytes: Buffer;
   length = 0;
   #fcs = FCS_START;
-  readonly #trailer = Buffer.alloc(FCS_LENGTH);
 
   constructor(maxPayload: number) {
-    this.bytes = Buffer.alloc(2 * (maxPayload + FCS_LENGTH) + 2);
+    this.bytes = Buffer.allocUnsafe(2 * (maxPayload + FCS_LENGTH) + 2);
   }
 
   begin(): void {
@@ -40,9 +41,8 @@ export class HdlcEncoder {
   }
 
   end(): void {
-    this.#trailer[0] = ~this.#fcs & 0xff;
-    this.#trailer[1] = (~this.#fcs >> 8) & 0xff;
-    this.append(this.#trailer, FCS_LENGTH);
+    trailer.writeUInt16LE(~this.#fcs & 0xffff);
+    this.append(trailer, FCS_LENGTH);
     this.bytes[this.length++] = FLAG;
   }
 }

@@ -16,8 +16,18 @@ export class Reader {
   }
 
   take(length: number): Buffer {
+    return this.bytes.subarray(this.#advance(length), this.#at);
+  }
+
+  takeInteger(length: number, signed: boolean): number {
+    const at = this.#advance(length);
+    return signed ? this.bytes.readIntLE(at, length) : this.bytes.readUIntLE(at, length);
+  }
+
+  /** Gives the position that it has left. */
+  #advance(length: number): number {
     if (length > this.remaining) throw malformed("it is cut short");
-    return this.bytes.subarray(this.#at, (this.#at += length));
+    return (this.#at += length) - length;
   }
 }
 
@@ -47,7 +57,7 @@ function integer(length: number, signed: boolean): Codec<number> {
   const span = 2 ** (8 * length);
   const min = signed ? -span / 2 : 0;
   return {
-    read: (reader) => reader.take(length)[signed ? "readIntLE" : "readUIntLE"](0, length),
+    read: (reader) => reader.takeInteger(length, signed),
     write(value) {
       const bytes = Buffer.alloc(length);
       bytes[signed ? "writeIntLE" : "writeUIntLE"](checked(value, min, min + span - 1), 0, length);
@@ -98,6 +108,13 @@ export const bool: Codec<boolean> = mapped(u8, Boolean, Number);
 
 const MAX_PACKED_BYTES = 3;
 
+export function packedBytes(value: number): number[] {
+  const bytes = [];
+  let rest = checked(value, 0, 2 ** (7 * MAX_PACKED_BYTES) - 1);
+  for (; rest >= 0x80; rest >>= 7) bytes.push(0x80 | (rest & 0x7f));
+  return [...bytes, rest];
+}
+
 /** `i`: seven bits a byte, low group first. */
 export const packed: Codec<number> = {
   read(reader) {
@@ -109,12 +126,7 @@ export const packed: Codec<number> = {
     }
     throw malformed("a packed integer is too long");
   },
-  write(value) {
-    const bytes = [];
-    let rest = checked(value, 0, 2 ** (7 * MAX_PACKED_BYTES) - 1);
-    for (; rest >= 0x80; rest >>= 7) bytes.push(0x80 | (rest & 0x7f));
-    return Buffer.of(...bytes, rest);
-  },
+  write: (value) => Buffer.from(packedBytes(value)),
 };
 
 /** `6` */

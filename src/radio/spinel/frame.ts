@@ -1,5 +1,5 @@
 import { WpanError } from "../../base/errors.js";
-import { packed, Reader, rest, u8 } from "./codec.js";
+import { packed, packedBytes, Reader, rest, u8 } from "./codec.js";
 
 export const Command = {
   noop: 0,
@@ -33,8 +33,8 @@ export interface Frame {
 }
 
 export function encodeFrame({ tid, command, property, value }: Frame): Buffer {
-  const id = property === undefined ? [] : [packed.write(property)];
-  return Buffer.concat([Buffer.of(HEADER_FLAG | tid), packed.write(command), ...id, value]);
+  const id = property === undefined ? [] : packedBytes(property);
+  return Buffer.concat([Buffer.from([HEADER_FLAG | tid, ...packedBytes(command), ...id]), value]);
 }
 
 export function decodeFrame(bytes: Buffer): Frame {
