@@ -7,7 +7,7 @@ import { ECHO_PORT } from "./wire.js";
 
 const PEER = "fd00:db8::2";
 /** With the headers of IPv6 and UDP. */
-const OVERHEAD = 48;
+export const OVERHEAD = 48;
 const STAMP_LENGTH = 8;
 /** What has not come back after so long a silence is lost. */
 const SILENCE_MS = 3000;

@@ -14,6 +14,7 @@ import { runBridge } from "./bridge.js";
 import { measureBridge, measureFastLine, measureFloodedLine } from "./common.js";
 import { type Figures, renderTable } from "./figures.js";
 import { type Load, runLoad } from "./load.js";
+import { measureFloodedRadio, runFlood } from "./radio.js";
 import { measureRest } from "./rest.js";
 import { measureOwn } from "./scale.js";
 import type { Bench } from "./subject.js";
@@ -38,12 +39,14 @@ async function main(): Promise<string> {
       json: { type: "boolean" },
       help: { type: "boolean" },
       load: { type: "string" },
+      flood: { type: "string" },
       bridge: { type: "string" },
     },
     allowPositionals: true,
   });
   if (values.help) return USAGE;
   if (values.load !== undefined) return JSON.stringify(await runLoad(JSON.parse(values.load) as Load));
+  if (values.flood !== undefined) return runFlood(values.flood);
   if (values.bridge !== undefined) return runBridge(values.bridge, positionals[0] ?? "");
   const others = positionals.map(parseDaemon);
 
@@ -59,19 +62,18 @@ async function main(): Promise<string> {
     commandFor: (state) => [...WPAND, "-c", "/dev/null", "-o", "Config:Daemon:StateDirectory", state],
   };
   const columns: Record<string, Figures> = {};
-  for (const [name, commandFor] of [...others, ["wpand", ours.commandFor] as const]) {
+  const daemons = [...others, ["wpand", ours.commandFor] as const];
+  for (const [name, commandFor] of daemons) {
     const bench = { ...ours, commandFor };
     columns[name] = { ...(await measureFastLine(bench)), ...(await measureFloodedLine(bench)) };
   }
   columns["bare bridge"] = await measureBridge(ours);
-  // The border router and the web page come last, since their labs have buses of their own.
-  columns.wpand = {
-    ...columns.wpand,
-    ...(await measureOwn(ours)),
-    ...(await measureRest(ours)),
-    ...(await measureIdleBorderRouter(ours.seconds)),
-    ...(await measureWebPage()),
-  };
+  const own = { ...(await measureOwn(ours)), ...(await measureRest(ours)) };
+  // These come last, since their labs have buses of their own.
+  for (const [name, commandFor] of daemons)
+    columns[name] = { ...columns[name], ...(await measureFloodedRadio({ ...ours, commandFor })) };
+  const inLabs = { ...(await measureIdleBorderRouter(ours.seconds)), ...(await measureWebPage()) };
+  columns.wpand = { ...columns.wpand, ...own, ...inLabs };
   return values.json ? JSON.stringify(columns) : renderTable(columns);
 }
 

@@ -3,12 +3,16 @@ import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { LEGACY_NAME, LEGACY_PATH, pathOf, V1_INTERFACE } from "../../src/api/names.js";
+import { networkOptions } from "../../src/api/records.js";
 import type { Bus } from "../../src/dbus/bus.js";
 import { Message } from "../../src/dbus/message.js";
 import { encodeDataset, ONE_SECOND } from "../../src/thread/dataset.js";
+import type { NetworkOptions } from "../../src/thread/network.js";
+import type { Host } from "../lab/host.js";
 import { Machine } from "../lab/machine.js";
 import { Namespace } from "../lab/namespace.js";
 import { outputOf, type Program } from "../lab/process.js";
+import type { Radio } from "../lab/radio.js";
 import { elapsedMs } from "./figures.js";
 import type { Echoes, Load } from "./load.js";
 import { cpuMicroseconds } from "./usage.js";
@@ -34,7 +38,8 @@ export interface Bench {
   readonly seconds: number;
 }
 
-export class Subject {
+/** `Line` is what its NCP hangs on. */
+export class Subject<Line extends Wire | Radio = Wire> {
   startMs = NaN;
   #daemon: Program | undefined;
   #connection = "";
@@ -42,7 +47,7 @@ export class Subject {
   private constructor(
     private readonly bench: Bench,
     readonly name: string,
-    readonly wire: Wire,
+    readonly wire: Line,
     readonly machine: Machine,
   ) {}
 
@@ -52,12 +57,17 @@ export class Subject {
     const wire = new Wire(join(directory, "port"), baud);
     wire.ncp.mesh.useDataset(DATASET);
     const subject = new Subject(bench, name, wire, new Machine(await Namespace.create()));
-    const options = ["-s", wire.path, "-I", name, "-b", String(baud ?? 4_000_000)];
-    subject.#daemon = subject.machine.spawn([...bench.commandFor(directory), ...options]);
-    subject.startMs = await elapsedMs(() => subject.#reaches(/^(offline|associat)/));
+    await subject.#launch(directory, baud);
     await subject.#call("Attach");
     await subject.#reaches(/^associated$/);
     await subject.machine.shell(`ip address add fd00:db8::1/64 dev ${name} nodad`);
+    return subject;
+  }
+
+  /** Gives a daemon without a network, on a lab's host. It ends with the lab. */
+  static async startOn(host: Host, bench: Bench): Promise<Subject<Radio>> {
+    const subject = new Subject(bench, host.name, host.radio, host);
+    await subject.#launch(host.stateDirectory);
     return subject;
   }
 
@@ -78,9 +88,17 @@ export class Subject {
   }
 
   async get(property: string): Promise<unknown> {
-    const [status, value] = await this.#call("PropGet", property);
+    const [status, value] = await this.#call("PropGet", "s", property);
     if (status !== 0) throw new Error(`reading ${property} gave the status ${String(status)}`);
     return value;
+  }
+
+  /** Gives what another node needs to join. */
+  async form(): Promise<NetworkOptions> {
+    const network = { networkName: "bench", channel: 15, networkKey: Buffer.alloc(16, 2) };
+    await this.#call("Form", "a{sv}", networkOptions.write(network));
+    await this.#reaches(/^associated$/);
+    return network;
   }
 
   /** The daemon's CPU time while the work runs. */
@@ -110,9 +128,15 @@ export class Subject {
     this.wire.close();
   }
 
-  #call(member: string, ...body: string[]): Promise<unknown[]> {
+  async #launch(stateDirectory: string, baud: number = 4_000_000): Promise<void> {
+    const options = ["-s", this.wire.path, "-I", this.name, "-b", String(baud)];
+    this.#daemon = this.machine.spawn([...this.bench.commandFor(stateDirectory), ...options]);
+    this.startMs = await elapsedMs(() => this.#reaches(/^(offline|associat)/));
+  }
+
+  #call(member: string, signature: string = "", ...body: unknown[]): Promise<unknown[]> {
     const where = { destination: this.#connection, path: pathOf(this.name), interface: V1_INTERFACE };
-    return this.bench.bus.call(new Message({ ...where, member, signature: "s".repeat(body.length), body }));
+    return this.bench.bus.call(new Message({ ...where, member, signature, body }));
   }
 
   async #state(): Promise<string> {

@@ -3,6 +3,7 @@
 // only enough to keep its radio busy.
 import type { Cancel, Clock } from "../../base/clock.js";
 import { IPV6_MTU } from "../../thread/ipv6.js";
+import { RadioPace } from "./radio-pace.js";
 
 /** Just over one full packet may wait behind the one that is on the air. */
 const USUAL_CREDIT = 1400;
@@ -42,6 +43,8 @@ export class RadioBacklog {
   #parked = 0;
   #lastMessages = 0;
   #movedAt = 0;
+  readonly #pace = new RadioPace();
+  #cancelGap: Cancel | undefined;
 
   constructor(
     private readonly clock: Clock,
@@ -52,7 +55,7 @@ export class RadioBacklog {
 
   /** Which flows may send now. Unless all may, `onCredit` is called when that may have changed. */
   allowance(now: number): "all" | "new" | "none" {
-    if (this.#credit > 0) return "all";
+    if (this.#credit > 0) return this.#isDue(now) ? "all" : "new";
     if (!this.#isAsking && now - Math.max(this.#sentAt, this.#askedAt) > IDLE_MS) {
       this.#credit = this.#granted = USUAL_CREDIT;
       return "all";
@@ -68,7 +71,9 @@ export class RadioBacklog {
       this.#credit = this.#granted = this.#granted === Infinity ? Infinity : USUAL_CREDIT;
       this.#askedAt = this.#movedAt = now;
       this.#sentBytes = this.#recentBytes = 0;
+      this.#pace.forget();
     }
+    this.#pace.noteSent(length, now);
     this.#sentAt = now;
     this.#credit -= length;
     this.#sentBytes += length;
@@ -76,16 +81,29 @@ export class RadioBacklog {
   }
 
   settle(): void {
-    if (this.#credit < this.#granted / 2 && this.#sentBytes >= USUAL_CREDIT / 2 && !this.#isAsking) void this.#check();
+    const wantsNews = this.#credit < this.#granted / 2 || this.#pace.isOn;
+    if (wantsNews && this.#sentBytes >= USUAL_CREDIT / 2 && !this.#isAsking) void this.#check();
   }
 
   /** For an NCP that has reset, or gone. */
   forget(): void {
-    this.#cancelPause?.();
-    this.#cancelPause = undefined;
+    for (const cancel of [this.#cancelPause, this.#cancelGap]) cancel?.();
+    this.#cancelPause = this.#cancelGap = undefined;
     this.#credit = this.#granted = USUAL_CREDIT;
     this.#parked = 0;
+    this.#pace.forget();
   }
+
+  #isDue(now: number): boolean {
+    const waitMs = this.#pace.waitMs(now);
+    if (waitMs > 0) this.#cancelGap ??= this.clock.after(Math.ceil(waitMs), this.#endGap);
+    return waitMs <= 0;
+  }
+
+  readonly #endGap = (): void => {
+    this.#cancelGap = undefined;
+    this.onCredit();
+  };
 
   async #check(): Promise<void> {
     this.#cancelPause?.();
@@ -93,10 +111,11 @@ export class RadioBacklog {
     const now = this.clock.now();
     const rate = this.#sentBytes / Math.max(now - this.#askedAt, 1);
     this.#recentBytes = this.#recentBytes * Math.exp((this.#askedAt - now) / AVERAGING_MS) + this.#sentBytes;
+    const followsPacket = this.#sentBytes >= this.#averageLength;
     [this.#isAsking, this.#askedAt, this.#sentBytes] = [true, now, 0];
     // Packets must not stop for a question that fails.
     this.#granted = await this.ask().then(
-      (occupancy) => (occupancy ? this.#creditFor(occupancy, rate) : Infinity),
+      (occupancy) => (occupancy ? this.#creditFor(occupancy, rate, followsPacket) : Infinity),
       () => USUAL_CREDIT,
     );
     this.#credit = this.#granted - this.#sentBytes;
@@ -105,18 +124,21 @@ export class RadioBacklog {
   }
 
   /** `rate` is in bytes a millisecond. */
-  #creditFor({ messages, freeShare }: Occupancy, rate: number): number {
+  #creditFor({ messages, freeShare }: Occupancy, rate: number, followsPacket: boolean): number {
     const now = this.clock.now();
     this.#parked = Math.min(this.#parked, messages);
+    if (messages <= this.#parked) this.#pace.mustDrain = false;
     // One of the messages is on the air.
     const waiting = Math.max(0, messages - this.#parked - 1) * this.#averageLength;
+    if (followsPacket && !this.#pace.mustDrain) this.#pace.noteArrival(waiting, this.#askedAt);
     const spare = Math.max(0, (BACKLOG_MS * this.#recentBytes) / AVERAGING_MS - IPV6_MTU);
-    const hasRoom = waiting < IPV6_MTU + spare;
+    const hasRoom = !this.#pace.mustDrain && waiting < IPV6_MTU + spare;
     if (messages < this.#lastMessages || hasRoom) this.#movedAt = now;
     this.#lastMessages = messages;
     if (messages === 0) return Math.max(USUAL_CREDIT, rate * CREDIT_MS);
     if (hasRoom) return USUAL_CREDIT + spare - waiting;
     if (now - this.#movedAt < STALL_MS) return 0;
+    this.#pace.forget();
     this.#movedAt = now;
     // Buffers are kept free for other flows, by giving an NCP that is nearly full only one packet at each stall.
     if (freeShare < 0.25) return 1;

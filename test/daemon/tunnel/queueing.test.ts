@@ -26,7 +26,7 @@ function datagram(port: number, length: number, number = 0) {
   return encodeDatagram({ source: "fd00::1", destination: "fd00::2", sourcePort: port, destinationPort: 7, payload });
 }
 
-function setUp(lineMs: number, radioMs: number, { replyDelayMs = 0.2, countsBuffers = true } = {}) {
+function setUp(lineMs: number, radioMs: number, { replyDelayMs = 0.2, countsBuffers = true, jitter = 0 } = {}) {
   // Seeds the hash of flows, so that those of the tests never collide.
   vi.spyOn(Math, "random").mockReturnValueOnce(0.5);
   const [pipe, clock] = [new FakePipe(), new ManualClock()];
@@ -45,7 +45,7 @@ function setUp(lineMs: number, radioMs: number, { replyDelayMs = 0.2, countsBuff
 
   const sentAt: number[] = [];
   const arrivals: { port: number; number: number; length: number; waitedMs: number }[] = [];
-  const chip = { lineFreeAt: 0, radioFreeAt: 0, messages: 0 };
+  const chip = { lineFreeAt: 0, radioFreeAt: 0, messages: 0, radioMs, busyMs: 0 };
   const reply = (tid: number, property: number, value: Buffer) => {
     const bytes = encodeHdlc(encodeFrame({ tid, command: Command.is, property, value }));
     clock.after(replyDelayMs, () => pipe.onData(bytes, bytes.length));
@@ -63,8 +63,11 @@ function setUp(lineMs: number, radioMs: number, { replyDelayMs = 0.2, countsBuff
     const [port, number, length] = [value.readUInt16BE(42), value.readUInt32BE(50), value.length - 2];
     chip.messages++;
     if (port === SLEEPY) return;
-    chip.radioFreeAt = Math.max(clock.now(), chip.radioFreeAt) + radioMs * length;
+    // The sine of a square is irregular, and the same in every run.
+    const airMs = chip.radioMs * length * (1 + jitter * Math.sin(number ** 2));
+    chip.radioFreeAt = Math.max(clock.now(), chip.radioFreeAt) + airMs;
     clock.after(chip.radioFreeAt - clock.now(), () => {
+      chip.busyMs += airMs;
       chip.messages--;
       arrivals.push({ port, number, length, waitedMs: clock.now() - sentAt[number]! });
     });
@@ -96,8 +99,8 @@ function setUp(lineMs: number, radioMs: number, { replyDelayMs = 0.2, countsBuff
 
 test.each([
   ["the line", AT_115200_BAUD, INSTANT, 100],
-  ["the radio", USB, RADIO, 250],
-  ["the radio behind a line of nearly its speed", 0.05, RADIO, 250],
+  ["the radio", USB, RADIO, 100],
+  ["the radio behind a line of nearly its speed", 0.05, RADIO, 160],
 ])("while a flood fills %s, another flow waits little and loses nothing", async (_, lineMs, radioMs, limitMs) => {
   const { clock, pump, keepSending, of, bytesOf, medianWaitOf } = setUp(lineMs, radioMs);
   keepSending(FLOOD, 1280, 30);
@@ -109,6 +112,31 @@ test.each([
   const numbers = of(FLOOD).map(({ number }) => number);
   expect(numbers).toEqual(numbers.toSorted((a, b) => a - b));
   expect([pump.counters.droppedLate > 0, pump.counters.droppedBusy > 0]).toEqual([true, true]);
+});
+
+test.each([0, 1, 2])("a radio of uneven speed stays busy, with %i messages kept for a sleepy child", async (kept) => {
+  const { clock, chip, send, keepSending, medianWaitOf } = setUp(USB, RADIO, { jitter: 0.2 });
+  for (let sent = 0; sent < kept; sent++) send(SLEEPY, 100);
+  keepSending(FLOOD, 1280, 30);
+  clock.after(1000, () => keepSending(OTHER, 100, 473));
+  await clock.advance(30_000);
+  expect(medianWaitOf(OTHER)).toBeLessThan(100);
+  expect(chip.busyMs / 30_000).toBeGreaterThan(0.95);
+});
+
+test.each([
+  ["recovers", 4 * RADIO, RADIO],
+  ["gets worse", RADIO, 3 * RADIO],
+])("when the radio's link %s, it is soon kept busy again", async (_, before, after) => {
+  const { clock, chip, keepSending } = setUp(USB, before, { jitter: 0.2 });
+  keepSending(FLOOD, 1280, 30);
+  await clock.advance(10_000);
+  chip.radioMs = after;
+  await clock.advance(3000);
+  chip.busyMs = 0;
+  await clock.advance(10_000);
+  expect(chip.busyMs / 10_000).toBeGreaterThan(0.9);
+  expect(chip.messages).toBeLessThanOrEqual(3);
 });
 
 test("a lone flow fills a line whose adapter holds replies back for 16 ms", async () => {
