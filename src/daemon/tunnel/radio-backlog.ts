@@ -19,6 +19,8 @@ const CREDIT_MS = 100;
 const IDLE_MS = 500;
 /** Messages that have not moved for this long wait for a sleepy child or an address, and not for the radio. */
 const STALL_MS = 300;
+/** A very poor link looks like a stall too, so such messages are counted anew, less often each time they are still there. */
+const Recount = { soonestMs: 4000, latestMs: 60_000 };
 const Pause = { shortest: 5, longest: 100 };
 
 export interface Occupancy {
@@ -41,6 +43,8 @@ export class RadioBacklog {
   #recentBytes = 0;
   /** How many of the NCP's messages are not waiting for the radio. */
   #parked = 0;
+  #recountMs = Recount.soonestMs;
+  #countedAt = 0;
   #lastMessages = 0;
   #movedAt = 0;
   readonly #pace = new RadioPace();
@@ -126,8 +130,7 @@ export class RadioBacklog {
   /** `rate` is in bytes a millisecond. */
   #creditFor({ messages, freeShare }: Occupancy, rate: number, followsPacket: boolean): number {
     const now = this.clock.now();
-    this.#parked = Math.min(this.#parked, messages);
-    if (messages <= this.#parked) this.#pace.mustDrain = false;
+    this.#noteParked(messages, now);
     // One of the messages is on the air.
     const waiting = Math.max(0, messages - this.#parked - 1) * this.#averageLength;
     if (followsPacket && !this.#pace.mustDrain) this.#pace.noteArrival(waiting, this.#askedAt);
@@ -142,7 +145,18 @@ export class RadioBacklog {
     this.#movedAt = now;
     // Buffers are kept free for other flows, by giving an NCP that is nearly full only one packet at each stall.
     if (freeShare < 0.25) return 1;
+    if (this.#parked === 0) this.#countedAt = now;
     this.#parked = messages;
     return USUAL_CREDIT;
+  }
+
+  #noteParked(messages: number, now: number): void {
+    this.#parked = Math.min(this.#parked, messages);
+    if (messages === 0) this.#recountMs = Recount.soonestMs;
+    if (messages === this.#parked) this.#pace.mustDrain = false;
+    if (this.#parked === 0 || !this.#pace.isOn || now - this.#countedAt < this.#recountMs) return;
+    this.#recountMs = Math.min(4 * this.#recountMs, Recount.latestMs);
+    this.#parked = 0;
+    this.#pace.mustDrain = true;
   }
 }

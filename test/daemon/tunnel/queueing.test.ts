@@ -121,7 +121,8 @@ test.each([0, 1, 2])("a radio of uneven speed stays busy, with %i messages kept 
   clock.after(1000, () => keepSending(OTHER, 100, 473));
   await clock.advance(30_000);
   expect(medianWaitOf(OTHER)).toBeLessThan(100);
-  expect(chip.busyMs / 30_000).toBeGreaterThan(0.95);
+  // Each count of the kept messages idles the radio for 300 ms.
+  expect(chip.busyMs / 30_000).toBeGreaterThan(kept === 0 ? 0.95 : 0.93);
 });
 
 test.each([
