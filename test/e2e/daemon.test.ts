@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { expectPings, KEY, leaderOf, NETWORK, onEachNcp, onFirmware, openLab } from "../support/mesh.js";
@@ -14,6 +14,15 @@ test("SIGTERM removes the interface and the PID file, and exits 0", async () => 
   expect(await host.daemon.stop()).toMatchObject({ status: 0 });
   expect(existsSync(pidFile)).toBe(false);
   expect((await host.run("ip", "link")).stdout).not.toContain(host.name);
+});
+
+test("a device that is named as the PID file is left as it is", async ({ skip }) => {
+  const lab = await openLab();
+  const [host, device] = [await lab.addHost(), join(lab.directory, "null")];
+  if ((await host.run("mknod", device, "c", "1", "3")).status !== 0) skip("this user may not make a device");
+  await host.start("-o", "Config:Daemon:PIDFile", device);
+  await host.daemon.stop();
+  expect(statSync(device).isCharacterDevice()).toBe(true);
 });
 
 test.for([

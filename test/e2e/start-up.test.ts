@@ -4,6 +4,7 @@ import { describe, expect, test } from "vitest";
 import { busAddress, startBus } from "../../scripts/lab/bus.js";
 import { WPAND } from "../../scripts/lab/host.js";
 import { outputOf, type Program } from "../../scripts/lab/process.js";
+import { CONFIG_KEYS, type ConfigKey } from "../../src/daemon/config.js";
 import { KEY, openLab } from "../support/mesh.js";
 
 async function expectRefusal(daemon: Program, message: RegExp) {
@@ -31,6 +32,43 @@ describe("the daemon refuses to start, in one line with the cause and the remedy
     await expectRefusal(host.launch(args), message);
     expect((await host.run("ip", "link")).stdout).not.toContain(host.name);
   });
+
+  /** A value that cannot work, for each key. Those with `null` take any text: a command, or what is ignored. */
+  const MISTAKES: Record<ConfigKey, [value: string, message: RegExp] | null> = {
+    "Config:NCP:SocketPath": [" ", /-s /],
+    "Config:NCP:SocketBaud": ["0", /SocketBaud: "0"/],
+    "Config:NCP:DriverName": ["dummy", /DriverName: "dummy".*spinel/],
+    "Config:NCP:ReliabilityLayer": null,
+    "Config:NCP:HardResetPath": ["/none/value", /cannot open \/none\/value.*export the GPIO/],
+    "Config:NCP:PowerPath": ["/", /cannot open \/: /],
+    "Config:NCP:FirmwareCheckCommand": null,
+    "Config:NCP:FirmwareUpgradeCommand": null,
+    "Config:TUN:InterfaceName": ["sixteen-letters0", /InterfaceName: .*is no interface name/],
+    "Config:BorderRouter:InfraInterface": ["wpan0", /InfraInterface: /],
+    "Config:BorderRouter:AgentPort": ["65536", /AgentPort: "65536".* 0 to 65535/],
+    "Config:REST:Listen": ["127.0.0.1:65536", /Listen: /],
+    "Config:REST:TrustedAddresses": ["127.0.0.0/33", /TrustedAddresses: /],
+    "Config:REST:PasswordFile": ["/none", /PasswordFile: .*\/none/],
+    "Config:REST:AlwaysAskPassword": ["true", /AlwaysAskPassword: there is no password/],
+    "Config:REST:HostNames": ["*.example.org", /HostNames: .* is not a host name/],
+    "Config:Daemon:LogFormat": ["xml", /LogFormat: "xml".*json/],
+    "Config:Daemon:PIDFile": ["/none/pid", /cannot write the PID file \/none\/pid/],
+    "Config:Daemon:PrivDropToUser": ["no-such-user", /no-such-user/],
+    "Config:Daemon:Chroot": ["/dev/null/root", /\/dev\/null\/root/],
+    "Config:Daemon:NetworkRetainCommand": null,
+    "Config:Daemon:StateDirectory": ["/dev/null/state", /\/dev\/null\/state/],
+  };
+
+  test.each((Object.keys(CONFIG_KEYS) as ConfigKey[]).filter((key) => MISTAKES[key] !== null))(
+    "a bad %s",
+    async (key) => {
+      const host = await (await openLab()).addHost();
+      const [value, message] = MISTAKES[key]!;
+      const rest = key.startsWith("Config:REST:") ? ["--rest", "127.0.0.1:8081"] : [];
+      await expectRefusal(host.launch([...rest, "-o", key, value]), message);
+      expect((await host.run("ip", "link")).stdout).not.toContain(host.name);
+    },
+  );
 
   test("a port, an interface name or a bus name that is in use", async () => {
     const lab = await openLab();

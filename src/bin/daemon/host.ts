@@ -1,5 +1,5 @@
 // What the daemon sets up on the host besides its interface: helpers, pins, the PID file and its own rights.
-import { rmSync, writeFileSync } from "node:fs";
+import { lstatSync, rmSync, writeFileSync } from "node:fs";
 import type { Cancel } from "../../base/clock.js";
 import { causeOf, WpanError } from "../../base/errors.js";
 import { type ConfigKey, configValue } from "../../daemon/config.js";
@@ -38,6 +38,8 @@ export function connectHelpers(daemon: Daemon, cleanups: Cancel[]): void {
 export function writePidFile(daemon: Daemon, cleanups: Cancel[]): void {
   whenSet(daemon, "Config:Daemon:PIDFile", (path) => {
     try {
+      // People name /dev/null to mean none, and root could replace it.
+      if (lstatSync(path, { throwIfNoEntry: false })?.isCharacterDevice()) return;
       rmSync(path, { force: true });
       writeFileSync(path, `${process.pid}\n`, { flag: "wx" });
     } catch (error) {
