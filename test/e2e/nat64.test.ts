@@ -135,6 +135,20 @@ onEachBorderNcp("NAT64", (options) => {
   });
 });
 
+test("it mends rules that are changed again just after it has put them back", async () => {
+  const tools = scratchDirectory();
+  const script = `#!/bin/sh
+    export PATH='${process.env.PATH!}'
+    nft "$@" || exit
+    case $1 in add*) ! rm ${tools}/again 2>/dev/null || nft flush chain ip6 wpand-wpan0 forward ;; esac`;
+  writeFileSync(join(tools, "nft"), script, { mode: 0o755 });
+  const { router, daemon } = await translatedMesh(SIMULATOR, { env: { PATH: `${tools}:${process.env.PATH!}` } });
+  const rules = await router.shell("nft list ruleset");
+  await router.shell(`touch ${tools}/again; nft flush ruleset`);
+  await daemon.printed(/putting them back[^]*putting them back/);
+  await expect.poll(() => router.shell("nft list ruleset")).toBe(rules);
+});
+
 test("it mends what is taken from it, moves its pool out of a network's way, and can be switched off", async () => {
   const { router, node, daemon, prefix, pool, server } = await translatedMesh(SIMULATOR);
   const rules = await router.shell("nft list ruleset");

@@ -61,11 +61,16 @@ export async function startFirewall(site: Site, run: Run, nft: string, translati
   };
 
   let installed: string | undefined;
+  let lastListing: string | undefined;
   const repair = coalesce(async () => {
     if (run.signal.aborted || (installed !== undefined && installed === (await list()))) return;
     const isFirst = installed === undefined;
     if (!isFirst) site.ncp.log.notice("the nftables rules for NAT64 were changed; putting them back");
-    installed = await install();
+    const listing = await install();
+    // The rules may have been changed again before they were listed. So a listing that differs from the first counts
+    // only when it comes twice, as after an upgrade of nft.
+    if (isFirst || listing === lastListing) installed = listing;
+    lastListing = listing;
     if (!isFirst) await sleep(site.ncp.clock, REPAIR_PAUSE_MS, run.signal).catch(() => undefined);
   });
   run.defer(async () => {
