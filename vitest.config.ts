@@ -14,7 +14,6 @@ class LongestFirst extends BaseSequencer {
 export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
-    setupFiles: ["test/support/seed.ts"],
     // The limits only keep a failure from hanging: no test measures time.
     testTimeout: 120_000,
     hookTimeout: 120_000,

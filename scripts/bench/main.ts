@@ -53,8 +53,6 @@ async function main(): Promise<string> {
   const directory = mkdtempSync(join(tmpdir(), "bench-"));
   await startBus(directory);
   process.env.DBUS_SYSTEM_BUS_ADDRESS = busAddress(directory);
-  // Node.js would read these certificates at every start.
-  delete process.env.NODE_EXTRA_CA_CERTS;
   const ours: Bench = {
     bus: await Bus.connect(),
     directory,

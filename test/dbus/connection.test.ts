@@ -1,5 +1,4 @@
 // Our layer around dbus-next. These tests fail if an upgrade of the library moves the private members that it uses.
-import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { Program } from "../../scripts/lab/process.js";
 import { BoundedStream } from "../../src/dbus/bounded-stream.js";
@@ -8,6 +7,7 @@ import type { ConnectionOptions } from "../../src/dbus/connection.js";
 import { Message, Variant } from "../../src/dbus/message.js";
 import { readDescriptors } from "../../src/linux/descriptor-socket.js";
 import { openLab } from "../support/mesh.js";
+import { fc } from "../support/random.js";
 
 const text = fc.string({ unit: "grapheme" }).filter((value) => !value.includes("\0"));
 const BASIC: Record<string, fc.Arbitrary<unknown>> = {

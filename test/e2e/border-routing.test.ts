@@ -181,9 +181,20 @@ test("firmware without border routing is named as the reason, and the mesh works
 test("the border router's code is loaded only with -B", async () => {
   const lab = await openLab();
   const loads = async (...args: string[]) => {
-    const daemon = (await lab.addHost()).launch(args, { NODE_DEBUG: "module" });
+    const host = await lab.addHost();
+    const daemon = host.spawn([
+      "strace",
+      "-D",
+      "-f",
+      "--seccomp-bpf",
+      "-e",
+      "trace=openat",
+      ...host.daemonCommand(...args),
+    ]);
     await daemon.printed(/state: offline/);
-    const files = [...daemon.stderr.matchAll(/load "(.*?\.cjs)"/g)].map(([, path]) => readFileSync(path!, "utf8"));
+    const files = [...daemon.stderr.matchAll(/"([^"]*\/dist\/bin\/[^"/]*\.cjs)"/g)].map(([, path]) =>
+      readFileSync(path!, "utf8"),
+    );
     return ["routingService", "NdSocket", "AdvertisingProxy", "DhcpClient"].map((name) => files.join().includes(name));
   };
   expect([await loads(), await loads("-B", "eth0")]).toEqual([Array(4).fill(false), Array(4).fill(true)]);

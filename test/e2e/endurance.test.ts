@@ -1,12 +1,12 @@
 // Kills at random moments, and rounds of reset and replug. `npm run soak` runs a thousand of the latter.
 import { setTimeout as sleep } from "node:timers/promises";
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { descriptorsOf, resetAndReplug } from "../../scripts/lab/cycle.js";
 import type { Host } from "../../scripts/lab/host.js";
 import { PrefixFlag } from "../../src/api/index.js";
 import { IS_LONG } from "../support/long.js";
 import { KEY, leaderOf, onEachNcp, openLab } from "../support/mesh.js";
+import { fc } from "../support/random.js";
 
 const KILLS = IS_LONG ? 200 : 3;
 

@@ -1,7 +1,6 @@
 // A whole daemon, with nonsense from its NCP and from its callers.
 import { setTimeout as sleep } from "node:timers/promises";
 import { inspect } from "node:util";
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import type { Host } from "../../scripts/lab/host.js";
 import type { Program } from "../../scripts/lab/process.js";
@@ -30,6 +29,7 @@ import { FUZZ_TIMEOUT, runs, RUNTIME_FAULT, valuesFor } from "../support/fuzz.js
 import { borderRouterOf } from "../support/lan.js";
 import { openLab } from "../support/mesh.js";
 import { SPINEL_PROPERTIES } from "../support/spinel-tables.js";
+import { fc } from "../support/random.js";
 
 const IDS = [...new Set(SPINEL_PROPERTIES.map(({ id }) => id))];
 

@@ -1,6 +1,5 @@
 // Each fault at each request of each operation, on the simulator and under a clock that the test moves.
 import { isDeepStrictEqual } from "node:util";
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { WpanError } from "../../src/base/errors.js";
 import { form } from "../../src/daemon/ncp/form.js";
@@ -10,6 +9,7 @@ import { type Fault, FAULTS, strike } from "./faults.js";
 import { type Operation, OPERATIONS, SITUATIONS, THEIRS } from "./operations.js";
 import { Rig, simulatedWorld } from "./rig.js";
 import { snapshotOf, staleCopies } from "./snapshot.js";
+import { fc } from "../support/random.js";
 
 const QUICK_CASES = 12;
 /** Longer than a pending dataset waits. */

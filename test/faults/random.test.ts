@@ -1,7 +1,6 @@
 // Random faults during random operations that overlap, with a real interface.
 import { readdirSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Namespace } from "../../scripts/lab/namespace.js";
 import { firmwareArguments, firmwareChip } from "../../scripts/lab/radio.js";
@@ -18,6 +17,7 @@ import { FAULTS, strike } from "./faults.js";
 import { OPERATIONS, SITUATIONS, THEIRS } from "./operations.js";
 import { Rig, simulatedWorld, type World } from "./rig.js";
 import { snapshotOf, staleCopies } from "./snapshot.js";
+import { fc } from "../support/random.js";
 
 const FIRMWARE_SPEED = 10;
 const SETTLE_MS = 45_000;

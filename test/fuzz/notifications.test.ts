@@ -1,5 +1,4 @@
 // All of the daemon's parts on a fake pipe. Unlike the end-to-end test, it looks after each frame.
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { WpantundAdapter } from "../../src/adapters/wpantund/adapter.js";
 import { plain } from "../../src/api/values.js";
@@ -19,6 +18,7 @@ import { scratchDirectory } from "../support/directory.js";
 import { FakePipe, ManualClock, recordingLog } from "../support/fakes.js";
 import { attempt, bytesLike, FUZZ_TIMEOUT, runs, RUNTIME_FAULT, valuesFor } from "../support/fuzz.js";
 import { SPINEL_PROPERTIES } from "../support/spinel-tables.js";
+import { fc } from "../support/random.js";
 
 /** Longer than the log keeps quiet after a complaint. */
 const PAUSE_MS = 11_000;

@@ -2,7 +2,6 @@
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
 import { dnsConfig } from "../../src/api/dns-records.js";
 import { FEATURE_CONFIG } from "../../src/api/feature-config.js";
@@ -30,6 +29,7 @@ import { scratchDirectory } from "../support/directory.js";
 import { recordingLog } from "../support/fakes.js";
 import { attempt, bytesLike, fuzz, FUZZ_TIMEOUT, fuzzAsync, textLike } from "../support/fuzz.js";
 import { KEY } from "../support/mesh.js";
+import { fc } from "../support/random.js";
 
 function maskOf(words: string) {
   const mask = new LogMask();

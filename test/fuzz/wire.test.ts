@@ -1,5 +1,4 @@
 // What comes from the NCP, the mesh and the kernel. Each parser gives a value, or our own error.
-import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { decodeDatagram, encodeDatagram } from "../../src/thread/datagram.js";
 import {
@@ -35,6 +34,7 @@ import { DATASET } from "../support/datasets.js";
 import { aaaa, cname, ptr, replyTo, srv, strings, txt, TYPE, u16 } from "../support/dns-server.js";
 import { bytes, bytesLike, fuzz, FUZZ_TIMEOUT, RECORDED_FRAMES, valuesFor } from "../support/fuzz.js";
 import { SPINEL_PROPERTIES } from "../support/spinel-tables.js";
+import { fc } from "../support/random.js";
 
 describe("the line", FUZZ_TIMEOUT, () => {
   test("HDLC takes the next good frame after anything, split anywhere", () => {

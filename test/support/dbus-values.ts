@@ -1,9 +1,9 @@
 // Values of any D-Bus type, for a client that knows only signatures.
-import fc from "fast-check";
 import { Variant } from "../../src/api/values.js";
 import { splitSignature } from "../../src/dbus/describe.js";
 import { DATASET } from "./datasets.js";
 import { bytes, bytesLike, textLike } from "./fuzz.js";
+import { fc } from "./random.js";
 
 const RANGES: Record<string, [number, number]> = {
   y: [0, 0xff],

@@ -1,10 +1,10 @@
 // Input for the fuzz tests: valid samples with a few edits, and input that owes nothing to them.
 import { readFileSync } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import fc from "fast-check";
 import { beforeEach } from "vitest";
 import { WpanError } from "../../src/base/errors.js";
 import { decodeFrame } from "../../src/radio/spinel/frame.js";
+import { fc } from "./random.js";
 
 /** FUZZ=100 runs a hundred times as many cases. */
 const FACTOR = Number(process.env.FUZZ ?? 1);

@@ -1,9 +1,9 @@
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { decodeDiagnostics, decodeTypeList } from "../../src/thread/diagnostics.js";
 import { decodeManagement } from "../../src/thread/management.js";
 import { mapOf } from "../../src/thread/mesh-map.js";
 import type { Topology } from "../../src/thread/topology.js";
+import { fc } from "../support/random.js";
 
 const decode = (hex: string) => decodeDiagnostics(Buffer.from(hex.replaceAll(" ", ""), "hex"));
 const OWN: Topology = {

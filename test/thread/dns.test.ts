@@ -1,9 +1,9 @@
-import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { parseDnsConfig, parseServer } from "../../src/thread/dns-config.js";
 import { formatName, isInDomain, nameKey, parseName } from "../../src/thread/dns-name.js";
 import { decodeDnsTxt } from "../../src/thread/dns-txt.js";
 import { strings } from "../support/dns-server.js";
+import { fc } from "../support/random.js";
 
 describe("DNS names", () => {
   it.each([

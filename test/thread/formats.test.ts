@@ -1,9 +1,9 @@
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { channelsOf, maskOf, parseChannels } from "../../src/thread/channels.js";
 import { decodeDataset, encodeDataset } from "../../src/thread/dataset.js";
 import { addressBytes, formatAddress, inPrefix, parseAddress, parsePrefix } from "../../src/thread/ipv6.js";
 import { hex } from "../support/bytes.js";
+import { fc } from "../support/random.js";
 
 test("addresses have one text form, that of RFC 5952", () => {
   expect(["FD00:0:0:1:0:0:0:00AB", " fd00:0:0:1::ab "].map(parseAddress)).toEqual(["fd00:0:0:1::ab", "fd00:0:0:1::ab"]);

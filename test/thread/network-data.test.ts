@@ -1,9 +1,9 @@
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { WpanError } from "../../src/base/errors.js";
 import { decodeNetworkData, encodeNetworkData } from "../../src/thread/network-data.js";
 import { decodeOffers, encodeOffers } from "../../src/thread/offers.js";
 import { hex } from "../support/bytes.js";
+import { fc } from "../support/random.js";
 
 const COMMISSIONING = "08 04 0b021234";
 const GATEWAY = "03 14 00 40 fd00123400000000 05 04 0400 3300 07 02 11 40";

@@ -1,9 +1,9 @@
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { encodeDatagram } from "../../src/thread/datagram.js";
 import { completeChecksum, UDP_CHECKSUM } from "../../src/thread/checksum.js";
 import { mayBeManagement, NO_PORT, PrefixSet, udpDestinationPort, UNKNOWN_PORT } from "../../src/thread/packet.js";
 import { addressBytes, formatAddress, inPrefix, prefixOf } from "../../src/thread/ipv6.js";
+import { fc } from "../support/random.js";
 
 const UDP = "1234f0bf00080000";
 

@@ -1,8 +1,8 @@
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { HdlcDecoder, MAX_FRAME_LENGTH } from "../../../src/radio/hdlc/decoder.js";
 import { encodeHdlc } from "../../../src/radio/hdlc/encoder.js";
 import { hex } from "../../support/bytes.js";
+import { fc } from "../../support/random.js";
 
 const byte = fc.oneof(fc.constantFrom(0x7e, 0x7d, 0x11, 0x13, 0xf8, 0x5e), fc.nat(255));
 const payload = fc.array(byte, { minLength: 1, maxLength: 300 }).map((bytes) => Buffer.from(bytes));

@@ -1,4 +1,3 @@
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { WpanError } from "../../../src/base/errors.js";
 import * as codec from "../../../src/radio/spinel/codec.js";
@@ -7,6 +6,7 @@ import { P } from "../../../src/radio/spinel/properties.js";
 import type { Property } from "../../../src/radio/spinel/property.js";
 import { formatAddress } from "../../../src/thread/ipv6.js";
 import { hex } from "../../support/bytes.js";
+import { fc } from "../../support/random.js";
 
 const bytes = (constraints?: fc.IntArrayConstraints) => fc.uint8Array(constraints).map((array) => Buffer.from(array));
 

@@ -1,4 +1,3 @@
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { decodeDatagram, encodeDatagram } from "../../../../src/thread/datagram.js";
 import { Lease } from "../../../../src/daemon/features/addressing/dhcp/lease.js";
@@ -12,6 +11,7 @@ import {
 import { answer } from "../../../../src/daemon/features/addressing/dhcp/server.js";
 import { hex } from "../../../support/bytes.js";
 import { ManualClock } from "../../../support/fakes.js";
+import { fc } from "../../../support/random.js";
 
 const PREFIX = { address: "fd00:d::", length: 64 };
 const OTHER = { address: "fd00:e::", length: 64 };

@@ -1,9 +1,9 @@
-import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { encodeQuery, type Query } from "../../../../src/thread/dns-query.js";
 import { decodeReply } from "../../../../src/daemon/features/dns/reply.js";
 import { parseName } from "../../../../src/thread/dns-name.js";
 import { aaaa, replyTo, rr, srv, strings, TYPE, u16 } from "../../../support/dns-server.js";
+import { fc } from "../../../support/random.js";
 
 const questions = [{ name: parseName("h.test"), type: TYPE.aaaa }];
 const query: Query = { id: 0x1234, questions, wantsRecursion: true, hasEdns: true, isCompressed: true };
