@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { outputOf } from "../../scripts/lab/process.js";
 import { encodeHdlc } from "../../src/radio/hdlc/encoder.js";
 import { Capability } from "../../src/radio/spinel/constants.js";
-import { encodeFrame, NO_TID } from "../../src/radio/spinel/frame.js";
+import { Command, encodeFrame, NO_TID } from "../../src/radio/spinel/frame.js";
 import { P } from "../../src/radio/spinel/properties.js";
 import { Status } from "../../src/radio/spinel/status.js";
 import { simulatorOf } from "../support/addressing.js";
@@ -88,6 +88,19 @@ onEachNcp("a mesh", (options) => {
       .poll(async () => (await host.run("ip", "-6", "address")).stdout)
       .toContain(await host.text("IPv6:MeshLocalAddress"));
   });
+});
+
+test("a scan lists a node once, although its beacon is heard twice", async () => {
+  const lab = await openLab();
+  const [, host] = await Promise.all([leaderOf(lab), lab.startHost()]);
+  const repeated: Buffer[] = [];
+  host.radio.fromChip.on((frame) => {
+    if (frame[2] !== Command.inserted || frame[3] !== P.scanBeacon.id) return;
+    repeated.push(frame);
+    host.radio.sendToHost(frame);
+  });
+  expect((await host.ctlOutput("scan", "-c", "15")).match(/0x1234/g)).toHaveLength(1);
+  expect(repeated).not.toEqual([]);
 });
 
 test("each verdict of a joiner has its own message", async () => {

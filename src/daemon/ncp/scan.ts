@@ -50,10 +50,15 @@ async function runScan(
   }
 }
 
+/** Gives each node once, although its beacon can be heard twice. */
 function listenForBeacons(ncp: Ncp, onBeacon: OnBeacon): Cancel {
+  const heard = new Set<string>();
   return ncp.client.observeInserted(P.scanBeacon, ({ channel, rssi, mac, network }) => {
     const { networkName, extendedPanId } = network;
     const { panId, extendedAddress, lqi } = mac;
+    const sender = `${extendedAddress.toString("hex")} ${channel} ${panId}`;
+    if (heard.has(sender)) return;
+    heard.add(sender);
     onBeacon({ networkName, extendedPanId, panId, channel, extendedAddress, rssi, lqi });
   });
 }
