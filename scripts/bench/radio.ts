@@ -60,7 +60,8 @@ export async function measureFloodedRadio(bench: Bench): Promise<Figures> {
   try {
     const [host, peer] = [await lab.addHost(), await lab.startHost()];
     const subject = await Subject.startOn(host, { ...bench, bus });
-    await peer.wpan.join(await subject.form());
+    // A node that became a router during the flood would change its address, and lose packets with any daemon.
+    await peer.wpan.join({ ...(await subject.form()), nodeType: "end-device" });
     return await measure(subject, peer, 5 * bench.seconds);
   } finally {
     bus.close();
