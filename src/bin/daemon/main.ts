@@ -9,14 +9,14 @@ import { plural, printable } from "../../base/text.js";
 import { Topic } from "../../base/topic.js";
 import { removeLeftovers } from "../../linux/leftovers.js";
 import { stopPreempting } from "../../linux/scheduling.js";
+import { isWpantund, nameProcess } from "../process-name.js";
 import { assemble, type Assembly } from "./assemble.js";
 import { createBusService } from "./bus.js";
 import { applyDeferred } from "./configure.js";
 import { connectHelpers, dropPrivileges, writePidFile } from "./host.js";
 import { createLogger, LOG_FORMATS, LogDestination } from "./logger.js";
-import { Notifier } from "./notifier.js";
 import { logMilestones } from "./milestones.js";
-import { isWpantund, nameProcess } from "../process-name.js";
+import { Notifier } from "./notifier.js";
 import { parseCommandLine, passOver, readConfig, readSettings, USAGE } from "./settings.js";
 
 /** How long the NCP gets to withdraw what it has advertised. */
