@@ -94,17 +94,15 @@ describe.runIf(OTBR_API_SRC)("python-otbr-api", () => {
   });
 });
 
-describe.runIf(OTBR_SRC)("ot-br-posix", () => {
-  onBuilds("tests/rest/test_rest.py", ["OT_NEW_NCP"], (options) => {
-    test("passes", async () => {
-      const { router } = await wireAvahis(await openLab(options));
-      await router.start("-B", "eth0", ...WITH_REST);
-      await router.ctlOutput("form", ...NETWORK);
-      await untilService(router, "border-agent", "running");
-      const output = outputOf(await router.run(...PYTHON, join(OTBR_SRC, "tests/rest/test_rest.py")));
-      expect(output).toContain("/node : all 200, valid 200");
-      expect(output).not.toMatch(/all (\d+), valid (?!\1 )/);
-      expect(output).toContain("/node/ba-epskc : OK");
-    });
+onBuilds("ot-br-posix's tests/rest/test_rest.py", ["OT_NEW_NCP"], (options) => {
+  test.runIf(OTBR_SRC)("passes", async () => {
+    const { router } = await wireAvahis(await openLab(options));
+    await router.start("-B", "eth0", ...WITH_REST);
+    await router.ctlOutput("form", ...NETWORK);
+    await untilService(router, "border-agent", "running");
+    const output = outputOf(await router.run(...PYTHON, join(OTBR_SRC, "tests/rest/test_rest.py")));
+    expect(output).toContain("/node : all 200, valid 200");
+    expect(output).not.toMatch(/all (\d+), valid (?!\1 )/);
+    expect(output).toContain("/node/ba-epskc : OK");
   });
 });
