@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import type { Lab } from "../../scripts/lab/lab.js";
 import type { Machine } from "../../scripts/lab/machine.js";
@@ -17,6 +18,7 @@ import {
   wireRouter,
 } from "../support/lan.js";
 import { leaderOf, NETWORK, openLab } from "../support/mesh.js";
+import { traced } from "../support/strace.js";
 import { listenOn, say } from "../support/udp.js";
 
 const PORT = 7000;
@@ -182,19 +184,10 @@ test("the border router's code is loaded only with -B", async () => {
   const lab = await openLab();
   const loads = async (...args: string[]) => {
     const host = await lab.addHost();
-    const daemon = host.spawn([
-      "strace",
-      "-D",
-      "-f",
-      "--seccomp-bpf",
-      "-e",
-      "trace=openat",
-      ...host.daemonCommand(...args),
-    ]);
-    await daemon.printed(/state: offline/);
-    const files = [...daemon.stderr.matchAll(/"([^"]*\/dist\/bin\/[^"/]*\.cjs)"/g)].map(([, path]) =>
-      readFileSync(path!, "utf8"),
-    );
+    const trace = join(lab.directory, `trace-${host.name}`);
+    await host.spawn(traced(trace, host.daemonCommand(...args))).printed(/state: offline/);
+    const opened = readFileSync(trace, "utf8").matchAll(/"([^"]*\/dist\/bin\/[^"/]*\.cjs)"/g);
+    const files = [...opened].map(([, path]) => readFileSync(path!, "utf8"));
     return ["routingService", "NdSocket", "AdvertisingProxy", "DhcpClient"].map((name) => files.join().includes(name));
   };
   expect([await loads(), await loads("-B", "eth0")]).toEqual([Array(4).fill(false), Array(4).fill(true)]);

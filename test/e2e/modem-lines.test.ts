@@ -4,13 +4,10 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { type Host, WPANCTL } from "../../scripts/lab/host.js";
 import { onEachNcp, openLab } from "../support/mesh.js";
+import { traced } from "../support/strace.js";
 
 async function hangUpSetting(host: Host) {
   return /-?hupcl/.exec(await host.shell(`stty -a -F ${host.radio.path}`))?.[0];
-}
-
-function traced(file: string, command: readonly string[]) {
-  return ["strace", "-D", "-f", "--seccomp-bpf", "-e", "trace=openat,ioctl", "-o", file, ...command];
 }
 
 /** What was last done to the lines. Each open of the port asserts them. */

@@ -1,6 +1,7 @@
 import { awaitedLater, waitFor } from "../../base/async.js";
 import type { Cancel } from "../../base/clock.js";
 import { invalid, isRefusal, WpanError } from "../../base/errors.js";
+import { hex } from "../../base/text.js";
 import { ScanState } from "../../radio/spinel/constants.js";
 import { P } from "../../radio/spinel/properties.js";
 import type { Session } from "../../radio/spinel/session.js";
@@ -56,7 +57,7 @@ function listenForBeacons(ncp: Ncp, onBeacon: OnBeacon): Cancel {
   return ncp.client.observeInserted(P.scanBeacon, ({ channel, rssi, mac, network }) => {
     const { networkName, extendedPanId } = network;
     const { panId, extendedAddress, lqi } = mac;
-    const sender = `${extendedAddress.toString("hex")} ${channel} ${panId}`;
+    const sender = `${hex(extendedAddress)} ${channel} ${panId}`;
     if (heard.has(sender)) return;
     heard.add(sender);
     onBeacon({ networkName, extendedPanId, panId, channel, extendedAddress, rssi, lqi });
