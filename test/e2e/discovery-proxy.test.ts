@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { type Avahi, SEND } from "../../scripts/lab/avahi.js";
 import type { Host } from "../../scripts/lab/host.js";
 import type { LabOptions } from "../../scripts/lab/lab.js";
 import type { DnsAddress, DnsInstance } from "../../src/api/index.js";
@@ -33,6 +34,12 @@ function seekerOn({ wpan: { dns } }: Host) {
   };
 }
 
+/** On a busy machine Avahi can rename itself to laptop-2, though it has no rival. */
+async function laptopName(avahi: Avahi) {
+  const asking = avahi.spawn(...SEND, "--dest=org.freedesktop.Avahi", "/", "org.freedesktop.Avahi.Server.GetHostName");
+  return /"(laptop(-\d+)?)"/.exec((await asking.ended).stdout)![1]!;
+}
+
 async function proxyOf(options: LabOptions) {
   // The LAN's answers do not speed up with the firmware's timers.
   const lab = await openLab({ ...options, speed: 1 });
@@ -58,7 +65,13 @@ onEachBorderNcp(
       ]);
       // The laptop also has an address from the router's advertisements.
       const addresses = expect.arrayContaining(["2001:db8::8", "2001:db8::9"]) as string[];
-      const hub = { label: "hub", host: `laptop${DOMAIN}`, port: 5540, txt: "\x08SII=5000\x03T=1", addresses };
+      const hub = {
+        label: "hub",
+        host: (await laptopName(browser)) + DOMAIN,
+        port: 5540,
+        txt: "\x08SII=5000\x03T=1",
+        addresses,
+      };
       await expect.poll(() => seeker.browse(`_I1234._sub.${MATTER}`), { timeout: 90_000 }).toEqual(hub);
       expect(await seeker.resolve("hub", MATTER)).toEqual(hub);
       expect(await seeker.browse("_ota._udp")).toEqual({ ...hub, label: ODD_LABEL, port: 80, txt: "\0" });
@@ -103,7 +116,7 @@ test("the discovery proxy waits for a late service, refuses what is past its lim
   for (const type of types) chip.notify(Command.removed, DiscoveryP.dnssdBrowser, browsing(type));
   await expect.poll(open).toBe(0);
 
-  const request = { host: Buffer.from("laptop"), ...origin };
+  const request = { host: Buffer.from(await laptopName(browser)), ...origin };
   chip.notify(Command.inserted, DiscoveryP.dnssdIpv4Resolver, request);
   await expect.poll(() => results[1]).toEqual({ ...request, addresses: [{ address: "::ffff:c000:209", ttl: 10 }] });
   expect(opened()).toBeLessThanOrEqual(MAX_LOOKUPS + 3);
